@@ -1,0 +1,101 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"os/exec"
+	"slices"
+	"strings"
+)
+
+// A tool is two bash scripts. Pack runs in the folder that holds $SET and writes
+// $ARCHIVE; unpack runs in an empty folder. Both may use $THREADS.
+type tool struct {
+	name, program string
+	pack, unpack  string
+	codec         string // for dcar only
+}
+
+// reference is the peer against which times are given. It runs first.
+const reference = "7z-ppmd6"
+
+const tarCreate = `tar --sort=name -cf - "./$SET"`
+
+var peers = []tool{
+	sevenZip(reference, "-m0=PPMd:o6:mem256m"),
+	sevenZip("7z-ppmd32", "-m0=PPMd:o32:mem1g"),
+	sevenZip("7z-lzma", "-mx9 -mmt$THREADS"),
+	filter("gzip-6", "gzip", "-6", "-d"),
+	filter("bzip2-9", "bzip2", "-9", "-d"),
+	filter("zstd-19", "zstd", "-19 -T$THREADS --long=27", "-d --long=27"),
+	filter("xz-9", "xz", "-9 -T$THREADS", "-d -T$THREADS"),
+	filter("bzip3", "bzip3", "-b32 -j$THREADS", "-d -j$THREADS"),
+	kanzi("8"),
+	kanzi("9"),
+	{
+		name: "bsc", program: "bsc",
+		pack:   tarCreate + ` >"$ARCHIVE.tar" && bsc e "$ARCHIVE.tar" "$ARCHIVE" -b32 -e2`,
+		unpack: `bsc d "$ARCHIVE" "$ARCHIVE.out" && tar -xf "$ARCHIVE.out"`,
+	},
+	{
+		name: "zpaq-5", program: "zpaq",
+		pack: `zpaq a "$ARCHIVE" "$SET" -m5 -t$THREADS`, unpack: `zpaq x "$ARCHIVE" -t$THREADS`,
+	},
+}
+
+func filter(name, program, packFlags, unpackFlags string) tool {
+	return tool{
+		name: name, program: program,
+		pack:   fmt.Sprintf(`%s | %s %s >"$ARCHIVE"`, tarCreate, program, packFlags),
+		unpack: fmt.Sprintf(`%s %s <"$ARCHIVE" | tar -xf -`, program, unpackFlags),
+	}
+}
+
+func kanzi(level string) tool {
+	const streams = " -j $THREADS -v 0 -i stdin -o stdout"
+	return filter("kanzi-"+level, "kanzi", "-c -l "+level+streams, "-d"+streams)
+}
+
+func sevenZip(name, flags string) tool {
+	return tool{name: name, program: "7zz", pack: `7zz a -t7z ` + flags + ` -- "$ARCHIVE" "$SET"`, unpack: `7zz x -mmt$THREADS "$ARCHIVE"`}
+}
+
+func dcarTool(codec string) tool {
+	return tool{
+		name: "dcar " + codec, codec: codec,
+		pack:   `"$DCAR" pack -q -j$THREADS -c "$CODEC" -- "$ARCHIVE" "$SET"`,
+		unpack: `"$DCAR" unpack -q -j$THREADS "$ARCHIVE"`,
+	}
+}
+
+func peerNames() []string {
+	var names []string
+	for _, peer := range peers {
+		names = append(names, peer.name)
+	}
+	return names
+}
+
+func chooseTools(o options) ([]tool, error) {
+	wanted := strings.Fields(o.peers)
+	for _, name := range wanted {
+		if !slices.Contains(peerNames(), name) {
+			return nil, fmt.Errorf("unknown peer %q; the peers are %s", name, strings.Join(peerNames(), " "))
+		}
+	}
+	var tools []tool
+	for _, peer := range peers {
+		if !slices.Contains(wanted, peer.name) {
+			continue
+		}
+		if _, err := exec.LookPath(peer.program); err != nil {
+			log.Printf("leaving out %s: %s is not installed", peer.name, peer.program)
+			continue
+		}
+		tools = append(tools, peer)
+	}
+	for _, codec := range strings.Fields(o.codecs) {
+		tools = append(tools, dcarTool(codec))
+	}
+	return tools, nil
+}
