@@ -1,0 +1,38 @@
+package antidict
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+)
+
+// ReadWords reads an antidictionary with one word a line, spelled as
+// [AppendEscaped] does, and returns its automaton as [NewAutomaton] does.
+//
+// Empty lines are skipped. Spaces are part of a word, unless an alphabet is
+// given that has no space. The file may have any line ends and a byte-order
+// mark, and may be gzipped. An error names the line at fault.
+func ReadWords(r io.Reader, alphabet Alphabet) (*Automaton, error) {
+	var words []string
+	var numbers []int
+	trim := alphabet != "" && !strings.Contains(string(alphabet), " ")
+	err := eachLine(r, func(number int, line []byte) error {
+		if trim {
+			line = bytes.Trim(line, " \t")
+		}
+		word, err := Unescape(string(line))
+		if word != "" {
+			words, numbers = append(words, word), append(numbers, number)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	automaton, err := NewAutomaton(alphabet, words)
+	if bad, ok := errors.AsType[*WordError](err); ok {
+		return nil, lineError(numbers[bad.Index], err)
+	}
+	return automaton, err
+}
