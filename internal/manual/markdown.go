@@ -1,0 +1,58 @@
+package manual
+
+import (
+	"fmt"
+	"strings"
+)
+
+var markdownText = strings.NewReplacer(`\`, `\\`, "*", `\*`, "|", `\|`, "<", `\<`, "[", `\[`)
+
+// Markdown returns the command reference.
+func (p Program) Markdown() string {
+	var b strings.Builder
+	b.WriteString("<!-- Generated from the command definitions: go test ./internal/cli -run Reference -update -->\n\n# Commands\n")
+	var index []Term
+	for _, c := range p.Commands {
+		index = append(index, Term{fmt.Sprintf("[%s](#%s-%[1]s)", c.Name, p.Name), c.Summary})
+	}
+	markdownTable(&b, "Command", index, "")
+	markdownBody(&b, p.Command)
+	for _, c := range p.Commands {
+		fmt.Fprintf(&b, "\n## %s %s\n\n    %s\n\n%s.\n", p.Name, c.Name, p.Synopsis(c), markdownText.Replace(capitalize(c.Summary)))
+		markdownBody(&b, c)
+	}
+	b.WriteString("\n## Exit codes\n")
+	markdownTable(&b, "Code", p.ExitCodes, "")
+	b.WriteString("\n## Environment\n")
+	markdownTable(&b, "Variable", p.Environment, "`")
+	return b.String()
+}
+
+func markdownBody(b *strings.Builder, c Command) {
+	for _, paragraph := range c.Paragraphs {
+		fmt.Fprintf(b, "\n%s\n", Wrap(markdownText.Replace(paragraph), 0))
+	}
+	if len(c.Flags) > 0 {
+		markdownTable(b, "Flag", flagTerms(c.Flags), "`")
+	}
+	if len(c.Examples) > 0 {
+		fmt.Fprintf(b, "\n```sh\n%s\n```\n", strings.Join(c.Examples, "\n"))
+	}
+}
+
+func markdownTable(b *strings.Builder, heading string, terms []Term, quote string) {
+	fmt.Fprintf(b, "\n| %s | Meaning |\n|---|---|\n", heading)
+	for _, term := range terms {
+		fmt.Fprintf(b, "| %s | %s |\n", quote+strings.ReplaceAll(term.Name, "|", `\|`)+quote, markdownText.Replace(term.Meaning))
+	}
+}
+
+func flagTerms(flags []Flag) []Term {
+	var terms []Term
+	for _, f := range flags {
+		terms = append(terms, Term{f.Synopsis(), f.Usage})
+	}
+	return terms
+}
+
+func capitalize(s string) string { return strings.ToUpper(s[:1]) + s[1:] }
