@@ -94,7 +94,7 @@ func chooseTools(o options) ([]tool, error) {
 		}
 		tools = append(tools, peer)
 	}
-	for _, codec := range strings.Fields(o.codecs) {
+	for codec := range strings.FieldsSeq(o.codecs) {
 		tools = append(tools, dcarTool(codec))
 	}
 	return tools, nil
