@@ -3,7 +3,7 @@
 // archive joins it to both, and is what most programs want.
 //
 // An archive is the [Signature] and a run of records. A record is a [Header] and
-// a body, which is a [Catalog], a [Block], recovery data, or the [End].
+// a body, which is a [Catalog], a [Block], a [Recovery] or the [End].
 package format
 
 import (
@@ -26,8 +26,6 @@ const (
 const (
 	// MaxBlock is the most original bytes in a block.
 	MaxBlock = 1 << 30
-	// MaxBody is the most bytes in a record's body.
-	MaxBody = MaxBlock + 1<<16
 	// MaxParams is the most bytes in a block's parameters.
 	MaxParams = 1 << 10
 	// MaxAntidictionary is the most bytes in a block's antidictionary.

@@ -26,6 +26,19 @@ func (k Kind) Optional() bool {
 	return k&0x20 != 0
 }
 
+// MaxBody returns the most bytes in the body of a record of this kind.
+func (k Kind) MaxBody() int64 {
+	switch k {
+	case KindCatalog:
+		return 2 * MaxTable
+	case KindEnd:
+		return 8 * MaxCatalogs
+	case KindRecovery:
+		return 2 * Sector
+	}
+	return MaxBlock + 1<<16
+}
+
 // MaxHeader is more bytes than any header takes.
 const MaxHeader = 64
 
@@ -123,7 +136,7 @@ func headerSum(header []byte) uint64 {
 
 // ParseHeader returns the header at the start of data and its size in bytes. It
 // fails with [io.ErrUnexpectedEOF] if data could be the start of a longer header.
-// It leaves the caller to compare Length with [MaxBody].
+// It leaves the caller to compare Length with [Kind.MaxBody].
 func ParseHeader(data []byte) (h Header, size int, err error) {
 	f := fields{what: "record header", rest: data}
 	if n := min(len(data), len(Sync)); string(data[:n]) != Sync[:n] {

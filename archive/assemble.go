@@ -1,0 +1,187 @@
+package archive
+
+import (
+	"context"
+	"errors"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/antidictionary/dcar/format"
+)
+
+// A sink receives the entries of a pass. An error from it stops the pass.
+type sink interface {
+	// put takes an entry with all its content, which has been checked.
+	put(ctx context.Context, e Entry, content []byte) error
+	// open starts a file that comes in parts. Its size and checksum are not yet
+	// known. If the result is nil, the file is dropped.
+	open(ctx context.Context, e Entry) (stream, error)
+}
+
+// A stream receives a file in parts. It ends with one call of commit or abort.
+type stream interface {
+	write(p []byte) error
+	// skip stands for n zeros.
+	skip(n int64) error
+	// commit says that the content is whole and has been checked.
+	commit(e Entry) error
+	abort(cause error) error
+}
+
+var errWithdrawn = errors.New("the file could not be read to its end when it was packed")
+
+// An assembler joins the pieces of files, checks them, and passes on only what is sound.
+type assembler struct {
+	*pass
+	sink sink
+	// onRow, unless it is nil, sees each wanted row first, and where its data starts.
+	onRow func(u *unit, row *format.Entry, at int)
+
+	// If spanning is set, the last row continues, and path and offset say where.
+	spanning bool
+	path     string
+	offset   int64
+	// stream is nil if the file being joined has been dropped or reported lost.
+	stream stream
+	sum    fileSum
+}
+
+// assemble runs the pass and feeds its wanted entries to s.
+func (p *pass) assemble(ctx context.Context, s sink) error {
+	return (&assembler{pass: p, sink: s}).assemble(ctx)
+}
+
+func (a *assembler) assemble(ctx context.Context) error {
+	err := a.run(ctx, func(u *unit) error { return a.takeUnit(a.line.Context(), u) })
+	if err != nil && a.stream != nil {
+		_ = a.stream.abort(err) // the first error is the one to report
+		return err
+	}
+	return join(err, a.lose(errPieceLost))
+}
+
+func (a *assembler) takeUnit(ctx context.Context, u *unit) error {
+	if u.wanted == nil {
+		u.choose(a.wants)
+	}
+	codec, start := codecName(u.catalog.Mode), 0
+	for i := range u.rows {
+		row := &u.rows[i]
+		var data []byte
+		if u.data != nil {
+			data = u.data[start:][:row.Length:row.Length]
+		}
+		start += row.Length
+		if !u.wanted[i] {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if a.onRow != nil {
+			a.onRow(u, row, start-row.Length)
+		}
+		if err := a.takeRow(ctx, row, entryOf(row, codec), data, u.lost); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// takeRow takes a row and its data. If the block is lost, lost says why.
+func (a *assembler) takeRow(ctx context.Context, row *format.Entry, e Entry, data []byte, lost error) error {
+	withdrawn := row.Type == format.TypeWithdrawn
+	follows := a.spanning && row.Continued && row.Path == a.path
+	if !follows || row.Start != a.offset && !withdrawn {
+		if err := a.lose(errPieceLost); err != nil {
+			return err
+		}
+	}
+	a.spanning, a.path, a.offset = row.Continues, row.Path, row.End()
+	switch {
+	case withdrawn:
+		return a.drop(errWithdrawn)
+	case row.Continued && !follows:
+		a.reportLoss(errPieceLost)
+	case lost != nil && row.Length > 0 && follows:
+		return a.lose(lost)
+	case lost != nil && row.Length > 0:
+		a.reportLoss(lost)
+	case row.Continued || row.Continues || len(row.Holes) > 0:
+		return a.takePiece(ctx, row, e, data)
+	case a.decodes && row.HasSum && xxhash.Sum64(data) != row.Sum:
+		a.reportLoss(errFileSum)
+	default:
+		return a.sink.put(ctx, e, data)
+	}
+	return nil
+}
+
+func (a *assembler) takePiece(ctx context.Context, row *format.Entry, e Entry, data []byte) (err error) {
+	if !row.Continued {
+		a.sum.reset()
+		unknown := e
+		unknown.Size, unknown.Sum, unknown.HasSum = unknownSize, 0, false
+		if a.stream, err = a.sink.open(ctx, unknown); err != nil {
+			return err
+		}
+	}
+	if a.stream == nil {
+		return nil
+	}
+	if a.decodes {
+		if err := a.copyPiece(ctx, row, data); err != nil {
+			return err
+		}
+	}
+	switch {
+	case row.Continues:
+		return nil
+	case a.decodes && row.HasSum && (!a.sum.known() || a.sum.digest.Sum64() != row.Sum):
+		return a.lose(errFileSum)
+	}
+	finished := a.stream
+	a.stream = nil
+	return finished.commit(e)
+}
+
+func (a *assembler) copyPiece(ctx context.Context, row *format.Entry, data []byte) error {
+	write := func(p []byte) error {
+		_ = a.sum.write(p)
+		return a.stream.write(p)
+	}
+	at := 0
+	for _, hole := range row.Holes {
+		if err := write(data[at:hole.At]); err != nil {
+			return err
+		}
+		if err := a.sum.skip(ctx, hole.Length); err != nil {
+			return err
+		}
+		if err := a.stream.skip(hole.Length); err != nil {
+			return err
+		}
+		at = hole.At
+	}
+	return write(data[at:])
+}
+
+// lose gives up the file being joined, if there is one.
+func (a *assembler) lose(cause error) error {
+	if a.stream != nil {
+		a.reportLoss(cause)
+	}
+	return a.drop(cause)
+}
+
+func (a *assembler) drop(cause error) error {
+	dropped := a.stream
+	if a.stream = nil; dropped == nil {
+		return nil
+	}
+	return dropped.abort(cause)
+}
+
+func (a *assembler) reportLoss(cause error) {
+	a.journal.loss(a.path, cause)
+}

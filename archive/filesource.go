@@ -1,0 +1,80 @@
+package archive
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/antidictionary/dcar/archive/internal/disk"
+)
+
+// A fileSource reads a file up to the size that it had when it was opened, so
+// that one which keeps growing cannot hold up the pack.
+type fileSource struct {
+	file         *os.File
+	offset, size int64
+	// dataEnd is where the run of data at offset ends.
+	dataEnd      int64
+	grew, shrank bool
+}
+
+func newFileSource(file *os.File, info fs.FileInfo) *fileSource {
+	s := &fileSource{file: file, size: info.Size()}
+	if !disk.Describe(info).Sparse {
+		s.dataEnd = s.size
+	}
+	return s
+}
+
+func (s *fileSource) skipHole() int64 {
+	if s.offset < s.dataEnd || s.offset == s.size {
+		return 0
+	}
+	before := s.offset
+	s.offset, s.dataEnd = disk.NextData(s.file, s.offset, s.size)
+	return s.offset - before
+}
+
+func (s *fileSource) Read(p []byte) (int, error) {
+	if s.offset == s.size {
+		// Some files, such as those of /proc, have more than their size says.
+		var probe [1]byte
+		n, _ := s.file.ReadAt(probe[:], s.offset)
+		s.grew = n > 0
+		return 0, io.EOF
+	}
+	n, err := s.file.ReadAt(p[:min(int64(len(p)), s.dataEnd-s.offset)], s.offset)
+	s.offset += int64(n)
+	s.shrank = err == io.EOF
+	return n, err
+}
+
+// change says how the file has changed since it was as described, if it has.
+func (s *fileSource) change(before fs.FileInfo) error {
+	after, err := s.file.Stat()
+	switch {
+	case err != nil:
+		return disk.Cause(err)
+	case s.grew || after.Size() > s.size:
+		return errors.New("it grew while being read; the archive has its start")
+	case s.shrank || after.Size() < s.size:
+		return errors.New("it shrank while being read; the archive has what was read")
+	case !after.ModTime().Equal(before.ModTime()):
+		return errors.New("it changed while being read; the archive may have a mix of old and new")
+	}
+	return nil
+}
+
+// sparseDataSize returns how many of a file's bytes are not in holes.
+func sparseDataSize(path string, size int64) (data int64) {
+	file, err := disk.OpenSource(path)
+	if err != nil {
+		return 0 // reported when it is opened again to be read
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	for start, end := int64(0), int64(0); end < size; data += end - start {
+		start, end = disk.NextData(file, end, size)
+	}
+	return data
+}

@@ -1,0 +1,179 @@
+//go:build !linux && !darwin
+
+package disk
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// A Dir is an open folder. Its methods take the name of something right inside
+// it, and never follow a symlink of that name.
+type Dir struct {
+	root *os.Root
+}
+
+// OpenDir opens the folder at path.
+func OpenDir(path string) (Dir, error) {
+	root, err := os.OpenRoot(path)
+	return Dir{root}, Cause(err)
+}
+
+func (d Dir) open(name string) (Dir, error) {
+	switch status, err := d.Lstat(name); {
+	case err != nil:
+		return Dir{}, err
+	case !status.IsDir:
+		return Dir{}, ErrNotDir
+	}
+	root, err := d.root.OpenRoot(name)
+	return Dir{root}, Cause(err)
+}
+
+// Close closes the folder.
+func (d Dir) Close() {
+	_ = d.root.Close() // nothing was written through it
+}
+
+func (d Dir) sync() {}
+
+func (d Dir) join(name string) string {
+	return filepath.Join(d.root.Name(), name)
+}
+
+// id stands in for an inode number. Names that differ only in case share one.
+func (d Dir) id(name string) ID {
+	return ID{inode: xxhash.Sum64String(strings.ToUpper(d.join(name)))}
+}
+
+// Lstat describes what has the name.
+func (d Dir) Lstat(name string) (Status, error) {
+	info, err := d.root.Lstat(name)
+	if err != nil {
+		return Status{}, Cause(err)
+	}
+	return Status{ID: d.id(name), IsDir: info.Mode().Type() == fs.ModeDir, Mode: uint32(info.Mode().Perm())}, nil
+}
+
+// Mkdir makes a folder.
+func (d Dir) Mkdir(name string, mode uint32) error {
+	return do("mkdir", func() error { return Cause(d.root.Mkdir(name, fs.FileMode(mode))) })
+}
+
+// Symlink makes a symlink.
+func (d Dir) Symlink(name, target string) error {
+	if runtime.GOOS == "windows" && !utf8.ValidString(target) {
+		return ErrWindowsName
+	}
+	return do("symlink", func() error { return linkCause(d.root.Symlink(target, name)) })
+}
+
+// Link makes a hard link to what has the name target in from.
+func (d Dir) Link(name string, from Dir, target string) error {
+	return do("link", func() error { return linkCause(os.Link(from.join(target), d.join(name))) })
+}
+
+func linkCause(err error) error {
+	if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		return linkErr.Err
+	}
+	return err
+}
+
+// Mkfifo fails, as this system has no FIFOs that can be made here.
+func (d Dir) Mkfifo(string) error {
+	return fmt.Errorf("a FIFO is an %w on %s", errors.ErrUnsupported, runtime.GOOS)
+}
+
+// Discard removes what has the name, if anything does.
+func (d Dir) Discard(name string) {
+	_ = d.root.Remove(name)
+}
+
+func (d Dir) rename(from, to string) error {
+	return linkCause(d.root.Rename(from, to))
+}
+
+func (d Dir) renameExclusive(from, to string) error {
+	return d.renameIfFree(from, to)
+}
+
+// Chmod sets the permission bits of a file or folder.
+func (d Dir) Chmod(name string, mode uint32) error {
+	return Cause(d.root.Chmod(name, fs.FileMode(mode).Perm()))
+}
+
+// Restore gives a time and a mode to what has the name, unless it is a symlink.
+func (d Dir) Restore(name string, a Attributes, symlink bool) error {
+	if symlink {
+		return nil
+	}
+	timeErr := d.root.Chtimes(name, time.Time{}, a.ModTime)
+	if err := d.Chmod(name, a.Mode); err != nil {
+		return fmt.Errorf("its mode could not be set: %w", err)
+	}
+	if timeErr != nil {
+		return fmt.Errorf("its time could not be set: %w", Cause(timeErr))
+	}
+	return nil
+}
+
+// A File is a new file that is open for writing.
+type File struct {
+	file *os.File
+}
+
+// Create makes a file. It fails with [fs.ErrExist] if the name is taken.
+func (d Dir) Create(name string, mode uint32) (file File, err error) {
+	err = do("create", func() error {
+		file.file, err = d.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fs.FileMode(mode))
+		return Cause(err)
+	})
+	return file, err
+}
+
+func (f File) Write(p []byte) (n int, err error) {
+	err = do("write", func() error {
+		n, err = f.file.Write(p)
+		return Cause(err)
+	})
+	return n, err
+}
+
+// Extend adds n zeros to the end of the file.
+func (f File) Extend(n int64) error {
+	size, err := f.file.Seek(n, io.SeekCurrent)
+	if err != nil {
+		return Cause(err)
+	}
+	return do("truncate", func() error { return Cause(f.file.Truncate(size)) })
+}
+
+func (f File) sync() error {
+	return Cause(f.file.Sync())
+}
+
+// Close closes the file, and reports a write that failed late.
+func (f File) Close() error {
+	err := f.file.Close()
+	return do("close", func() error { return Cause(err) })
+}
+
+// Finish closes the file, which has the name in d, and gives it attributes.
+// Failing to set them is a flaw; err means that the content is in doubt.
+func (f File) Finish(d Dir, name string, a Attributes) (id ID, flaw, err error) {
+	if err := f.Close(); err != nil {
+		return ID{}, nil, err
+	}
+	return d.id(name), d.Restore(name, a, false), nil
+}

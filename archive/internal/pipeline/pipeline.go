@@ -1,0 +1,151 @@
+// Package pipeline runs jobs in parallel within a memory budget, and finishes
+// them one at a time in the order in which they were submitted.
+package pipeline
+
+import (
+	"context"
+
+	"golang.org/x/sync/semaphore"
+)
+
+// A Job is one block's worth of work. Any of its functions may be nil.
+type Job struct {
+	// Memory is what the job needs beyond what was reserved for it.
+	Memory int64
+	// Size is the number of bytes that it works on. More small jobs than large
+	// ones may wait to be finished.
+	Size int
+	// Run is called in a goroutine of its own.
+	Run func() error
+	// Finish is called after Run and after the Finish of the job before, unless
+	// the line has failed.
+	Finish func() error
+	// Release is called last, whatever happens.
+	Release func()
+}
+
+// A large job takes this many of the window's places and a small one takes 1.
+const (
+	largeJob     = 16
+	bytesToPlace = 256 << 10
+)
+
+// A Line runs jobs. One goroutine calls its methods.
+type Line struct {
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	threads *semaphore.Weighted
+	// The window holds one large job more than there are threads, so that all of
+	// them stay busy while a job is being finished.
+	window   *semaphore.Weighted
+	memory   *semaphore.Weighted
+	budget   int64
+	reserved int64 // taken from memory for the next job
+	queue    chan *task
+	drained  chan struct{}
+}
+
+type task struct {
+	Job
+	places, memory int64
+	ran            chan struct{}
+}
+
+// Start returns a line that runs up to threads jobs at once. A job that needs
+// more than the whole budget runs alone. The caller must call Wait.
+func Start(ctx context.Context, threads int, budget int64) *Line {
+	places := (threads + 1) * largeJob
+	l := &Line{
+		threads: semaphore.NewWeighted(int64(threads)),
+		window:  semaphore.NewWeighted(int64(places)),
+		memory:  semaphore.NewWeighted(budget),
+		budget:  budget,
+		queue:   make(chan *task, places),
+		drained: make(chan struct{}),
+	}
+	l.ctx, l.cancel = context.WithCancelCause(ctx)
+	go l.finish()
+	return l
+}
+
+// Context is done once the line has failed.
+func (l *Line) Context() context.Context {
+	return l.ctx
+}
+
+// Reserve waits until n bytes are free, and holds them for the next job.
+func (l *Line) Reserve(n int64) error {
+	n = min(n, l.budget-l.reserved)
+	if err := l.memory.Acquire(l.ctx, n); err != nil {
+		return context.Cause(l.ctx)
+	}
+	l.reserved += n
+	return nil
+}
+
+// Borrow waits until n bytes are free, and holds them while it calls work.
+func (l *Line) Borrow(n int64, work func() error) error {
+	before := l.reserved
+	if err := l.Reserve(n); err != nil {
+		return err
+	}
+	err := work()
+	l.memory.Release(l.reserved - before)
+	l.reserved = before
+	return err
+}
+
+// Submit waits until job can start, and starts it.
+func (l *Line) Submit(job Job) error {
+	t := &task{Job: job, places: int64(min(largeJob, 1+job.Size/bytesToPlace)), ran: make(chan struct{})}
+	if l.window.Acquire(l.ctx, t.places) != nil || l.Reserve(job.Memory) != nil || l.threads.Acquire(l.ctx, 1) != nil {
+		t.release()
+		return context.Cause(l.ctx)
+	}
+	t.memory, l.reserved = l.reserved, 0
+	l.queue <- t
+	go func() {
+		defer close(t.ran)
+		defer l.threads.Release(1)
+		l.try(t.Run)
+	}()
+	return nil
+}
+
+func (t *task) release() {
+	if t.Release != nil {
+		t.Release()
+	}
+}
+
+func (l *Line) try(step func() error) {
+	if step == nil || l.ctx.Err() != nil {
+		return
+	}
+	if err := step(); err != nil {
+		l.cancel(err)
+	}
+}
+
+func (l *Line) finish() {
+	defer close(l.drained)
+	for t := range l.queue {
+		<-t.ran
+		l.try(t.Finish)
+		t.release()
+		l.memory.Release(t.memory)
+		l.window.Release(t.places)
+	}
+}
+
+// Wait ends the line. If failure is not nil, the jobs left are dropped; if it is,
+// they are finished. Wait returns the first error of all.
+func (l *Line) Wait(failure error) error {
+	if failure != nil {
+		l.cancel(failure)
+	}
+	close(l.queue)
+	<-l.drained
+	defer l.cancel(nil)
+	return context.Cause(l.ctx)
+}

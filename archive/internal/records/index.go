@@ -1,0 +1,135 @@
+package records
+
+import (
+	"bytes"
+	"errors"
+	"io"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/antidictionary/dcar/format"
+)
+
+// ErrNoIndex means that an archive's two ends are not as they should be, so it
+// has to be scanned.
+var ErrNoIndex = errors.New("no sound end record")
+
+// ReadEnd returns the end record of an archive that starts and ends soundly.
+func ReadEnd(file *io.SectionReader) (format.End, error) {
+	signature := make([]byte, len(format.Signature))
+	if err := readAt(file, signature, 0); err != nil || string(signature) != format.Signature {
+		return format.End{}, ErrNoIndex
+	}
+	record, ok := lastRecord(file)
+	if !ok || record.Kind != format.KindEnd || record.End() != file.Size() || record.checkLength() != nil {
+		return format.End{}, ErrNoIndex
+	}
+	body := make([]byte, record.Length)
+	if err := ReadBody(file, record, body); err != nil {
+		return format.End{}, ErrNoIndex
+	}
+	end, err := format.ParseEnd(body)
+	switch {
+	case errors.Is(err, format.ErrMalformed), err == nil && end.Offset != record.Offset:
+		return format.End{}, ErrNoIndex
+	default:
+		return end, err
+	}
+}
+
+// lastRecord searches backwards for a sound header, as far as an end record can reach.
+func lastRecord(file *io.SectionReader) (Record, bool) {
+	floor := max(0, file.Size()-format.KindEnd.MaxBody()-format.MaxHeader)
+	for end, step := file.Size(), int64(512); end > floor; step = min(4*step, window) {
+		start := max(floor, end-step)
+		chunk := make([]byte, min(file.Size(), end+format.MaxHeader)-start)
+		if readAt(file, chunk, start) != nil {
+			break
+		}
+		for i := len(chunk); i > 0; {
+			if i = bytes.LastIndex(chunk[:i], []byte(format.Sync)); i < 0 {
+				break
+			}
+			if header, size, err := format.ParseHeader(chunk[i:]); err == nil {
+				return Record{Header: header, Offset: start + int64(i), BodyOffset: start + int64(i+size)}, true
+			}
+		}
+		end = start
+	}
+	return Record{}, false
+}
+
+// readAt fills dst, with zeros where the file has no bytes.
+func readAt(file io.ReaderAt, dst []byte, offset int64) error {
+	n, err := file.ReadAt(dst, offset)
+	if clear(dst[n:]); errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+// ReadBody fills dst with the record's unmasked body.
+func ReadBody(file *io.SectionReader, record Record, dst []byte) error {
+	if record.End() > file.Size() {
+		return &Damage{Start: record.Offset, End: file.Size(), Reason: "a record runs past the last byte"}
+	}
+	if err := readAt(file, dst, record.BodyOffset); err != nil {
+		return err
+	}
+	if xxhash.Sum64(dst) != record.Sum {
+		return record.Damage(record.badSum())
+	}
+	record.Unmask(dst)
+	return nil
+}
+
+// An Index is a Source that goes straight to the catalogs at known offsets.
+type Index struct {
+	file     *io.SectionReader
+	catalogs []int64 // those still to come
+	current  Record
+}
+
+// NewIndex returns a Source of the catalogs at the given offsets, and their blocks.
+func NewIndex(file *io.SectionReader, catalogs []int64) *Index {
+	return &Index{file: file, catalogs: catalogs}
+}
+
+// Next returns the next catalog or, if adjacent is set, the current one's block.
+func (x *Index) Next(adjacent bool) (Record, error) {
+	offset, kind, reason := x.current.End(), format.KindBlock, "a block's header is unreadable"
+	if !adjacent {
+		if len(x.catalogs) == 0 {
+			return Record{}, io.EOF
+		}
+		offset, x.catalogs = x.catalogs[0], x.catalogs[1:]
+		kind, reason = format.KindCatalog, "a catalog's header is unreadable"
+	}
+	var data [format.MaxHeader]byte
+	if err := readAt(x.file, data[:], offset); err != nil {
+		return Record{}, err
+	}
+	header, size, err := format.ParseHeader(data[:])
+	if err != nil || header.Kind != kind {
+		return Record{}, &Damage{Start: offset, End: x.nextOffset(), Reason: reason}
+	}
+	x.current = Record{Header: header, Offset: offset, BodyOffset: offset + int64(size)}
+	return x.current, x.current.checkLength()
+}
+
+func (x *Index) nextOffset() int64 {
+	if len(x.catalogs) > 0 {
+		return x.catalogs[0]
+	}
+	return x.file.Size()
+}
+
+// Body reads the current record's body. The range of a damaged catalog includes
+// its block, which is of no use without it.
+func (x *Index) Body(dst []byte) error {
+	err := ReadBody(x.file, x.current, dst)
+	if damage, ok := errors.AsType[*Damage](err); ok && x.current.Kind == format.KindCatalog {
+		damage.End = x.nextOffset()
+	}
+	return err
+}

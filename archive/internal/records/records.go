@@ -1,0 +1,104 @@
+// Package records writes an archive as a run of records and finds them again,
+// front to back past any damage, or by way of the end record.
+package records
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/antidictionary/dcar/format"
+)
+
+// Errors that package archive documents and exports.
+var (
+	ErrNotArchive = errors.New("not a dcar archive")
+	ErrVersion    = errors.New("written by a newer version of dcar")
+	ErrDamaged    = errors.New("the archive is damaged")
+	ErrTruncated  = errors.New("the archive is cut short")
+)
+
+// A Damage is a range of an archive that holds no sound record. Reading can go
+// on after it.
+type Damage struct {
+	Start, End int64
+	Reason     string
+	Truncated  bool
+}
+
+func (d *Damage) Error() string {
+	return fmt.Sprintf("bytes %d to %d: %s", d.Start, d.End, d.Reason)
+}
+
+// A Record is a header that was found in an archive.
+type Record struct {
+	format.Header
+	// Offset is where the record starts, and BodyOffset where its body does.
+	Offset, BodyOffset int64
+}
+
+// End returns the offset after the record's last byte.
+func (r Record) End() int64 {
+	return r.BodyOffset + r.Length
+}
+
+// Damage returns the record's range as damaged.
+func (r Record) Damage(reason string) *Damage {
+	return &Damage{Start: r.Offset, End: r.End(), Reason: reason}
+}
+
+func (r Record) checkLength() error {
+	if limit := r.Kind.MaxBody(); r.Length > limit {
+		return &format.LimitError{What: "record size", Need: r.Length, Limit: limit}
+	}
+	return nil
+}
+
+func (r Record) badSum() string {
+	name := "a record"
+	switch r.Kind {
+	case format.KindCatalog:
+		name = "a catalog"
+	case format.KindBlock:
+		name = "a block"
+	case format.KindRecovery:
+		name = "a recovery record"
+	case format.KindEnd:
+		name = "the end record"
+	}
+	return name + " does not match its checksum"
+}
+
+// A Source yields records. Both methods return a *Damage as an error after which
+// reading can go on.
+type Source interface {
+	// Next returns the next record, or io.EOF. Unless adjacent is set, it may
+	// jump to the next catalog.
+	Next(adjacent bool) (Record, error)
+	// Body fills dst with the unmasked body of the record that Next returned.
+	Body(dst []byte) error
+}
+
+// A tally follows an archive's records to know what its end record must say.
+type tally struct {
+	sequence int64 // of the next record
+	end      format.End
+}
+
+func (t *tally) addCatalog(offset int64, blockLength int) {
+	t.end.Catalogs = append(t.end.Catalogs, offset)
+	t.end.Data += int64(blockLength)
+}
+
+func (t *tally) agrees(end format.End, offset int64) bool {
+	return end.Offset == offset && end.Data == t.end.Data && slices.Equal(end.Catalogs, t.end.Catalogs)
+}
+
+// endRecord returns the bytes of the end record that belongs at offset.
+func (t *tally) endRecord(offset int64) []byte {
+	t.end.Offset = offset
+	body := t.end.Append(nil)
+	header := format.Seal(format.KindEnd, body)
+	header.Sequence = t.sequence
+	return append(header.Append(nil), body...)
+}

@@ -1,0 +1,130 @@
+package recovery
+
+import (
+	"io"
+
+	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/format"
+)
+
+// MinGroup is the fewest bytes in a group, unless the whole archive has fewer. A
+// group's parity mends a burst in proportion to its size.
+const MinGroup = 16 << 20
+
+// Memory returns the most bytes that a Writer holds for blocks of the given size.
+func Memory(percent float64, blockSize int) int64 {
+	if percent == 0 {
+		return 0
+	}
+	group := 2*MinGroup + int64(blockSize)
+	return MinGroup + group + group*(int64(percent)+1)/100
+}
+
+// A Writer writes records, and recovery records among them.
+//
+// So that the last group is never short, a group is closed only once enough has
+// come to fill the next. Until then what comes is held back.
+type Writer struct {
+	out      *records.Writer
+	percent  float64
+	minGroup int64
+
+	// data holds the open group, which is the archive's bytes from start to end.
+	data       store
+	start, end int64
+	closing    bool // the bytes going out are the group's own recovery records
+
+	held     []records.Sealed
+	heldData store
+	heldSize int64
+}
+
+// NewWriter starts an archive on w. With a percent of 0 it adds nothing.
+func NewWriter(w io.Writer, percent float64, minGroup int64) *Writer {
+	writer := &Writer{percent: percent, minGroup: minGroup}
+	writer.out = records.NewWriter(w, writer.keep)
+	return writer
+}
+
+// Offset returns the number of bytes written so far.
+func (w *Writer) Offset() int64 {
+	return w.out.Offset()
+}
+
+func (w *Writer) keep(p []byte) {
+	if w.percent > 0 && !w.closing {
+		w.data.writeAt(p, w.end-w.start+w.start%format.Sector)
+		w.end += int64(len(p))
+	}
+}
+
+// Write writes records that must stay together. It keeps none of their memory.
+func (w *Writer) Write(sealed ...records.Sealed) error {
+	var size int64
+	for _, record := range sealed {
+		size += record.Header.Length
+	}
+	if w.end-w.start >= w.minGroup {
+		if w.heldSize+size < w.minGroup {
+			w.hold(sealed)
+			return nil
+		}
+		if err := w.closeGroup(false); err != nil {
+			return err
+		}
+		if err := w.writeHeld(); err != nil {
+			return err
+		}
+	}
+	if err := w.out.Write(sealed...); err != nil || size < format.Sector {
+		return err
+	}
+	return w.out.Flush()
+}
+
+func (w *Writer) hold(sealed []records.Sealed) {
+	for _, record := range sealed {
+		start := w.heldSize
+		for _, part := range record.Parts {
+			w.heldData.writeAt(part, w.heldSize)
+			w.heldSize += int64(len(part))
+		}
+		record.Parts = w.heldData.slices(start, w.heldSize)
+		w.held = append(w.held, record)
+	}
+}
+
+func (w *Writer) writeHeld() error {
+	err := w.out.Write(w.held...)
+	w.held, w.heldSize = nil, 0
+	w.heldData.free()
+	return err
+}
+
+func (w *Writer) closeGroup(final bool) error {
+	g := layOut(w.start, w.end-w.start, w.percent)
+	g.Final, w.closing = final, true
+	err := encode(g, &w.data, w.out.Sequence(), func(record records.Sealed) error { return w.out.Write(record) })
+	w.data.free()
+	w.start, w.end, w.closing = w.Offset(), w.Offset(), final
+	return err
+}
+
+// Close writes what is held back, the last recovery records and the end record.
+func (w *Writer) Close() error {
+	if w.percent > 0 {
+		if err := w.writeHeld(); err != nil {
+			return err
+		}
+		if err := w.closeGroup(true); err != nil {
+			return err
+		}
+	}
+	return w.out.Close()
+}
+
+// Free releases the Writer's memory, whether or not it was closed.
+func (w *Writer) Free() {
+	w.data.free()
+	w.heldData.free()
+}

@@ -1,0 +1,176 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/antidictionary/dcar/archive/internal/disk"
+)
+
+var (
+	// errPassedOver means that an entry was not made, and that there is nothing to say.
+	errPassedOver = errors.New("passed over")
+	errClash      = errors.New("another entry was unpacked under what is the same name on this disk")
+	errIsFolder   = errors.New("a folder has its name")
+)
+
+// A spot is where an entry goes.
+type spot struct {
+	// dir is valid until another entry is placed.
+	dir        disk.Dir
+	name, path string
+	// replace says that something has the name, and is to be replaced.
+	replace bool
+}
+
+// place finds an entry's spot, making the folders above it. If probe is set, it
+// also makes sure that the name can be had.
+func (u *unpacker) place(e Entry, probe bool) (*spot, error) {
+	s := &spot{path: u.strip(e.Path)}
+	err := disk.CheckPath(s.path)
+	if err == nil {
+		s.dir, s.name, err = u.tree.Parent(s.path, func(path string) { u.made[path] = madeAs{folder: true} })
+	}
+	if err == nil && probe {
+		err = u.probe(s)
+	}
+	return s, err
+}
+
+// probe decides what becomes of anything that has the spot's name.
+func (u *unpacker) probe(s *spot) error {
+	status, err := s.dir.Lstat(s.name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	_, ours := u.ours[status.ID]
+	switch _, made := u.made[s.path]; {
+	case made || ours:
+		return errClash
+	case u.SkipExisting:
+		return errPassedOver
+	case status.IsDir:
+		return errIsFolder
+	case !u.Overwrite:
+		return fs.ErrExist
+	}
+	s.replace = true
+	return nil
+}
+
+// claim records that e was made at its spot.
+func (u *unpacker) claim(e Entry, s *spot, id disk.ID) {
+	u.made[s.path] = madeAs{folder: e.Type == TypeDir, stripped: e.Path[:len(e.Path)-len(s.path)]}
+	u.ours[id] = struct{}{}
+}
+
+// makeNode makes something without content, by a call that makes it at a given name.
+func (u *unpacker) makeNode(e Entry, create func(s *spot, at string) error) error {
+	s, err := u.place(e, true)
+	if err != nil {
+		return err
+	}
+	at := s.name
+	if s.replace {
+		at = disk.TempName()
+	}
+	if err := create(s, at); err != nil {
+		return err
+	}
+	if s.replace {
+		if err := s.dir.Rename(at, s.name, true); err != nil {
+			s.dir.Discard(at)
+			return err
+		}
+	}
+	status, err := s.dir.Lstat(s.name)
+	u.claim(e, s, status.ID)
+	return err
+}
+
+// makeSpecial makes a symlink or a FIFO.
+func (u *unpacker) makeSpecial(e Entry) error {
+	return u.makeNode(e, func(s *spot, at string) (err error) {
+		if e.Type == TypeSymlink {
+			err = s.dir.Symlink(at, e.Target)
+		} else {
+			err = s.dir.Mkfifo(at)
+		}
+		if err == nil {
+			u.notice(e.Path, s.dir.Restore(at, u.attributes(e), e.Type == TypeSymlink))
+		}
+		return err
+	})
+}
+
+// A folder is waiting for its attributes.
+type folder struct {
+	path       string
+	attributes disk.Attributes
+}
+
+// ownerOnly is a folder's mode while it is being filled.
+const ownerOnly = 0o700
+
+func (u *unpacker) makeFolder(e Entry) error {
+	s, err := u.place(e, false)
+	if err != nil {
+		return err
+	}
+	if err = s.dir.Mkdir(s.name, ownerOnly); errors.Is(err, fs.ErrExist) {
+		var kept bool
+		if kept, err = u.reuseFolder(s); kept {
+			return nil
+		}
+	}
+	if err != nil {
+		return err
+	}
+	status, err := s.dir.Lstat(s.name)
+	if err == nil {
+		u.claim(e, s, status.ID)
+		u.folders = append(u.folders, folder{s.path, u.attributes(e)})
+	}
+	return err
+}
+
+// reuseFolder deals with what has the name of a folder's entry. It reports whether
+// that is a folder which is to keep its own attributes.
+func (u *unpacker) reuseFolder(s *spot) (kept bool, err error) {
+	status, err := s.dir.Lstat(s.name)
+	_, ours := u.ours[status.ID]
+	switch made := u.made[s.path]; {
+	case err != nil || made.folder:
+		return false, err
+	case !status.IsDir || ours:
+		if err := u.probe(s); err != nil {
+			return false, err
+		}
+		s.dir.Discard(s.name)
+		return false, s.dir.Mkdir(s.name, ownerOnly)
+	case u.Overwrite && status.Mode&ownerOnly != ownerOnly:
+		_ = s.dir.Chmod(s.name, status.Mode|ownerOnly) // if this fails, so will what goes in it
+	}
+	return !u.Overwrite, nil
+}
+
+// finishFolders gives folders their attributes, each before the one that holds it.
+func (u *unpacker) finishFolders(ctx context.Context) error {
+	slices.SortStableFunc(u.folders, func(a, b folder) int { return strings.Compare(b.path, a.path) })
+	for _, f := range u.folders {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		dir, name, err := u.tree.Parent(f.path, nil)
+		if err == nil {
+			err = dir.Restore(name, f.attributes, false)
+		}
+		u.notice(f.path, err)
+	}
+	return nil
+}

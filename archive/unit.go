@@ -1,0 +1,140 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/offheap"
+)
+
+// A unit is a catalog and its block, as they are read.
+type unit struct {
+	record  records.Record // of the catalog
+	catalog format.Catalog
+	rows    []format.Entry // nil if the catalog is corrupt
+	wanted  []bool         // for each row; nil until they are chosen
+
+	blockRecord records.Record
+	block       format.Block
+	bodyArena   offheap.Arena
+	dataArena   offheap.Arena
+	// data is the decoded block. If it is needed but nil, lost says why.
+	data []byte
+	lost error
+	// damage is what was found on decoding.
+	damage *DamageError
+}
+
+// Reasons for which a file is lost.
+var (
+	errBlockLost = &wrapped{"its block is damaged or missing", []error{ErrDamaged}}
+	errPieceLost = &wrapped{"a part of it is missing", []error{ErrDamaged}}
+	errFileSum   = &wrapped{"its content does not match its checksum", []error{ErrDamaged}}
+)
+
+func damageOf(d *records.Damage) *DamageError {
+	return &DamageError{Start: d.Start, End: d.End, Reason: d.Reason, truncated: d.Truncated}
+}
+
+// rowMemory is more than a row takes in memory for each byte of its table.
+const rowMemory = 32
+
+// parseCatalog returns the bytes that decodeCatalog takes. Like the methods below,
+// it notes corruption in u and returns only errors that stop the work.
+func (u *unit) parseCatalog(body []byte) (memory int64, err error) {
+	if u.catalog, err = format.ParseCatalog(body); err == nil {
+		memory, err = decodeMemory(u.catalog.Table)
+	}
+	return addSizes(memory, min(rowMemory*int64(u.catalog.Table.Length), 8<<20)), u.judgeCatalog(err)
+}
+
+func (u *unit) decodeCatalog(ctx context.Context) error {
+	if u.damage != nil {
+		return nil
+	}
+	table := make([]byte, u.catalog.Table.Length)
+	err := decode(ctx, table, u.catalog.Table, nil)
+	if err == nil {
+		u.rows, err = u.catalog.Entries(table)
+	}
+	return u.judgeCatalog(err)
+}
+
+func (u *unit) judgeCatalog(err error) error {
+	switch {
+	case isCorrupt(err):
+		u.damage = damageOf(u.record.Damage("a catalog is invalid: " + err.Error()))
+	case err != nil:
+		return fmt.Errorf("the catalog at byte %d: %w", u.record.Offset, err)
+	}
+	return nil
+}
+
+// choose asks which rows are wanted, and reports whether any of those has data.
+func (u *unit) choose(wants func(path string) bool) (needsBlock bool) {
+	u.wanted = make([]bool, len(u.rows))
+	for i := range u.rows {
+		u.wanted[i] = wants(u.rows[i].Path)
+		needsBlock = needsBlock || u.wanted[i] && u.rows[i].Length > 0
+	}
+	return needsBlock
+}
+
+// wantedSize returns the bytes of files that the wanted rows hold, holes included.
+func (u *unit) wantedSize() (size int64) {
+	for i := range u.rows {
+		if u.wanted[i] {
+			size = addSizes(size, u.rows[i].End()-u.rows[i].Start)
+		}
+	}
+	return size
+}
+
+// parseBlock returns the bytes that decodeBlock takes.
+func (u *unit) parseBlock(body []byte) (memory int64, err error) {
+	u.block, err = format.ParseBlock(body)
+	if err == nil && (u.block.Length != u.catalog.Length || u.block.Mode != u.catalog.Mode) {
+		err = fmt.Errorf("%w block: it disagrees with its catalog", format.ErrMalformed)
+	}
+	if err == nil {
+		memory, err = decodeMemory(u.block)
+	}
+	if err != nil {
+		return 0, u.judgeBlock(err)
+	}
+	return memory, nil
+}
+
+func (u *unit) decodeBlock(ctx context.Context, progress codecs.Progress) error {
+	defer u.bodyArena.Free()
+	if u.lost != nil {
+		return nil
+	}
+	data := offheap.Make[byte](&u.dataArena, u.block.Length)
+	if err := decode(ctx, data, u.block, progress); err != nil {
+		return u.judgeBlock(err)
+	}
+	u.data = data
+	return nil
+}
+
+func (u *unit) judgeBlock(err error) error {
+	switch {
+	case isCorrupt(err):
+		u.damage, u.lost = damageOf(u.blockRecord.Damage("a block is invalid: "+err.Error())), errBlockLost
+	case errors.Is(err, codecs.ErrUnknownCodec):
+		u.lost = err
+	default:
+		return fmt.Errorf("the block at byte %d: %w", u.blockRecord.Offset, err)
+	}
+	return nil
+}
+
+func (u *unit) free() {
+	u.bodyArena.Free()
+	u.dataArena.Free()
+}
