@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/codecs/analysis"
+)
+
+// A trial is one codec's run on the file.
+type trial struct {
+	spec    string
+	encoder codecs.Encoder
+	analysis.Result
+}
+
+func analyzeCommand(e *env) *cli.Command {
+	var specs []string
+	var asJSON bool
+	depth := -1
+	return &cli.Command{
+		Name: "analyze", Usage: "compare the codecs on a file", ArgsUsage: "FILE",
+		Description: `For each codec this shows the coded size with no container, bits a byte, the part
+of the size that is antidictionary, and the time to encode on one thread.
+
+For the paper's codes it also counts symbols by case. Case 0 is a symbol that is new
+to its context, Case 1 is the only one allowed and costs nothing, and Case 2 is one
+among several. The symbols of static are bits.
+
+With --json it prints one object with a member for each codec, which has size,
+bits_per_byte, antidictionary_size, seconds and, where they are counted, cases.
+
+  dcar analyze logs/app.log
+  dcar analyze --depth 3 --json logs/app.log
+  dcar analyze -c static -c static:coder=erase logs/app.log`,
+		Flags: []cli.Flag{
+			valueFlag("codec c", "try only `NAME[:key=value,...]` (repeats; default: every codec)", func(spec string) error {
+				if !slices.Contains(specs, spec) {
+					specs = append(specs, spec)
+				}
+				return nil
+			}),
+			parsedFlag("depth", "run dynamic at depth `D`", &depth, parseCount),
+			boolFlag("json", "print JSON", &asJSON),
+		},
+		Action: func(c *cli.Context) error {
+			args, err := operands(c, 1, 1)
+			if err != nil {
+				return err
+			}
+			trials, err := newTrials(specs, depth)
+			if err != nil {
+				return err
+			}
+			if err := e.withInput(args[0], func(file *os.File) error { return runTrials(c.Context, trials, file) }); err != nil {
+				return err
+			}
+			if asJSON {
+				return writeTrialsJSON(e.stdout, trials)
+			}
+			return writeTrials(e.stdout, trials)
+		},
+	}
+}
+
+func newTrials(specs []string, depth int) ([]trial, error) {
+	if len(specs) == 0 {
+		for _, codec := range codecs.All() {
+			specs = append(specs, codec.Info().Name)
+		}
+	}
+	trials := make([]trial, len(specs))
+	for i, spec := range specs {
+		trials[i].spec = spec
+		if name, settings, _ := strings.Cut(spec, ":"); name == "dynamic" && depth >= 0 {
+			spec = strings.TrimSuffix(fmt.Sprintf("%s:depth=%d,%s", name, depth, settings), ",")
+		}
+		var err error
+		if _, trials[i].encoder, err = codecs.Parse(spec); err != nil {
+			return nil, usageError{err}
+		}
+	}
+	return trials, nil
+}
+
+func runTrials(ctx context.Context, trials []trial, file *os.File) error {
+	data, err := rereadable(file)
+	if err != nil {
+		return err
+	}
+	for i := range trials {
+		t := &trials[i]
+		if t.Result, err = analysis.Measure(ctx, t.encoder, data, data.Size()); err != nil {
+			return fmt.Errorf("%s: %w", t.spec, err)
+		}
+	}
+	return nil
+}
+
+// rereadable returns the rest of a file, which it holds in memory if it is a stream.
+func rereadable(file *os.File) (*io.SectionReader, error) {
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		start, err := file.Seek(0, io.SeekCurrent)
+		return io.NewSectionReader(file, start, max(info.Size()-start, 0)), err
+	}
+	data, err := io.ReadAll(file)
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), err
+}
+
+func writeTrials(w io.Writer, trials []trial) error {
+	width := len("codec")
+	for _, t := range trials {
+		width = max(width, len(printable(t.spec)))
+	}
+	var text bytes.Buffer
+	table := tabwriter.NewWriter(&text, 0, 0, 0, ' ', tabwriter.AlignRight)
+	row := func(name string, cells ...string) {
+		fmt.Fprintf(table, "%-*s\t  %s\t\n", width, name, strings.Join(cells, "\t  "))
+	}
+	row("codec", "bytes", "bits/byte", "antidictionary", "seconds", "case 0", "case 1", "case 2")
+	for _, t := range trials {
+		cases := [...]string{"-", "-", "-"}
+		for i := 0; t.Cases != nil && i < len(cases); i++ {
+			cases[i] = strconv.FormatInt(t.Cases[i], 10)
+		}
+		row(printable(t.spec), strconv.FormatInt(t.Size, 10), fmt.Sprintf("%.3f", t.BitsPerByte()),
+			strconv.FormatInt(t.Antidictionary, 10), fmt.Sprintf("%.3f", t.Time.Seconds()), cases[0], cases[1], cases[2])
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	_, err := text.WriteTo(w)
+	return err
+}
+
+type jsonTrial struct {
+	Size               int64         `json:"size"`
+	BitsPerByte        float64       `json:"bits_per_byte"`
+	AntidictionarySize int64         `json:"antidictionary_size"`
+	Seconds            float64       `json:"seconds"`
+	Cases              *codecs.Cases `json:"cases,omitempty"`
+}
+
+func writeTrialsJSON(w io.Writer, trials []trial) error {
+	bySpec := map[string]jsonTrial{}
+	for _, t := range trials {
+		bySpec[t.spec] = jsonTrial{t.Size, t.BitsPerByte(), t.Antidictionary, t.Time.Seconds(), t.Cases}
+	}
+	return writeJSON(w, bySpec)
+}

@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+
+	"golang.org/x/term"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+// An env is what the commands share: the standard streams, the common flags and
+// the state of one run.
+type env struct {
+	stdin, stdout, stderr *os.File
+
+	threads        int   // 0 is every core
+	memory         int64 // 0 is the library's default
+	quiet, verbose bool
+	progress       string
+
+	command      string
+	bar          *bar      // nil unless one is showing
+	interruption os.Signal // the signal that stopped the work, if one did
+}
+
+// sayf writes a line to standard error, above the bar if there is one. Whatever
+// in it could drive a terminal is escaped.
+func (e *env) sayf(format string, args ...any) {
+	line := printable(fmt.Sprintf(format, args...)) + "\n"
+	if e.bar == nil || !e.bar.printAbove(line) {
+		fmt.Fprint(e.stderr, line)
+	}
+}
+
+// notef is sayf for what -q leaves out.
+func (e *env) notef(format string, args ...any) {
+	if !e.quiet {
+		e.sayf(format, args...)
+	}
+}
+
+func (e *env) warn(w archive.Warning) {
+	if w.Kind != archive.WarnNotice || !e.quiet {
+		e.sayf("dcar: %s", w)
+	}
+}
+
+// options returns the library's options for the common flags.
+func (e *env) options() archive.Options {
+	options := archive.Options{Threads: e.threads, Memory: e.memory, Warn: e.warn}
+	options.Progress = func(p archive.Progress) {
+		if e.bar != nil {
+			e.bar.update(p)
+		}
+	}
+	if e.verbose {
+		options.Visit = func(entry archive.Entry) { e.sayf("%s", archive.Escape(entry.Path)) }
+	}
+	return options
+}
+
+// read opens the named archive, or standard input for "-", and passes it to use.
+// An error comes back with the archive's name.
+func (e *env) read(name string, options archive.Options, use func(*archive.Reader) error) (err error) {
+	var r *archive.Reader
+	if name != "-" {
+		r, err = archive.Open(name, options)
+	} else if isTerminal(e.stdin) {
+		return usageErrorf("standard input is a terminal, not an archive")
+	} else {
+		r = archive.NewReader(e.stdin, options)
+	}
+	if err == nil {
+		err = cmp.Or(use(r), r.Close())
+	}
+	return withName(displayName(name, "standard input"), err)
+}
+
+// checkOutput refuses to put an archive on a terminal by accident.
+func (e *env) checkOutput(name string, force bool) error {
+	if name == "-" && !force && isTerminal(e.stdout) {
+		return hinted{errors.New("standard output is a terminal"), "redirect it, or use -f to write an archive there"}
+	}
+	return nil
+}
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }

@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/txtar"
+)
+
+var update = flag.Bool("update", false, "rewrite docs/commands.md")
+
+func TestReferenceIsCurrent(t *testing.T) {
+	const page = "../../docs/commands.md"
+	want := Manual().Markdown()
+	if *update {
+		if err := os.WriteFile(page, []byte(want), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if got, err := os.ReadFile(page); err != nil || strings.ReplaceAll(string(got), "\r", "") != want {
+		t.Errorf("%s is stale (%v); run: go test ./internal/cli -run Reference -update", page, err)
+	}
+}
+
+func TestExamplesRun(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the examples are for a Unix shell")
+	}
+	files, err := txtar.ParseFile("testdata/examples.txtar")
+	if err != nil {
+		t.Fatal(err)
+	}
+	program := Manual()
+	for _, command := range append(program.Commands, program.Command) {
+		t.Run(command.Name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			if err := txtar.Write(files, dir); err != nil || len(command.Examples) == 0 {
+				t.Fatalf("%d examples, error %v", len(command.Examples), err)
+			}
+			if !strings.HasPrefix(command.Examples[0], "dcar pack") {
+				shell(t, dir, "dcar pack --recovery 5% notes.dcar notes && cp notes.dcar kept.dcar")
+			}
+			for _, example := range command.Examples {
+				shell(t, dir, withoutMissingPrograms(example))
+			}
+		})
+	}
+}
+
+// withoutMissingPrograms cuts a pipeline before a program that is not installed, such as dot.
+func withoutMissingPrograms(pipeline string) string {
+	stages := strings.Split(pipeline, " | ")
+	for i, stage := range stages[1:] {
+		if _, err := exec.LookPath(strings.Fields(stage)[0]); err != nil {
+			return strings.Join(stages[:i+1], " | ")
+		}
+	}
+	return pipeline
+}
+
+// shell runs a bash script that must succeed, and returns its standard output.
+func shell(t *testing.T, dir, script string) string {
+	t.Helper()
+	var stderr strings.Builder
+	cmd := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", script)
+	cmd.Dir, cmd.Stderr = dir, &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", script, err, &stderr)
+	}
+	return string(out)
+}

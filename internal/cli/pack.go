@@ -1,0 +1,202 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+const sourceDateEpoch = "SOURCE_DATE_EPOCH"
+
+type packer struct {
+	*env
+	pack          archive.PackOptions
+	fast, best    bool
+	listName      string
+	nullSeparated bool
+}
+
+func packCommand(e *env) *cli.Command {
+	p := &packer{env: e}
+	return &cli.Command{
+		Name: "pack", Usage: "make an archive of files and folders", ArgsUsage: "ARCHIVE PATH...",
+		Description: `Paths are stored as given, cleaned, less any leading / or ../. Symbolic links are
+stored, not followed. The archive takes its name only once it is complete and on
+the disk. The same input and flags give the same bytes at any number of threads.
+
+  dcar pack notes.dcar notes
+  dcar pack --best --recovery 5% -x '*.tmp' kept.dcar notes logs
+  dcar pack -c dynamic:depth=4 --codec-for '*.jpg=store' site.dcar -C notes .
+  find logs -name '*.log' -print0 | dcar pack -0 -T - logs.dcar
+  sort logs/app.log | dcar pack --stdin-name sorted.log sorted.dcar -`,
+		Flags: e.withCommonFlags(p.flags()...), Action: p.run,
+	}
+}
+
+func (p *packer) flags() []cli.Flag {
+	o := &p.pack
+	return []cli.Flag{
+		stringFlag("directory C", "take the paths as relative to `DIR`", &o.Dir),
+		stringFlag("codec c", "compress with `CODEC`: NAME[:key=value,...] as 'dcar codecs' lists them, or auto (default: "+
+			archive.DefaultCodec+")", &o.Codec),
+		valueFlag("codec-for", "use another codec for some files: `GLOB=CODEC` (repeats; the first match wins)", p.addCodecRule),
+		boolFlag("fast", "pack sooner: -c "+archive.FastCodec, &p.fast),
+		boolFlag("best", "pack smaller: -c "+archive.BestCodec, &p.best),
+		parsedFlag("block-size", "put at most `SIZE` in a block (default: the codec's choice, at most 32M)", &o.BlockSize, parseSize),
+		boolFlag("no-solid", "give each file blocks of its own", &o.NoSolid),
+		excludeFlag(&o.Exclude),
+		stringFlag("files-from T", "also pack the paths in `FILE`, one a line", &p.listName),
+		boolFlag("null 0", "the paths of -T end in NUL bytes", &p.nullSeparated),
+		stringFlag("stdin-name", "store standard input as `NAME` (default: stdin); its time is 1970 unless --mtime is given", &o.StdinName),
+		parsedFlag("mtime", "store `TIME` for every entry: 2024-05-01, 2024-05-01T12:00:00+02:00 or @SECONDS; UTC unless it says otherwise",
+			&o.ModTime, parseTime),
+		boolFlag("no-owner", "do not store user and group IDs", &o.NoOwner),
+		parsedFlag("recovery", "add `PERCENT` of recovery data, for 'dcar repair'", &o.Recovery, parsePercent),
+		boolFlag("check", "decode each block again before writing it", &o.Check),
+		boolFlag("force f", "replace an existing archive, or write one to a terminal", &o.Overwrite),
+	}
+}
+
+func (p *packer) run(c *cli.Context) error {
+	args, err := operands(c, 1, -1)
+	if err != nil {
+		return err
+	}
+	name := args[0]
+	if err := p.settleOptions(name); err != nil {
+		return err
+	}
+	paths, err := p.inputs(args[1:])
+	if err != nil {
+		return err
+	}
+	var summary archive.Summary
+	start := time.Now()
+	err = p.track(c.Context, func(ctx context.Context) (err error) {
+		if name == "-" {
+			summary, err = archive.Pack(ctx, p.stdout, paths, p.pack)
+		} else {
+			summary, err = archive.PackFile(ctx, name, paths, p.pack)
+		}
+		return err
+	})
+	if err == nil || exitCode(err) == exitSkipped {
+		p.notef("%s", packSummary(summary, time.Since(start)))
+	}
+	return hintIf(err, fs.ErrExist, "use -f to replace it")
+}
+
+// settleOptions completes the library's options from the flags and the environment.
+func (p *packer) settleOptions(name string) (err error) {
+	o := &p.pack
+	o.Options, o.Stdin = p.options(), p.stdin
+	switch {
+	case p.fast && p.best, (p.fast || p.best) && o.Codec != "":
+		return usageErrorf("choose one of --fast, --best and --codec")
+	case p.fast:
+		o.Codec = archive.FastCodec
+	case p.best:
+		o.Codec = archive.BestCodec
+	}
+	if epoch := os.Getenv(sourceDateEpoch); epoch != "" && o.ModTime.IsZero() {
+		if o.ModTime, err = parseTime("@" + epoch); err != nil {
+			return usageErrorf("%s is %q: want a whole number of seconds", sourceDateEpoch, epoch)
+		}
+		o.ClampModTime = true
+	}
+	return p.checkOutput(name, o.Overwrite)
+}
+
+// inputs returns the paths from the command line and from -T.
+func (p *packer) inputs(paths []string) ([]string, error) {
+	switch {
+	case p.listName == "" && p.nullSeparated:
+		return nil, usageErrorf("-0 goes with -T")
+	case p.listName == "" && len(paths) == 0:
+		return nil, usageErrorf("nothing to pack: want ARCHIVE PATH...")
+	case p.listName == "":
+		return paths, nil
+	case p.listName == "-" && slices.Contains(paths, "-"):
+		return nil, usageErrorf("standard input cannot be both the list of paths and an input")
+	}
+	listed, err := p.readList()
+	if err == nil && len(paths)+len(listed) == 0 {
+		err = errors.New("the list has no paths")
+	}
+	for _, path := range listed {
+		if path == "-" { // in a list it is a file's name
+			path = "./-"
+		}
+		paths = append(paths, path)
+	}
+	return paths, withName(displayName(p.listName, "standard input"), err)
+}
+
+func (p *packer) readList() (paths []string, err error) {
+	list, separator := p.stdin, byte('\n')
+	if p.nullSeparated {
+		separator = 0
+	}
+	if p.listName != "-" {
+		if list, err = os.Open(p.listName); err != nil {
+			return nil, err
+		}
+		defer list.Close()
+	}
+	return archive.ReadPaths(list, separator)
+}
+
+// addCodecRule reads GLOB=CODEC. Either side may hold "=", so the glob ends at
+// the first one that a codec's name follows.
+func (p *packer) addCodecRule(rule string) error {
+	for i, c := range rule {
+		name, _, _ := strings.Cut(rule[min(i+1, len(rule)):], ":")
+		if c == '=' && i > 0 && name != "" && !strings.Contains(name, "=") {
+			p.pack.CodecFor = append(p.pack.CodecFor, archive.CodecRule{Pattern: rule[:i], Codec: rule[i+1:]})
+			return nil
+		}
+	}
+	return errors.New("want GLOB=CODEC, such as '*.jpg=store'")
+}
+
+func parseTime(value string) (time.Time, error) {
+	if seconds, err := strconv.ParseInt(strings.TrimPrefix(value, "@"), 10, 48); err == nil {
+		return time.Unix(seconds, 0), nil
+	}
+	for _, layout := range []string{time.DateOnly, time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"} {
+		if t, err := time.Parse(layout, strings.Replace(value, " ", "T", 1)); err == nil && !t.IsZero() {
+			return t, nil
+		}
+	}
+	return time.Time{}, errors.New("want a time such as 2024-05-01, 2024-05-01T12:00:00Z or @1714564800")
+}
+
+func parsePercent(value string) (float64, error) {
+	percent, err := strconv.ParseFloat(strings.TrimSuffix(value, "%"), 64)
+	if err != nil || !(percent >= 0 && percent <= 100) {
+		return 0, errors.New("want a percentage from 0 to 100, such as 5%")
+	}
+	return percent, nil
+}
+
+func packSummary(s archive.Summary, elapsed time.Duration) string {
+	ratio := ""
+	if s.Size > 0 {
+		ratio = fmt.Sprintf(" (%.1f%%)", 100*float64(s.ArchiveSize)/float64(s.Size))
+	}
+	return fmt.Sprintf("packed %s into %s%s in %.2f s", filesAndSize(s), formatSize(s.ArchiveSize), ratio, elapsed.Seconds())
+}
+
+func filesAndSize(s archive.Summary) string {
+	return plural(s.Files, "file", "files") + ", " + formatSize(s.Size)
+}

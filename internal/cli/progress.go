@@ -1,0 +1,137 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/mattn/go-runewidth"
+	"github.com/vbauerster/cupwriter"
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+const refreshRate = 100 * time.Millisecond
+
+// track runs work under a progress bar, if one is wanted, and lets it clean up
+// after a signal. The bar follows the Progress of e.options.
+func (e *env) track(ctx context.Context, work func(context.Context) error) error {
+	return e.interruptibly(ctx, func(ctx context.Context) error {
+		onTerminal := isTerminal(e.stderr) && os.Getenv("TERM") != "dumb"
+		if e.progress == "always" || e.progress != "never" && !e.quiet && onTerminal {
+			e.bar = startBar(e.stderr)
+			defer func() {
+				e.bar.remove()
+				e.bar = nil
+			}()
+		}
+		return work(ctx)
+	})
+}
+
+// A bar shows progress on one line. It has no total as far as mpb knows, since a
+// total may be unknown, be 0 or change; each frame is drawn from the latest report.
+type bar struct {
+	container  *mpb.Progress
+	row        *mpb.Bar
+	onTerminal bool
+	start      time.Time
+
+	mutex  sync.Mutex
+	latest archive.Progress
+}
+
+// A console gives a size to a terminal that reports none.
+type console struct{ *cupwriter.Writer }
+
+func (c console) GetTermSize() (width, height int, err error) {
+	if width, height, err = c.Writer.GetTermSize(); err != nil || width == 0 || height == 0 {
+		return 80, 24, nil
+	}
+	return width, height, nil
+}
+
+func startBar(out *os.File) *bar {
+	b := &bar{onTerminal: isTerminal(out), start: time.Now(), latest: archive.Progress{Total: -1}}
+	b.container = mpb.New(mpb.WithConsoleWriter(console{cupwriter.New(out, false)}),
+		mpb.WithAutoRefresh(), mpb.WithRefreshRate(refreshRate))
+	// Add fails only once the container is shut down.
+	b.row, _ = b.container.Add(0, mpb.BarFillerFunc(b.draw), mpb.BarFillerTrim())
+	return b
+}
+
+func (b *bar) update(p archive.Progress) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.latest = p
+}
+
+// printAbove prints a line above the bar, and reports whether it could.
+func (b *bar) printAbove(line string) bool {
+	if !b.onTerminal {
+		return false
+	}
+	_, err := io.WriteString(b.container, line)
+	return err == nil
+}
+
+func (b *bar) remove() {
+	b.row.Abort(true)
+	b.container.Wait()
+}
+
+func (b *bar) draw(w io.Writer, frame decor.Statistics) error {
+	b.mutex.Lock()
+	latest := b.latest
+	b.mutex.Unlock()
+	// Some terminals wrap as soon as the last column is written.
+	_, err := io.WriteString(w, progressLine(latest, time.Since(b.start), frame.AvailableWidth-1))
+	return err
+}
+
+// progressLine lays out as much as fits in width. The parts keep their widths,
+// so that the line does not jitter.
+func progressLine(p archive.Progress, elapsed time.Duration, width int) string {
+	const nameRoom, leastGauge, mostGauge = 14, 8, 32
+	rate := float64(p.Done) / max(elapsed, refreshRate).Seconds()
+	speed := fmt.Sprintf("%8s/s", formatSize(int64(rate)))
+	parts := []string{fmt.Sprintf("%8s", formatSize(p.Done)), speed}
+	if p.Total > 0 {
+		p.Done = min(p.Done, p.Total)
+		parts = []string{
+			fmt.Sprintf("%3d%%", int(100*float64(p.Done)/float64(p.Total))), timeLeft(p, rate), parts[0] + " / " + formatSize(p.Total), speed,
+		}
+	}
+	for len(parts) > 1 && len(strings.Join(parts, "  "))+nameRoom > width {
+		parts = parts[:len(parts)-1]
+	}
+	line := strings.Join(parts, "  ") + "  "
+	if room := min((width-len(line))*2/5, mostGauge); p.Total > 0 && room >= leastGauge {
+		var gauge strings.Builder
+		_ = mpb.BarStyle().Build().Fill(&gauge, decor.Statistics{AvailableWidth: room, Total: p.Total, Current: p.Done}) // a Builder does not fail
+		line = gauge.String() + " " + line
+	}
+	name := archive.Escape(p.Name)
+	if excess := len(line) + runewidth.StringWidth(name) - width; excess > 0 {
+		name = runewidth.TruncateLeft(name, excess+3, "...")
+	}
+	return runewidth.Truncate(strings.TrimRight(line+name, " "), max(width, 0), "")
+}
+
+func timeLeft(p archive.Progress, rate float64) string {
+	seconds := float64(p.Total-p.Done) / rate
+	if !(seconds < 100*3600) { // also when nothing is done yet
+		return "--:-- left"
+	}
+	s := int(seconds + 0.5)
+	if s >= 3600 {
+		return fmt.Sprintf("%2dh%02d left", s/3600, s/60%60)
+	}
+	return fmt.Sprintf("%2d:%02d left", s/60, s%60)
+}

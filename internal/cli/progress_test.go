@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mattn/go-runewidth"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+func TestProgressLine(t *testing.T) {
+	quarter := archive.Progress{Done: 10 << 20, Total: 40 << 20, Name: "src/net/http/server.go"}
+	for _, c := range []struct {
+		progress archive.Progress
+		width    int
+		want     string
+	}{
+		{quarter, 99, "[===>--------------]  25%   0:06 left  10.0 MiB / 40.0 MiB   5.0 MiB/s  src/net/http/server.go"},
+		{quarter, 39, " 25%   0:06 left  ...net/http/server.go"},
+		{archive.Progress{Done: 10 << 20, Total: -1, Name: "a\nb"}, 79, `10.0 MiB   5.0 MiB/s  a\nb`},
+		{archive.Progress{Total: 5}, 30, "  0%  --:-- left"},
+	} {
+		if got := progressLine(c.progress, 2*time.Second, c.width); got != c.want {
+			t.Errorf("at %d columns:\n got %q\nwant %q", c.width, got, c.want)
+		}
+	}
+}
+
+func TestProgressLineFitsAnyWidth(t *testing.T) {
+	name := strings.Repeat("漢字\x1b[31m", 20)
+	for width := range 150 {
+		for _, p := range []archive.Progress{{}, {Done: 9, Total: 5}, {Done: 1, Total: 1 << 62}, {Done: 1 << 62, Total: -1}} {
+			p.Name = name
+			if line := progressLine(p, 0, width); runewidth.StringWidth(line) > width || strings.Contains(line, "\x1b") {
+				t.Fatalf("at %d columns: %q", width, line)
+			}
+		}
+	}
+}

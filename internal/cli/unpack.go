@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"context"
+	"io/fs"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+// patternHelp is part of the description of each command that takes patterns.
+const patternHelp = `A pattern is a path or a glob (*, ?, [a-z], {a,b} and **), and takes all under a
+folder that it matches. One with a wildcard and no slash matches at any depth.
+A pattern that matches nothing is an error.`
+
+type unpacker struct {
+	*env
+	dir    string
+	unpack archive.UnpackOptions
+}
+
+func unpackCommand(e *env) *cli.Command {
+	u := &unpacker{env: e}
+	return &cli.Command{
+		Name: "unpack", Usage: "restore files from an archive", ArgsUsage: "ARCHIVE [PATTERN...]",
+		Description: `No file is replaced unless you say so, and nothing is written outside the target
+folder. From a damaged archive every sound file comes out, and the lost ones are
+named.
+
+` + patternHelp + `
+
+  dcar unpack notes.dcar -C copy
+  dcar unpack notes.dcar '*.txt' --strip-components 1 -C texts
+  dcar pack - notes | dcar unpack - -C piped`,
+		Flags: e.withCommonFlags(
+			stringFlag("directory C", "unpack into `DIR`, which is made if missing", &u.dir),
+			boolFlag("overwrite", "replace files that exist", &u.unpack.Overwrite),
+			boolFlag("skip-existing", "keep files that exist, without an error", &u.unpack.SkipExisting),
+			parsedFlag("strip-components", "drop the first `N` parts of each path", &u.unpack.StripComponents, parseCount),
+			excludeFlag(&u.unpack.Exclude),
+			parsedFlag("max-size", "refuse to unpack more than `SIZE` in all", &u.unpack.MaxSize, parseSize),
+		),
+		Action: u.run,
+	}
+}
+
+func (u *unpacker) run(c *cli.Context) error {
+	args, err := operands(c, 1, -1)
+	if err != nil {
+		return err
+	}
+	if u.unpack.Overwrite && u.unpack.SkipExisting {
+		return usageErrorf("choose one of --overwrite and --skip-existing")
+	}
+	u.unpack.Patterns = args[1:]
+	var summary archive.Summary
+	start := time.Now()
+	err = u.read(args[0], u.options(), func(r *archive.Reader) error {
+		return u.track(c.Context, func(ctx context.Context) (err error) {
+			summary, err = r.Unpack(ctx, u.dir, u.unpack)
+			return err
+		})
+	})
+	if code := exitCode(err); code == exitDamaged || code == exitDone && u.verbose {
+		u.notef("unpacked %s in %.2f s", filesAndSize(summary), time.Since(start).Seconds())
+	}
+	err = hintIf(err, archive.ErrDamaged, "'dcar verify' tells whether the archive can be repaired")
+	return hintIf(err, fs.ErrExist, "use --overwrite or --skip-existing")
+}

@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"context"
+	"errors"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+type verifier struct {
+	*env
+	verify archive.VerifyOptions
+	json   bool
+}
+
+func verifyCommand(e *env) *cli.Command {
+	v := &verifier{env: e}
+	return &cli.Command{
+		Name: "verify", Usage: "check archives, and tell whether damage can be repaired", ArgsUsage: "ARCHIVE...",
+		Description: `Decodes everything and checks every checksum. Each archive is checked even if an
+earlier one fails, and the exit code is 3 if any is damaged.
+
+With --json each archive is an object on a line: archive, ok, status (ok,
+damaged, differs or failed), files and size (not with --quick), recovery (none, present, sufficient or
+insufficient), damage (objects with start, end and reason), lost and differs
+(objects with path, and path_base64 as in list), and error unless it is ok.
+
+  dcar verify notes.dcar
+  dcar verify --against . notes.dcar
+  dcar verify --quick --json *.dcar`,
+		Flags: e.withCommonFlags(
+			boolFlag("quick", "check the stored bytes only, without decoding them", &v.verify.Quick),
+			stringFlag("against", "also compare with the files under `DIR`, the folder that the paths are relative to", &v.verify.Against),
+			boolFlag("json", "print one JSON object for each archive", &v.json),
+		),
+		Action: v.run,
+	}
+}
+
+// A verdict is the result for one archive.
+type verdict struct {
+	Archive  string       `json:"archive"`
+	OK       bool         `json:"ok"`
+	Status   string       `json:"status"`
+	Files    *int64       `json:"files,omitempty"`
+	Size     *int64       `json:"size,omitempty"`
+	Recovery string       `json:"recovery"`
+	Damage   []jsonDamage `json:"damage"`
+	Lost     []jsonPath   `json:"lost"`
+	Differs  []jsonPath   `json:"differs"`
+	Error    string       `json:"error,omitempty"`
+}
+
+type jsonDamage struct {
+	Start  int64  `json:"start"`
+	End    int64  `json:"end"`
+	Reason string `json:"reason"`
+}
+
+func (v *verifier) run(c *cli.Context) error {
+	names, err := operands(c, 1, -1)
+	if err != nil {
+		return err
+	}
+	var failures []error
+	for _, name := range names {
+		result, err := v.check(c.Context, name)
+		if v.interruption != nil || exitCode(err) == exitUsage {
+			return err
+		}
+		v.report(err)
+		failures = append(failures, err)
+		if v.json {
+			if err := writeJSON(v.stdout, result); err != nil {
+				return err
+			}
+		}
+	}
+	if err := errors.Join(failures...); err != nil {
+		return quietError{err}
+	}
+	return nil
+}
+
+func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
+	result := verdict{Archive: name, Damage: []jsonDamage{}, Lost: []jsonPath{}, Differs: []jsonPath{}}
+	options := v.options()
+	options.Warn = func(w archive.Warning) {
+		v.warn(w)
+		result.note(w)
+	}
+	var report archive.Report
+	err := v.read(name, options, func(r *archive.Reader) error {
+		return v.track(ctx, func(ctx context.Context) (err error) {
+			report, err = r.Verify(ctx, v.verify)
+			return err
+		})
+	})
+	if result.Recovery = report.Recovery.String(); !v.verify.Quick {
+		result.Files, result.Size = &report.Files, &report.Size
+	}
+	result.conclude(err)
+	if err == nil && !v.json {
+		v.notef("%s: OK, %s", displayName(name, "standard input"), v.scope(report))
+	}
+	return result, hintIf(err, archive.ErrDamaged, repairAdvice[report.Recovery])
+}
+
+// scope tells what an OK covers.
+func (v *verifier) scope(report archive.Report) string {
+	scope := filesAndSize(report.Summary)
+	if v.verify.Quick {
+		scope = formatSize(report.ArchiveSize) + " of stored bytes, not decoded"
+	}
+	if v.verify.Against != "" {
+		scope += ", the same as in " + archive.Escape(v.verify.Against)
+	}
+	if report.Recovery != archive.RecoveryNone {
+		scope += ", with recovery data"
+	}
+	return scope
+}
+
+const rescueAdvice = "'dcar unpack' saves the files that are not lost"
+
+var repairAdvice = map[archive.Recovery]string{
+	archive.RecoveryNone:         "it has no recovery data; " + rescueAdvice,
+	archive.RecoveryPresent:      "it has recovery data; try 'dcar repair ARCHIVE -o NEW'",
+	archive.RecoverySufficient:   "the damage can be repaired: run 'dcar repair ARCHIVE -o NEW'",
+	archive.RecoveryInsufficient: "there is too much damage to repair; " + rescueAdvice,
+}
+
+func (r *verdict) note(w archive.Warning) {
+	damage, isRange := errors.AsType[*archive.DamageError](w.Err)
+	switch {
+	case w.Kind == archive.WarnDamage && isRange:
+		r.Damage = append(r.Damage, jsonDamage{damage.Start, damage.End, damage.Reason})
+	case w.Kind == archive.WarnLost:
+		r.Lost = append(r.Lost, newJSONPath(w.Path))
+	case w.Kind == archive.WarnDiffers:
+		r.Differs = append(r.Differs, newJSONPath(w.Path))
+	}
+}
+
+func (r *verdict) conclude(err error) {
+	switch {
+	case err == nil:
+		r.OK, r.Status = true, "ok"
+		return
+	case errors.Is(err, archive.ErrDamaged):
+		r.Status = "damaged"
+	case errors.Is(err, archive.ErrDiffers):
+		r.Status = "differs"
+	default:
+		r.Status = "failed"
+	}
+	r.Error = err.Error()
+}
