@@ -1,0 +1,52 @@
+package mixed
+
+// planSpans cuts data into spans. Any plan decodes; this one is cheap to find.
+func planSpans(data []byte, minRepeat int) []span {
+	repeats := findRepeats(data, minRepeat)
+	return overlay(spansOfKinds(data, classify(data, repeats)), repeats)
+}
+
+// spansOfKinds joins windows of one kind, and looks closer at the binary ones.
+func spansOfKinds(data []byte, kinds []spanKind) []span {
+	var spans []span
+	var strides strideFinder
+	for first, next := 0, 0; first < len(kinds); first = next {
+		for next < len(kinds) && kinds[next] == kinds[first] && (next-first)*windowBytes < pieceBytes {
+			next++
+		}
+		s := span{kind: kinds[first], start: first * windowBytes}
+		s.length = min(next*windowBytes, len(data)) - s.start
+		if s.kind == records {
+			if hasCalls(data, s) {
+				s.kind, s.stride = machineCode, defaultStride
+			} else {
+				s.stride = strides.find(data, s.start, s.end())
+			}
+		}
+		if last := len(spans) - 1; last >= 0 && spans[last].kind == s.kind && spans[last].stride == s.stride {
+			spans[last].length += s.length
+		} else {
+			spans = append(spans, s)
+		}
+	}
+	return spans
+}
+
+// overlay returns spans with the repeats cut out of them and put in their place.
+func overlay(spans, repeats []span) []span {
+	plan := make([]span, 0, len(spans)+2*len(repeats))
+	at := 0
+	for _, s := range spans {
+		for end := s.end(); at < end; at = plan[len(plan)-1].end() {
+			part := s
+			part.start, part.length = at, end-at
+			if len(repeats) > 0 && repeats[0].start == at {
+				part, repeats = repeats[0], repeats[1:]
+			} else if len(repeats) > 0 {
+				part.length = min(part.length, repeats[0].start-at)
+			}
+			plan = append(plan, part)
+		}
+	}
+	return plan
+}

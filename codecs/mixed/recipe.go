@@ -1,0 +1,65 @@
+package mixed
+
+import "slices"
+
+// A recipe says how one kind of span is modelled. It is data in a block's
+// parameters, so a later encoder can tune it without a new decoder.
+type recipe struct {
+	// The lanes, whose number is a multiple of groupLanes.
+	slots     []contextSpec
+	matchKeys []uint8
+	direct    []contextSpec
+	// gates are facts that choose weights, besides the fixed gates.
+	gates []fact
+
+	ranked     uint8 // how many of slots, deepest first, offer candidates
+	candidates uint8 // the most to offer for one byte
+	missLimit  uint8 // the miss rate, of 256, above which only one is offered
+	leadLength uint8 // a match this long offers the first candidate
+
+	shortcutLength uint8  // a match this long may take the shortcut,
+	shortcutDoubt  uint16 // if it is wrong at most this often in 65536
+
+	countLimit  uint8  // a slot's counts are halved when one reaches this
+	directLimit uint16 // the count at which a direct cell stops slowing down
+	weightRate  uint16
+	biasRate    uint8
+}
+
+func (r *recipe) lanes() int { return len(r.slots) + len(r.matchKeys) + len(r.direct) }
+
+func (r *recipe) usesCostlyFacts() bool {
+	costly := func(f fact) bool { return f >= firstCostlyFact }
+	inContext := func(c contextSpec) bool { return costly(c.a.fact) || costly(c.b.fact) }
+	return slices.ContainsFunc(r.gates, costly) ||
+		slices.ContainsFunc(r.slots, inContext) || slices.ContainsFunc(r.direct, inContext)
+}
+
+// A contextSpec picks some of the last eight bytes and parts of two facts.
+type contextSpec struct {
+	// bytes has bit i set to take the byte i+1 places back.
+	bytes uint8
+	a, b  factPart
+}
+
+// A factPart is the low bits of a fact. The zero value is nothing.
+type factPart struct {
+	fact fact
+	bits uint8
+}
+
+func (p factPart) mask() uint64 { return 1<<p.bits - 1 }
+
+func (c contextSpec) selector(lane int) selector {
+	s := selector{
+		factA: uint32(c.a.fact), maskA: c.a.mask(),
+		factB: uint32(c.b.fact), maskB: c.b.mask(),
+		salt: uint64(lane+1) * hashC,
+	}
+	for i := range 8 {
+		s.historyMask |= uint64(c.bytes>>i&1) * 0xFF << (8 * i)
+	}
+	// Keep lanes apart even where a fact's value is small.
+	s.salt ^= s.salt >> 32
+	return s
+}

@@ -1,0 +1,50 @@
+package mixed
+
+import (
+	"math/bits"
+
+	"github.com/antidictionary/dcar/codecs/internal/rangecoder"
+)
+
+const (
+	streakBits    = 16
+	streakClasses = 16
+	lengthClasses = 16
+	missClasses   = 4
+)
+
+// A shortcut knows how often a match is right. Where that is nearly always, one
+// flag codes the byte and no slot is touched.
+type shortcut struct {
+	// streaks counts how many times running a match has been right about one
+	// byte after two others. It tells the fixed parts of a log line from its fields.
+	streaks [1 << streakBits]uint8
+	records [lengthClasses * streakClasses * missClasses]record
+}
+
+// A record is a probability that adapts fast at first. Its bits are those of a
+// cell's state.
+type record uint32
+
+func (r record) probability() uint32 {
+	return max(uint32(r^cellHalf)>>(32-rangecoder.ProbabilityBits), 1)
+}
+
+func (r *record) update(bit uint32) {
+	*r = record(updatedState(uint32(*r), bit, maxCellCount))
+}
+
+// lookUp returns the streak and the record that bear on a match's next byte.
+func (s *shortcut) lookUp(m *matcher, history uint64) (*uint8, *record) {
+	streak := &s.streaks[(uint32(history)<<8|m.expected)*0x9E3779B1>>(32-streakBits)]
+	length := uint32(countClasses[min(m.length/2, 255)])
+	misses := uint32(min(bits.OnesCount16(m.misses), missClasses-1))
+	return streak, &s.records[(length*streakClasses+uint32(countClasses[*streak]))*missClasses+misses]
+}
+
+var countClasses = func() (classes [256]uint8) {
+	for count := range classes {
+		classes[count] = uint8(countClass(log2(uint32(2*count + 1))))
+	}
+	return classes
+}()
