@@ -90,10 +90,11 @@ func (p *packer) run(c *cli.Context) error {
 		}
 		return err
 	})
-	if err == nil || exitCode(err) == exitSkipped {
-		p.notef("%s", packSummary(summary, time.Since(start)))
+	if err != nil && exitCode(err) != exitSkipped {
+		return hintIf(withName("packing "+displayName(name, "to standard output"), err), fs.ErrExist, "use -f to replace it")
 	}
-	return hintIf(err, fs.ErrExist, "use -f to replace it")
+	p.notef("%s", packSummary(summary, time.Since(start)))
+	return err
 }
 
 // settleOptions completes the library's options from the flags and the environment.

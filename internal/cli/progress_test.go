@@ -17,8 +17,8 @@ func TestProgressLine(t *testing.T) {
 		width    int
 		want     string
 	}{
-		{quarter, 99, "[===>--------------]  25%   0:06 left  10.0 MiB / 40.0 MiB   5.0 MiB/s  src/net/http/server.go"},
-		{quarter, 39, " 25%   0:06 left  ...net/http/server.go"},
+		{quarter, 99, "[===>-------------]  25%   0:06 left  10.0 MiB / 40.0 MiB   5.0 MiB/s  src/net/http/server.go"},
+		{quarter, 39, "[=>----]  25%   0:06 left  ...server.go"},
 		{archive.Progress{Done: 10 << 20, Total: -1, Name: "a\nb"}, 79, `10.0 MiB   5.0 MiB/s  a\nb`},
 		{archive.Progress{Total: 5}, 30, "  0%  --:-- left"},
 	} {

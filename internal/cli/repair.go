@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"io/fs"
 
 	"github.com/urfave/cli/v2"
@@ -54,8 +55,10 @@ func (r *repairer) run(c *cli.Context) error {
 		})
 	})
 	switch from, to := displayName(args[0], "standard input"), displayName(r.output, "standard output"); {
+	case errors.Is(err, fs.ErrExist):
+		return hinted{withName(to, fs.ErrExist), "use -f to replace it"}
 	case err != nil:
-		return hintIf(hintIf(err, fs.ErrExist, "use -f to replace it"), archive.ErrDamaged, rescueAdvice)
+		return hintIf(err, archive.ErrDamaged, rescueAdvice)
 	case report.Damaged:
 		r.notef("repaired %s as %s; rebuilt %s of data", from, to, plural(report.Sectors, "sector", "sectors"))
 	default:
