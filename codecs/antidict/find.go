@@ -3,9 +3,13 @@ package antidict
 import (
 	"context"
 	"iter"
+	"math"
 
 	"github.com/antidictionary/dcar/internal/offheap"
 )
+
+// MaxText is the most symbols that [Find] and [Count] take.
+const MaxText = min(math.MaxInt32-1, math.MaxInt/8)
 
 // Options say which words [Find] and [Count] look for.
 type Options struct {
@@ -31,8 +35,8 @@ type Words struct {
 	firsts [][]byte
 }
 
-// Count returns the number of minimal forbidden words of text, which must be
-// shorter than 2 GiB. It takes linear time, and about 13 bytes a symbol.
+// Count returns the number of minimal forbidden words of text. It takes time and
+// memory in proportion to the text.
 func Count(ctx context.Context, text []byte, options Options) (int64, error) {
 	var arena offheap.Arena
 	defer arena.Free()
@@ -48,8 +52,8 @@ func Count(ctx context.Context, text []byte, options Options) (int64, error) {
 	return count, nil
 }
 
-// Find returns the minimal forbidden words of text, which must be shorter than
-// 2 GiB and must not change while they are in use. It takes linear time.
+// Find returns the minimal forbidden words of text, which must not change while
+// they are in use. It takes time and memory in proportion to the text.
 func Find(ctx context.Context, text []byte, options Options) (*Words, error) {
 	var arena offheap.Arena
 	defer arena.Free()

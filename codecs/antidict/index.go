@@ -3,7 +3,6 @@ package antidict
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/antidictionary/dcar/codecs/internal/suffixarray"
 	"github.com/antidictionary/dcar/internal/offheap"
@@ -28,8 +27,8 @@ type index struct {
 }
 
 func newIndex(ctx context.Context, arena *offheap.Arena, text []byte, options Options) (*index, error) {
-	if len(text) >= math.MaxInt32 {
-		return nil, fmt.Errorf("the text has %d symbols; the limit is %d", len(text), math.MaxInt32-1)
+	if len(text) > MaxText {
+		return nil, fmt.Errorf("the text has %d symbols; the limit is %d", len(text), MaxText)
 	}
 	if options.MaxLength < 0 {
 		return nil, fmt.Errorf("the longest word cannot have %d symbols", options.MaxLength)

@@ -36,3 +36,22 @@ func ReadWords(r io.Reader, alphabet Alphabet) (*Automaton, error) {
 	}
 	return automaton, err
 }
+
+// WriteTo writes the words as [ReadWords] reads them, in the order of [Words.All].
+func (w *Words) WriteTo(out io.Writer) (written int64, err error) {
+	const batch = 1 << 16
+	var lines []byte
+	flush := func() bool {
+		var n int
+		n, err = out.Write(lines)
+		written, lines = written+int64(n), lines[:0]
+		return err == nil
+	}
+	for word := range w.All() {
+		if lines = append(AppendEscaped(lines, word), '\n'); len(lines) >= batch && !flush() {
+			return written, err
+		}
+	}
+	flush()
+	return written, err
+}

@@ -1,0 +1,79 @@
+// Package analysis measures what a codec makes of some data, with no container
+// around it.
+package analysis
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/antidictionary/dcar/codecs"
+)
+
+// maxBlock is the default block size of an archive.
+const maxBlock = 32 << 20
+
+// A Result adds up the blocks of one input.
+type Result struct {
+	// Input is the number of bytes coded, and Size what their blocks take.
+	Input, Size int64
+	// Antidictionary is the part of Size that holds antidictionaries.
+	Antidictionary int64
+	// Cases is nil unless the encoder is a [codecs.CaseCounter].
+	Cases *codecs.Cases
+	// Time is how long the encoder ran, on one thread.
+	Time time.Duration
+}
+
+// BitsPerByte returns the bits of output for each byte of input, or 0 if there was none.
+func (r Result) BitsPerByte() float64 {
+	if r.Input == 0 {
+		return 0
+	}
+	return 8 * float64(r.Size) / float64(r.Input)
+}
+
+// Measure encodes the first size bytes of data. It cuts them evenly into blocks
+// of the encoder's default size, and holds one block in memory at a time.
+func Measure(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64) (Result, error) {
+	limit := int64(maxBlock)
+	if sizer, ok := encoder.(codecs.BlockSizer); ok {
+		limit = max(min(limit, int64(sizer.BlockSize())), 1)
+	}
+	var result Result
+	if _, ok := encoder.(codecs.CaseCounter); ok {
+		result.Cases = new(codecs.Cases)
+	}
+	buffer := make([]byte, min(max(size, 0), limit))
+	for blocks := (size + limit - 1) / limit; blocks > 0; blocks-- {
+		offset := result.Input
+		src := buffer[:(size-offset+blocks-1)/blocks]
+		if n, err := data.ReadAt(src, offset); n < len(src) {
+			return Result{}, fmt.Errorf("reading byte %d of %d: %w", offset+int64(n), size, err)
+		}
+		if err := result.add(ctx, encoder, src); err != nil {
+			return Result{}, fmt.Errorf("block at byte %d: %w", offset, err)
+		}
+	}
+	return result, nil
+}
+
+func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (err error) {
+	var block codecs.Block
+	start := time.Now()
+	if counter, ok := encoder.(codecs.CaseCounter); ok {
+		var cases codecs.Cases
+		block, cases, err = counter.EncodeCounting(ctx, src, nil)
+		for i, count := range cases {
+			r.Cases[i] += count
+		}
+	} else {
+		block, err = encoder.Encode(ctx, src, nil)
+	}
+	r.Time += time.Since(start)
+	r.Input += int64(len(src))
+	r.Size += int64(block.Size())
+	r.Antidictionary += int64(len(block.Antidictionary))
+	return err
+}

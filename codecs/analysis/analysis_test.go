@@ -1,0 +1,58 @@
+package analysis_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/codecs/analysis"
+	_ "github.com/antidictionary/dcar/codecs/extended"
+)
+
+// A recorder keeps the blocks that it is given, and gives each a fixed size.
+type recorder struct{ blocks []string }
+
+func (*recorder) EncodeMemory(int) int64 { return 0 }
+func (*recorder) BlockSize() int         { return 4 }
+
+func (r *recorder) Encode(_ context.Context, src []byte, _ codecs.Progress) (codecs.Block, error) {
+	r.blocks = append(r.blocks, string(src))
+	return codecs.Block{Params: []byte{0}, Antidictionary: []byte{0, 0}, Payload: []byte{0, 0}}, nil
+}
+
+func TestMeasureCutsEvenlyAndAddsUp(t *testing.T) {
+	var r recorder
+	got, err := analysis.Measure(t.Context(), &r, strings.NewReader("abcdefghij"), 10)
+	if err != nil || !slices.Equal(r.blocks, []string{"abcd", "efg", "hij"}) {
+		t.Fatalf("the blocks are %q, %v", r.blocks, err)
+	}
+	if got.Size != 15 || got.Antidictionary != 6 || got.BitsPerByte() != 12 || got.Cases != nil {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestMeasureNoticesShortInput(t *testing.T) {
+	if _, err := analysis.Measure(t.Context(), new(recorder), strings.NewReader("abc"), 4); !errors.Is(err, io.EOF) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func ExampleMeasure() {
+	_, encoder, err := codecs.Parse("extended")
+	if err != nil {
+		log.Fatal(err)
+	}
+	data := strings.NewReader(strings.Repeat("abc", 100))
+	result, err := analysis.Measure(context.Background(), encoder, data, data.Size())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Cases[1], "of", result.Input, "bytes cost nothing")
+	// Output: 299 of 300 bytes cost nothing
+}

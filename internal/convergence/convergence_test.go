@@ -1,0 +1,31 @@
+package main
+
+import "testing"
+
+func excess(t *testing.T, e experiment, n int) float64 {
+	t.Helper()
+	rate, err := e.bitsPerSymbol(t.Context(), n)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return rate/e.Entropy() - 1
+}
+
+// A quarter of the table's length keeps this quick, and is no easier.
+func TestCodesComeWithinOnePercentOfTheEntropy(t *testing.T) {
+	for _, e := range optimal {
+		n := longest / 4
+		if e.name == twenty.name {
+			n = longest // 400 contexts take that long to learn
+		}
+		if got := excess(t, e, n); got < -0.01 || got > 0.01 {
+			t.Errorf("%s on the source %s is %+.2f%% from the entropy", e.spec, e.name, 100*got)
+		}
+	}
+}
+
+func TestErasingFallsShortOnAnUnbalancedSource(t *testing.T) {
+	if got := excess(t, erasingUnbalanced, longest/16); got < 0.2 {
+		t.Errorf("erasing is only %+.2f%% from the entropy", 100*got)
+	}
+}
