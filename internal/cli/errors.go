@@ -109,7 +109,11 @@ func (e *env) hint(err error) string {
 	}
 	if limit, ok := errors.AsType[*archive.LimitError](err); ok && limit.Option != "" {
 		flag := map[string]string{"Memory": "--memory", "MaxSize": "--max-size"}[limit.Option]
-		return fmt.Sprintf("raise %s to at least %dM", flag, (limit.Need-1)>>20+1)
+		hint := fmt.Sprintf("raise %s to at least %dM", flag, (limit.Need-1)>>20+1)
+		if e.command == "pack" {
+			hint += ", or lower --block-size"
+		}
+		return hint
 	}
 	switch usage := exitCode(err) == exitUsage; {
 	case errors.Is(err, codecs.ErrOption), usage && errors.Is(err, codecs.ErrUnknownCodec):

@@ -47,9 +47,23 @@ type bar struct {
 	latest archive.Progress
 }
 
-// A console gives a size to a terminal that reports none.
-type console struct{ *cupwriter.Writer }
+// A console is mpb's own, with two repairs.
+type console struct {
+	*cupwriter.Writer
+	out *os.File
+}
 
+// Flush goes to the first column, which the echo of a key such as ^C has left.
+func (c console) Flush(lines int) error {
+	if c.IsTerminal() {
+		if _, err := c.out.WriteString("\r"); err != nil {
+			return err
+		}
+	}
+	return c.Writer.Flush(lines)
+}
+
+// GetTermSize gives a size to a terminal that reports none.
 func (c console) GetTermSize() (width, height int, err error) {
 	if width, height, err = c.Writer.GetTermSize(); err != nil || width == 0 || height == 0 {
 		return 80, 24, nil
@@ -59,7 +73,7 @@ func (c console) GetTermSize() (width, height int, err error) {
 
 func startBar(out *os.File) *bar {
 	b := &bar{onTerminal: isTerminal(out), start: time.Now(), latest: archive.Progress{Total: -1}}
-	b.container = mpb.New(mpb.WithConsoleWriter(console{cupwriter.New(out, false)}),
+	b.container = mpb.New(mpb.WithConsoleWriter(console{cupwriter.New(out, false), out}),
 		mpb.WithAutoRefresh(), mpb.WithRefreshRate(refreshRate))
 	// Add fails only once the container is shut down.
 	b.row, _ = b.container.Add(0, mpb.BarFillerFunc(b.draw), mpb.BarFillerTrim())
