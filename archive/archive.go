@@ -22,6 +22,7 @@ import (
 	// The built-in codecs register themselves.
 	_ "github.com/antidictionary/dcar/codecs/dynamic"
 	_ "github.com/antidictionary/dcar/codecs/extended"
+	_ "github.com/antidictionary/dcar/codecs/mixed"
 	_ "github.com/antidictionary/dcar/codecs/static"
 	_ "github.com/antidictionary/dcar/codecs/store"
 )
@@ -29,7 +30,7 @@ import (
 // Codec specs, as [WriteOptions.Codec] takes them.
 const (
 	// DefaultCodec is used when none is named.
-	DefaultCodec = "dynamic"
+	DefaultCodec = "mixed"
 	// FastCodec gives up some size for speed.
 	FastCodec = "mixed:level=1"
 	// BestCodec gives up much speed for size.

@@ -125,7 +125,7 @@ func (w *Writer) makeRoom(size int64) bool {
 func (w *Writer) allocate() {
 	target, capacity := w.cutter.next()
 	if w.err == nil {
-		w.err = w.checkMemory("memory for a block", int64(capacity))
+		w.err = w.checkMemory("encoding a block", int64(capacity))
 	}
 	if w.err == nil {
 		w.err = w.line.Reserve(int64(capacity))
@@ -145,11 +145,12 @@ func (w *Writer) flush() {
 	}
 	w.cutter.cut(len(b.data))
 	table, sums := format.AppendTable(nil, b.rows)
-	memory := w.catalog.memory(len(table)) + int64(len(b.data))
+	memory := w.tableCoder(table).memory(len(table))
 	if len(b.data) > 0 {
-		memory = max(memory, c.memory(len(b.data)))
+		// The coded block waits while the table is coded.
+		memory = max(memory+int64(len(b.data)), c.memory(len(b.data)))
 	}
-	if w.err = w.checkMemory("memory to encode a block", int64(len(b.data))+memory+w.recoveryMemory); w.err != nil {
+	if w.err = w.checkMemory("encoding a block", int64(len(b.data))+memory+w.recoveryMemory); w.err != nil {
 		b.arena.Free()
 		return
 	}
@@ -160,6 +161,14 @@ func (w *Writer) flush() {
 		Finish:  func() error { return w.out.Write(b.sealed...) },
 		Release: b.arena.Free,
 	})
+}
+
+// tableCoder spares a table of a row or two, which would not shrink, the making of a model.
+func (w *Writer) tableCoder(table []byte) *coder {
+	if len(table) < 128 {
+		return &coder{}
+	}
+	return w.catalog
 }
 
 // seal codes a batch into its records.
@@ -178,7 +187,7 @@ func (w *Writer) seal(ctx context.Context, b *batch, c *coder, table []byte, sum
 		}
 		b.sealed = append(b.sealed, records.Seal(format.KindBlock, block.AppendHead(nil), block.Payload))
 	}
-	if catalog.Table, err = w.catalog.encode(ctx, table, noProgress); err != nil {
+	if catalog.Table, err = w.tableCoder(table).encode(ctx, table, noProgress); err != nil {
 		return err
 	}
 	b.sealed[0] = records.Seal(format.KindCatalog, catalog.Append(nil))

@@ -21,7 +21,7 @@ const (
 )
 
 // catalogCodec codes catalogs. It is built in, so that any archive can be listed.
-const catalogCodec = "dynamic"
+const catalogCodec = FastCodec
 
 // A coder turns bytes into a block with the best of its encoders.
 type coder struct {

@@ -106,7 +106,11 @@ func (f *finder) roots(paths []string) ([]*root, error) {
 func (f *finder) rootOf(given string) (r *root, prefix string) {
 	r = &root{source: given}
 	if f.dir != "" && given != "" && !filepath.IsAbs(given) {
-		r.source = strings.TrimSuffix(f.dir, "/") + "/" + given
+		// Cleaning would change where ".." leads after a symlink.
+		r.source = strings.TrimSuffix(f.dir, "/") + "/"
+		if given != "." {
+			r.source += given
+		}
 	}
 	clean := filepath.Clean(given)
 	r.path = glob.Relative(filepath.ToSlash(clean[len(filepath.VolumeName(clean)):]))

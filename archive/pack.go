@@ -10,6 +10,9 @@ import (
 	"os"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"github.com/antidictionary/dcar/archive/internal/ctxio"
 	"github.com/antidictionary/dcar/archive/internal/disk"
 )
@@ -77,9 +80,10 @@ func checkFree(name string, overwrite bool) error {
 
 // ReadPaths reads a list of paths, each ended by separator, which is usually a
 // newline or a zero. It drops empty ones, and a carriage return before a newline.
+// A list that starts with a byte-order mark is decoded from UTF-8 or UTF-16.
 func ReadPaths(r io.Reader, separator byte) ([]string, error) {
 	var paths []string
-	for in := bufio.NewReader(r); ; {
+	for in := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop))); ; {
 		line, err := in.ReadString(separator)
 		if err != nil && err != io.EOF {
 			return nil, err

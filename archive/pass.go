@@ -179,7 +179,7 @@ func (p *pass) take(record records.Record) error {
 }
 
 func (p *pass) takeCatalog(record records.Record) error {
-	if err := p.journal.checkMemory("memory for a catalog", record.Length); err != nil {
+	if err := p.journal.checkMemory("decoding a catalog", record.Length); err != nil {
 		return err
 	}
 	u, body := &unit{record: record}, make([]byte, record.Length)
@@ -188,7 +188,7 @@ func (p *pass) takeCatalog(record records.Record) error {
 	}
 	memory, err := u.parseCatalog(body)
 	if err == nil {
-		err = p.journal.checkMemory("memory to decode a catalog", memory)
+		err = p.journal.checkMemory("decoding a catalog", memory)
 	}
 	if err != nil {
 		return err
@@ -235,7 +235,7 @@ func (p *pass) takeBlock(record records.Record) error {
 }
 
 func (p *pass) readBlock(u *unit) (memory int64, err error) {
-	const what = "memory to decode a block"
+	const what = "decoding a block"
 	size := u.blockRecord.Length
 	if err := p.journal.checkMemory(what, size+int64(u.catalog.Length)); err != nil {
 		return 0, err

@@ -55,7 +55,7 @@ func malformed(what string) error {
 
 // A LimitError says that something is larger than a limit allows.
 type LimitError struct {
-	// What names the quantity, such as "block size".
+	// What names the quantity, such as "block size", or the work that needs memory.
 	What        string
 	Need, Limit int64
 	// Option names the option of package archive that sets the limit, "Memory" or
@@ -64,5 +64,8 @@ type LimitError struct {
 }
 
 func (e *LimitError) Error() string {
-	return fmt.Sprintf("%s of %d is over the limit of %d", e.What, e.Need, e.Limit)
+	if e.Option == "Memory" {
+		return fmt.Sprintf("%s needs %d bytes of memory; the limit is %d", e.What, e.Need, e.Limit)
+	}
+	return fmt.Sprintf("the %s reaches %d; the limit is %d", e.What, e.Need, e.Limit)
 }

@@ -100,7 +100,7 @@ func (s *Scanner) verdict(err error) error {
 
 func (s *Scanner) readSignature() error {
 	const size = len(format.Signature)
-	start := s.peek(size + format.MaxHeader)
+	start := s.peek(size)
 	switch {
 	case bytes.HasPrefix(start, []byte(format.Signature)):
 		s.discard(size)
@@ -108,17 +108,20 @@ func (s *Scanner) readSignature() error {
 	case len(start) > 0 && len(start) < size && strings.HasPrefix(format.Signature, string(start)):
 		return s.cutShort(0)
 	}
-	reason := "the signature is gone"
+	var version byte
 	if len(start) >= size && bytes.HasPrefix(start, []byte(format.Magic)) {
-		version := start[size-1]
-		if _, _, err := format.ParseHeader(start[size:]); err != nil && version > format.Version {
-			return fmt.Errorf("%w: it has format version %d, and this one reads version %d", ErrVersion, version, format.Version)
-		}
-		reason = fmt.Sprintf("the signature says format version %d, but the records are of version %d", version, format.Version)
-	} else if !s.findHeader(2 * format.MaxBlock) {
-		return ErrNotArchive
+		version = start[size-1]
 	}
-	return s.skipDamage(0, reason)
+	// A header's checksum ties it to its version, so one sound header settles that.
+	switch found := s.findHeader(2 * format.MaxBlock); {
+	case found && version > format.Version:
+		return s.skipDamage(0, fmt.Sprintf("the signature says format version %d, but the records are of version %d", version, format.Version))
+	case found:
+		return s.skipDamage(0, "the signature is gone")
+	case version > format.Version:
+		return fmt.Errorf("%w: it has format version %d, and this one reads version %d", ErrVersion, version, format.Version)
+	}
+	return ErrNotArchive
 }
 
 func (s *Scanner) readHeader() error {
@@ -140,12 +143,10 @@ func (s *Scanner) readHeader() error {
 	s.current = Record{Header: header, Offset: s.offset, BodyOffset: s.offset + int64(size)}
 	s.discard(size)
 	s.sequence, s.unread, s.adrift = header.Sequence+1, true, false
-	switch kind := header.Kind; {
-	case kind != format.KindCatalog && kind != format.KindBlock && kind != format.KindEnd && !kind.Optional():
+	if kind := header.Kind; kind != format.KindCatalog && kind != format.KindBlock && kind != format.KindEnd && !kind.Optional() {
 		return fmt.Errorf("%w: the record at byte %d is of type %#02x, which this one cannot read", ErrVersion, s.current.Offset, byte(kind))
-	default:
-		return s.current.checkLength()
 	}
+	return s.current.checkLength()
 }
 
 func (s *Scanner) readTrailer() error {

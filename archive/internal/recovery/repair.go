@@ -79,7 +79,7 @@ func (r *Repair) restoreGroup(ctx context.Context, emit func(...[]byte) error) (
 		return false, fmt.Errorf("%w: too few recovery records are left for the bytes from %d on", ErrUnrepairable, r.offset)
 	}
 	if need := int64(g.Codewords) * int64(g.Columns()+g.Rows) * format.Sector; need > r.Memory {
-		return false, &format.LimitError{What: "memory to repair", Need: need, Limit: r.Memory, Option: "Memory"}
+		return false, &format.LimitError{What: "repairing a group of sectors", Need: need, Limit: r.Memory, Option: "Memory"}
 	}
 	var data store
 	defer data.free()
