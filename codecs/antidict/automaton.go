@@ -55,13 +55,9 @@ func (e *WordError) Error() string { return "word " + quote(e.Word) + " " + e.Pr
 // outside the alphabet, or holds another gives a [*WordError].
 func NewAutomaton(alphabet Alphabet, words []string) (*Automaton, error) {
 	if alphabet == "" {
-		var used symbolSet
-		for _, word := range words {
-			used = used.union(setOf([]byte(word)))
-		}
-		alphabet = Alphabet(used.symbols())
+		alphabet = Alphabet(strings.Join(words, ""))
 	}
-	a := &Automaton{symbols: alphabet.symbols(), words: slices.Clone(words)}
+	a := &Automaton{symbols: setOf(alphabet).symbols(), words: slices.Clone(words)}
 	if err := a.checkSymbols(); err != nil {
 		return nil, err
 	}
@@ -86,7 +82,7 @@ func (a *Automaton) notMinimal(index, held int32) error {
 }
 
 func (a *Automaton) checkSymbols() error {
-	member := Alphabet(a.symbols).members()
+	member := setOf(a.symbols)
 	var total int64
 	for i, word := range a.words {
 		if total += int64(len(word)); total >= math.MaxInt32 {

@@ -37,11 +37,14 @@ var fastaSymbols = func() (table [256]byte) {
 //
 // The file may have any line ends and widths, blank lines, comments that start
 // with a semicolon, no header and a byte-order mark, and may be gzipped. An
-// error names the line at fault.
+// error names the line at fault. An empty file is an error too.
 func ReadFASTA(r io.Reader) ([]byte, error) {
 	var text []byte
+	isEmpty := true
 	err := eachLine(r, func(_ int, line []byte) error {
-		switch line = bytes.TrimSpace(line); {
+		line = bytes.TrimSpace(line)
+		isEmpty = isEmpty && len(line) == 0
+		switch {
 		case len(line) == 0 || line[0] == ';':
 			return nil
 		case line[0] == '>':
@@ -63,8 +66,11 @@ func ReadFASTA(r io.Reader) ([]byte, error) {
 		}
 		return nil
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
+	case isEmpty:
+		return nil, errors.New("the FASTA file is empty")
 	}
 	return bytes.TrimSuffix(text, []byte{fastaBreak}), nil
 }

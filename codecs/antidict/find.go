@@ -4,12 +4,13 @@ import (
 	"context"
 	"iter"
 	"math"
+	"math/bits"
 
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
 // MaxText is the most symbols that [Find] and [Count] take.
-const MaxText = min(math.MaxInt32-1, math.MaxInt/8)
+const MaxText = min(math.MaxInt32-1, math.MaxInt/64)
 
 // Options say which words [Find] and [Count] look for.
 type Options struct {
@@ -45,7 +46,7 @@ func Count(ctx context.Context, text []byte, options Options) (int64, error) {
 		return 0, err
 	}
 	count := int64(len(x.absent()))
-	err = x.walk(ctx, func(_, _ int32, firsts symbolSet) { count += int64(firsts.len()) })
+	err = x.walk(ctx, func(_, _ int32, firsts []uint64) { count += countRanks(firsts) })
 	if err != nil {
 		return 0, err
 	}
@@ -63,9 +64,9 @@ func Find(ctx context.Context, text []byte, options Options) (*Words, error) {
 	}
 	w := &Words{text: text, symbols: x.symbols, absent: x.absent(), ends: make([]int, x.deepest+1)}
 	w.count = int64(len(w.absent))
-	err = x.walk(ctx, func(depth, _ int32, firsts symbolSet) {
+	err = x.walk(ctx, func(depth, _ int32, firsts []uint64) {
 		w.ends[depth]++
-		w.count += int64(firsts.len())
+		w.count += countRanks(firsts)
 	})
 	if err != nil {
 		return nil, err
@@ -75,6 +76,13 @@ func Find(ctx context.Context, text []byte, options Options) (*Words, error) {
 		return nil, err
 	}
 	return w, nil
+}
+
+func countRanks(set []uint64) (count int64) {
+	for _, word := range set {
+		count += int64(bits.OnesCount64(word))
+	}
+	return count
 }
 
 // makeRoom turns the number of groups of each length into where they start.
@@ -90,13 +98,12 @@ func (w *Words) makeRoom() {
 	}
 }
 
-func (w *Words) add(depth, suffix int32, firsts symbolSet) {
+func (w *Words) add(depth, suffix int32, firsts []uint64) {
 	group := w.ends[depth]
 	w.ends[depth]++
 	w.suffixes[group] = suffix
-	words := firsts.words()
 	for i, plane := range w.firsts {
-		plane[group] = byte(words[i/8] >> (i % 8 * 8))
+		plane[group] = byte(firsts[i/8] >> (i % 8 * 8))
 	}
 }
 

@@ -3,6 +3,7 @@ package antidict
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/antidictionary/dcar/codecs/internal/suffixarray"
 	"github.com/antidictionary/dcar/internal/offheap"
@@ -15,12 +16,13 @@ import (
 // somewhere but never on that branch. So one pass that gathers the symbols
 // before each node finds every word.
 type index struct {
-	text    []byte
-	symbols []byte
-	member  [256]bool
-	single  [256]symbolSet // each symbol's rank in the alphabet; empty for other bytes
-	order   []int32
-	// depths[i] is the length of the prefix that suffixes order[i] and order[i+1] share.
+	text     []byte
+	symbols  []byte
+	member   *byteSet
+	unbroken bool // every byte of the text is a symbol
+	order    []int32
+	// depths[i] is the length of the prefix that suffixes order[i] and order[i+1]
+	// share, and -1 for the last, which closes the root.
 	depths  []int32
 	before  []byte // the byte before each suffix in order
 	deepest int32  // no deeper node yields a word
@@ -37,15 +39,17 @@ func newIndex(ctx context.Context, arena *offheap.Arena, text []byte, options Op
 	if alphabet == "" {
 		alphabet = Used(text)
 	}
-	x := &index{text: text, symbols: alphabet.symbols(), member: alphabet.members()}
-	for rank, symbol := range x.symbols {
-		x.single[symbol] = setOf([]byte{byte(rank)})
-	}
+	x := &index{text: text, member: setOf(alphabet)}
+	x.symbols = x.member.symbols()
+	x.unbroken = !slices.ContainsFunc(text, func(c byte) bool { return !x.member[c] })
+	cancelled := func(int, int) error { return ctx.Err() }
 	x.order = offheap.Make[int32](arena, len(text))
-	if err := suffixarray.Sort(text, x.order, func(int, int) error { return ctx.Err() }); err != nil {
+	if err := suffixarray.Sort(text, x.order, cancelled); err != nil {
 		return nil, err
 	}
-	x.measure(arena)
+	if err := x.measure(arena, cancelled); err != nil {
+		return nil, err
+	}
 	if options.MaxLength > 0 {
 		x.deepest = int32(min(int(x.deepest), options.MaxLength-2))
 	}
@@ -53,11 +57,13 @@ func newIndex(ctx context.Context, arena *offheap.Arena, text []byte, options Op
 }
 
 // measure does all the random reads ahead of the walk, where many can overlap.
-func (x *index) measure(arena *offheap.Arena) {
+func (x *index) measure(arena *offheap.Arena, report func(part, whole int) error) error {
 	var scratch offheap.Arena
 	defer scratch.Free()
 	shared := offheap.Make[int32](&scratch, len(x.text))
-	suffixarray.CommonPrefixes(x.text, x.order, shared, &x.member)
+	if err := suffixarray.CommonPrefixes(x.text, x.order, shared, (*[256]bool)(x.member), report); err != nil {
+		return err
+	}
 	x.depths = offheap.Make[int32](arena, len(x.text))
 	x.before = offheap.Make[byte](arena, len(x.text))
 	for i, suffix := range x.order {
@@ -65,63 +71,101 @@ func (x *index) measure(arena *offheap.Arena) {
 			x.depths[i-1] = shared[suffix]
 			x.deepest = max(x.deepest, shared[suffix])
 		}
-		x.before[i] = x.text[max(suffix-1, 0)]
-	}
-}
-
-// absent returns the symbols that do not occur: the words of length 1.
-func (x *index) absent() []byte {
-	return setOf(x.symbols).without(setOf(x.text)).symbols()
-}
-
-// A subtree is a finished branch of a node that is still open.
-type subtree struct {
-	before symbolSet
-	suffix int32 // any of its suffixes
-	parent int32 // the depth of that node
-}
-
-// walk calls visit for each branch that yields words: for every a whose rank is
-// in firsts, a followed by text[suffix:suffix+depth+1]. The branches of one
-// depth come in order.
-func (x *index) walk(ctx context.Context, visit func(depth, suffix int32, firsts symbolSet)) error {
-	const suffixesPerCheck = 1 << 16
-	var open []subtree
-	for i, suffix := range x.order {
-		if i%suffixesPerCheck == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		last := subtree{suffix: suffix}
-		if suffix > 0 {
-			last.before = x.single[x.before[i]]
-		}
-		for len(open) > 0 && open[len(open)-1].parent > x.depths[i] {
-			last.parent = open[len(open)-1].parent
-			open, last = x.closeNode(append(open, last), visit)
-		}
-		last.parent = x.depths[i]
-		open = append(open, last)
-	}
-	if n := len(x.text); n > 0 {
-		// The empty suffix is a branch of the root.
-		x.closeNode(append(open, subtree{suffix: int32(n), before: x.single[x.text[n-1]]}), visit)
+		x.depths[i], x.before[i] = -1, x.text[max(suffix-1, 0)]
 	}
 	return nil
 }
 
-// closeNode takes the branches of the deepest node off open, and returns them as one.
-func (x *index) closeNode(open []subtree, visit func(depth, suffix int32, firsts symbolSet)) ([]subtree, subtree) {
-	start := len(open)
-	depth := open[start-1].parent
-	var before symbolSet
-	for ; start > 0 && open[start-1].parent == depth; start-- {
-		before = before.union(open[start-1].before)
+// absent returns the symbols that do not occur: the words of length 1.
+func (x *index) absent() []byte {
+	occurs := setOf(x.text)
+	return slices.DeleteFunc(slices.Clone(x.symbols), func(symbol byte) bool { return occurs[symbol] })
+}
+
+// A visitor is told of a branch that yields words: for every a whose rank is set
+// in firsts, a followed by text[suffix:suffix+depth+1].
+type visitor func(depth, suffix int32, firsts []uint64)
+
+// walk visits the branches, those of one depth in order.
+func (x *index) walk(ctx context.Context, visit visitor) error {
+	if len(x.symbols) <= 64 {
+		return (&walker[[1]uint64]{index: x, visit: visit}).run(ctx)
 	}
-	for i := start; i < len(open) && depth <= x.deepest; i++ {
-		firsts, end := before.without(open[i].before), int(open[i].suffix+depth)
-		if !firsts.empty() && end < len(x.text) && x.member[x.text[end]] {
-			visit(depth, open[i].suffix, firsts)
+	return (&walker[[4]uint64]{index: x, visit: visit}).run(ctx)
+}
+
+// A rankSet has a bit for each symbol, by its rank in the alphabet.
+type rankSet interface{ [1]uint64 | [4]uint64 }
+
+// A subtree is a finished branch of a node that is still open.
+type subtree[S rankSet] struct {
+	before S     // the symbols that precede its suffixes
+	suffix int32 // any of those
+	parent int32 // the depth of that node
+}
+
+type walker[S rankSet] struct {
+	*index
+	visit  visitor
+	open   []subtree[S]
+	firsts [4]uint64
+}
+
+func (w *walker[S]) run(ctx context.Context) error {
+	const suffixesPerCheck = 1 << 16
+	if len(w.text) == 0 {
+		return nil
+	}
+	var single [256]S
+	for rank, symbol := range w.symbols {
+		single[symbol][rank/64] = 1 << (rank % 64)
+	}
+	var arena offheap.Arena
+	defer arena.Free()
+	// The empty suffix is the root's first branch. Only a run of one symbol fills this.
+	w.open = offheap.Make[subtree[S]](&arena, len(w.text)+1)[:1]
+	w.open[0] = subtree[S]{suffix: int32(len(w.text)), before: single[w.text[len(w.text)-1]]}
+	for i, suffix := range w.order {
+		if i%suffixesPerCheck == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		leaf := subtree[S]{suffix: suffix}
+		if suffix > 0 {
+			leaf.before = single[w.before[i]]
+		}
+		w.open = append(w.open, leaf)
+		for len(w.open) > 1 && w.open[len(w.open)-2].parent > w.depths[i] {
+			w.closeNode()
+		}
+		w.open[len(w.open)-1].parent = w.depths[i]
+	}
+	return nil
+}
+
+// closeNode joins the newest subtree and its siblings into one.
+func (w *walker[S]) closeNode() {
+	start := len(w.open) - 1
+	depth, before := w.open[start-1].parent, w.open[start].before
+	for ; start > 0 && w.open[start-1].parent == depth; start-- {
+		for k := range len(before) {
+			before[k] |= w.open[start-1].before[k]
 		}
 	}
-	return open[:start], subtree{before: before, suffix: open[start].suffix}
+	for i := start; i < len(w.open) && depth <= w.deepest; i++ {
+		branch := &w.open[i]
+		if branch.before == before || !w.continues(branch.suffix+depth) {
+			continue
+		}
+		for k := range len(before) {
+			w.firsts[k] = before[k] &^ branch.before[k]
+		}
+		w.visit(depth, branch.suffix, w.firsts[:len(before)])
+	}
+	w.open = w.open[:start+1]
+	w.open[start].before = before
+}
+
+// continues reports whether there is a symbol at offset.
+func (x *index) continues(offset int32) bool {
+	return int(offset) < len(x.text) && (x.unbroken || x.member[x.text[offset]])
 }

@@ -91,6 +91,7 @@ func TestBadFASTA(t *testing.T) {
 	whole := gzipped(t, sampleFASTA)
 	for text, want := range map[string]string{
 		">a\r\nAC\r\nA>b\r\n": `line 3: ">" cannot be part`,
+		"\n":                  "is empty",
 		"@read\nACGT\n":       "line 1: this looks like FASTQ",
 		">\x00a\x00":          "line 1: a NUL byte",
 		whole[:len(whole)-3]:  "unexpected EOF",
@@ -143,7 +144,7 @@ func FuzzReadFASTA(f *testing.F) {
 			return
 		}
 		text := string(data)
-		again, err := antidict.ReadFASTA(strings.NewReader(strings.ReplaceAll(text, "\n", "\n>next\n")))
+		again, err := antidict.ReadFASTA(strings.NewReader(">first\n" + strings.ReplaceAll(text, "\n", "\n>next\n")))
 		if strings.Trim(text, "ACGT\n") != "" || string(again) != text {
 			t.Fatalf("%q reads back as %q, %v", text, again, err)
 		}

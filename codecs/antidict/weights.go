@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -65,7 +66,7 @@ func (a *Automaton) checkWeight(key string, weight float64) error {
 	if weight < 0 || math.IsNaN(weight) || math.IsInf(weight, 0) {
 		return fmt.Errorf("edge %s cannot weigh %v", quote(key), weight)
 	}
-	if key == "" || strings.IndexByte(string(a.symbols), key[len(key)-1]) < 0 {
+	if key == "" || !slices.Contains(a.symbols, key[len(key)-1]) {
 		return fmt.Errorf("edge %s does not end with a symbol of the alphabet %s", quote(key), quote(string(a.symbols)))
 	}
 	state, word := Initial, key[:len(key)-1]

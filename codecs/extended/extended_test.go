@@ -9,7 +9,7 @@ import (
 
 func TestConformance(t *testing.T) {
 	codectest.Test(t, "extended")
-
+	codectest.Test(t, "extended:depth=1")
 }
 
 func FuzzDecode(f *testing.F) { codectest.Fuzz(f, "extended") }

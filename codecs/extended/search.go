@@ -73,7 +73,7 @@ func (finder) Cost(n int) twopass.Cost {
 	return twopass.Cost{Size: limit, Kept: kept, Phases: []int64{kept + 16*int64(n) + 4*int64(limit.States)}}
 }
 
-func (f finder) Outline(ctx context.Context, arena *offheap.Arena, src []byte, report twopass.Reporter) (graph.Outline, error) {
+func (f finder) Outline(_ context.Context, arena *offheap.Arena, src []byte, report twopass.Reporter) (graph.Outline, error) {
 	if len(src) > maxSearched {
 		return nil, fmt.Errorf("extended searches blocks of up to %d MiB; use smaller blocks", maxSearched>>20)
 	}
@@ -81,7 +81,7 @@ func (f finder) Outline(ctx context.Context, arena *offheap.Arena, src []byte, r
 	if err != nil {
 		return nil, err
 	}
-	return candidates, candidates.Prune(ctx, prices, report.Within(50, 100))
+	return candidates, candidates.Prune(prices, report.Within(50, 100))
 }
 
 // findCandidates gathers words of up to depth bytes from src, which is not empty.

@@ -67,7 +67,7 @@ func (f finder) Outline(ctx context.Context, arena *offheap.Arena, src []byte, r
 		return nil, err
 	}
 	scratch.Free()
-	return candidates, candidates.Prune(ctx, f.prices, report.Within(80, 100))
+	return candidates, candidates.Prune(f.prices, report.Within(80, 100))
 }
 
 // A place is a word on the way to a prefix: its first bit and depth more.

@@ -69,11 +69,13 @@ func findPrefixes(arena *offheap.Arena, src []byte, hopes hopes, most int, repor
 		s.bits[i] = src[i/8] >> (7 - i%8) & 1
 	}
 	order := offheap.Make[int32](&scratch, len(s.bits))
-	if err := suffixarray.Sort(s.bits, order, report.Within(0, 60)); err != nil {
+	if err := suffixarray.Sort(s.bits, order, report.Within(0, 55)); err != nil {
 		return nil, prefix{}, err
 	}
 	shared := offheap.Make[int32](&scratch, len(s.bits))
-	suffixarray.CommonPrefixes(s.bits, order, shared, &[256]bool{true, true})
+	if err := suffixarray.CommonPrefixes(s.bits, order, shared, &[256]bool{true, true}, report.Within(55, 75)); err != nil {
+		return nil, prefix{}, err
+	}
 	for first := range s.found {
 		s.found[first] = offheap.Make[prefix](arena, most)[:1]
 	}

@@ -3,6 +3,7 @@ package static
 import (
 	"encoding/binary"
 	"math/bits"
+	"unsafe"
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/internal/graph"
@@ -35,36 +36,45 @@ type walk struct {
 	written int
 }
 
-func walkerMemory(size graph.Size) int64 { return (16+4)*int64(size.States+graph.Start) + 256 }
+// A waypoint is what newWalk needs of a state. Following runs through these, and
+// not through the graph, takes one small cache miss a step in place of two.
+type waypoint struct {
+	forced uint32 // twice the next state plus the symbol, or 0 at a fork
+	number uint32 // of the state's stop plus 1, or 0 if it has none yet
+}
+
+func walkerMemory(size graph.Size) int64 {
+	return int64(unsafe.Sizeof(stop{})+unsafe.Sizeof(waypoint{}))*int64(size.States+graph.Start) + 256
+}
 
 func newWalk(arena *offheap.Arena, g *graph.Graph) walk {
 	var scratch offheap.Arena
 	defer scratch.Free()
-	numbers := offheap.Make[uint32](&scratch, len(g.States)) // of each state's stop, plus 1
-	numbers[graph.Start] = 1
+	points := offheap.Make[waypoint](&scratch, len(g.States))
+	for state := range points {
+		if edges := g.From(uint32(state)); len(edges) == 1 {
+			points[state].forced = edges[0].Next<<1 | uint32(edges[0].Symbol)
+		}
+	}
+	points[graph.Start].number = 1
 	// Until a stop is filled in, next[0] is its state.
-	stops := append(offheap.Make[stop](arena, len(g.States))[:0], stop{next: [2]uint32{graph.Start}})
+	stops := offheap.Make[stop](arena, len(g.States))[:1]
+	stops[0].next[0] = graph.Start
 	for i := 0; i < len(stops); i++ {
 		edges := g.From(stops[i].next[0])
 		for way, edge := range edges {
-			run, state := followRun(g, edge)
-			if numbers[state] == 0 {
-				stops = append(stops, stop{next: [2]uint32{state}})
-				numbers[state] = uint32(len(stops))
+			run, state := 2|uint16(edge.Symbol), edge.Next
+			for step := points[state].forced; step != 0 && run < 1<<15; step = points[state].forced {
+				run, state = run<<1|uint16(step&1), step>>1
 			}
-			stops[i].next[way], stops[i].runs[way], stops[i].counts[way] = numbers[state]-1, run, uint16(len(edges)-1)
+			if points[state].number == 0 {
+				stops = append(stops, stop{next: [2]uint32{state}})
+				points[state].number = uint32(len(stops))
+			}
+			stops[i].next[way], stops[i].runs[way], stops[i].counts[way] = points[state].number-1, run, uint16(len(edges)-1)
 		}
 	}
 	return walk{stops: stops}
-}
-
-func followRun(g *graph.Graph, edge graph.Edge) (run uint16, state uint32) {
-	for run = 1; ; edge = g.From(state)[0] {
-		run, state = run<<1|uint16(edge.Symbol), edge.Next
-		if run >= 1<<15 || g.States[state].Fanout == 2 {
-			return run, state
-		}
-	}
 }
 
 func (w *walk) before(end int) bool { return w.bits < 8*int64(end) }

@@ -13,6 +13,7 @@ import (
 	"io"
 	"log"
 	"os"
+	"strings"
 
 	"github.com/antidictionary/dcar/internal/plot"
 )
@@ -79,14 +80,15 @@ func draw(ctx context.Context) (plot.Chart, error) {
 }
 
 func tabulate(ctx context.Context, w io.Writer) error {
-	table := "| Source | Entropy | Codec | Bits a symbol | Excess |\n|---|--:|---|--:|--:|\n"
+	var table strings.Builder
+	table.WriteString("| Source | Entropy | Codec | Bits a symbol | Excess |\n|---|--:|---|--:|--:|\n")
 	for _, e := range append(optimal, erasingUnbalanced) {
 		rate, err := e.bitsPerSymbol(ctx, longest)
 		if err != nil {
 			return err
 		}
-		table += fmt.Sprintf("| %s | %.4f | `%s` | %.4f | %+.2f%% |\n", e.name, e.Entropy(), e.spec, rate, 100*(rate/e.Entropy()-1))
+		fmt.Fprintf(&table, "| %s | %.4f | `%s` | %.4f | %+.2f%% |\n", e.name, e.Entropy(), e.spec, rate, 100*(rate/e.Entropy()-1))
 	}
-	_, err := io.WriteString(w, table)
+	_, err := io.WriteString(w, table.String())
 	return err
 }

@@ -9,8 +9,8 @@ import (
 
 const (
 	maxDepth = 255
-	// statesPerCheck is how many states pass between two looks at the context.
-	statesPerCheck = 1 << 12
+	// statesPerReport is how many states pass between two chances to stop.
+	statesPerReport = 1 << 15
 )
 
 // A builder makes a graph state by state, shortest first. A state allows a
@@ -49,7 +49,7 @@ func (b *builder) size() Size {
 func (b *builder) build(ctx context.Context) (fits bool, err error) {
 	g := b.graph
 	for state := Start; state < len(g.States); state++ {
-		if state%statesPerCheck == 0 && ctx.Err() != nil {
+		if state%statesPerReport == 0 && ctx.Err() != nil {
 			return false, ctx.Err()
 		}
 		s := &g.States[state]

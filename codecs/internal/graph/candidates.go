@@ -27,6 +27,8 @@ type candidate struct {
 	fanout uint16
 	// forbids is set if it allows fewer symbols than its longest kept proper suffix.
 	forbids bool
+	// forced is set if its host allows one symbol.
+	forced bool
 }
 
 type follower struct {

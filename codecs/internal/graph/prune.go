@@ -1,9 +1,6 @@
 package graph
 
-import (
-	"context"
-	"math"
-)
+import "math"
 
 // Prices say what a state is thought to cost in the stored antidictionary, in
 // units of 1/Bit, and how its worth is judged.
@@ -34,44 +31,48 @@ const (
 // is worth keeping depends on the states that it begins. So each round goes
 // down the trie, deciding short words first with the last round's view of their
 // descendants, and then up it to renew that view.
-func (c *Candidates) Prune(ctx context.Context, prices Prices, report func(part, whole int) error) error {
+func (c *Candidates) Prune(prices Prices, report func(part, whole int) error) error {
 	c.nodes = c.nodes[:c.described]
 	for i := range c.followers {
 		f := &c.followers[i]
 		f.isChild = f.isChild && f.next < c.described
 	}
 	for round := range rounds {
-		if err := c.decide(ctx, &prices, round == 0); err != nil {
+		if err := c.decide(&prices, round, report); err != nil {
 			return err
 		}
 		c.sumDescendants(prices.WordsOnly)
-		if err := report(round+1, rounds); err != nil {
-			return err
-		}
 	}
 	c.settle(prices.WordsOnly)
-	return ctx.Err()
+	return report(rounds, rounds)
 }
 
-func (c *Candidates) decide(ctx context.Context, prices *Prices, first bool) error {
+func (c *Candidates) decide(prices *Prices, round int, report func(part, whole int) error) error {
 	logs := logarithms()
-	c.nodes[Start].host = Start
+	c.nodes[Start].host, c.nodes[Start].forced = Start, c.nodes[Start].fanout == 1
 	c.claim(Start)
 	for index := uint32(Start + 1); index < uint32(len(c.nodes)); index++ {
-		if index%statesPerCheck == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		if index%statesPerReport == 0 {
+			if err := report(round*len(c.nodes)+int(index), rounds*len(c.nodes)); err != nil {
+				return err
+			}
 		}
 		node := &c.nodes[index]
-		node.host = c.nodes[node.link].host
-		host := &c.nodes[node.host]
-		node.forbids = node.fanout < host.fanout
+		link := &c.nodes[node.link]
+		node.host, node.forced, node.forbids = link.host, link.forced, false
 		gain := -prices.Forced
-		if host.fanout > 1 {
-			gain = c.saving(logs, index, prices.Erase) - prices.open(logs, node, &c.nodes[node.parent], host.fanout)
+		if !node.forced {
+			offered := c.nodes[node.host].fanout
+			node.forbids = node.fanout < offered
+			gain = c.saving(logs, index, prices.Erase) - prices.open(logs, node, &c.nodes[node.parent], offered)
 		}
 		node.gain = int32(min(max(gain>>gainShift, -maxGain), maxGain))
-		if node.gain+node.below > 0 && (first || c.isKept(node.parent)) {
-			c.claim(index)
+		if node.gain+node.below > 0 && (round == 0 || c.isKept(node.parent)) {
+			// Only a state with a choice of symbols is ever asked for its counts.
+			if !node.forced && !prices.Erase {
+				c.claim(index)
+			}
+			node.host, node.forced = index, node.fanout == 1
 		}
 		node.below = 0
 	}
@@ -113,7 +114,7 @@ func (c *Candidates) saving(logs *logTables, index uint32, erase bool) int64 {
 		logs.factorial(total+spare) + logs.factorial(spare)
 }
 
-// claim keeps a candidate, and moves its occurrences from its host to it.
+// claim moves a candidate's occurrences from its host to it.
 func (c *Candidates) claim(index uint32) {
 	node, followers := &c.nodes[index], c.from(index)
 	node.left = 0
@@ -130,7 +131,6 @@ func (c *Candidates) claim(index uint32) {
 		offered[0].left -= f.count
 	}
 	c.nodes[node.host].left -= node.left
-	node.host = index
 }
 
 func (c *Candidates) sumDescendants(wordsOnly bool) {

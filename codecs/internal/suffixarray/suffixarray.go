@@ -20,30 +20,39 @@ type symbol interface{ byte | int32 }
 
 // Sort fills order, which is as long as text, with the offsets of text's
 // suffixes in ascending order. A suffix sorts before those that it begins.
-// Between its steps Sort calls report, and stops at an error.
+// Sort calls report now and then, and stops at an error.
 func Sort(text []byte, order []int32, report func(part, whole int) error) error {
-	// The steps come closer together as the text shrinks, and their number is not
-	// known, so each counts for a share of what is left.
-	const whole = 1 << 16
-	left := whole
-	return sortSuffixes(text, order, 256, func() error {
-		left -= left / 8
-		return report(whole-left, whole)
-	})
+	// Each text is scanned four times, and the shorter ones tend to add up to half the first.
+	return sortSuffixes(text, order, 256, &meter{report: report, whole: 6 * (len(text)/stride + 1)})
+}
+
+// stride is the number of suffixes between two reports.
+const stride = 1 << 18
+
+// A meter reports the progress of a task whose length is only estimated.
+type meter struct {
+	report      func(part, whole int) error
+	part, whole int
+}
+
+func (m *meter) tick() error {
+	m.part = min(m.part+1, m.whole)
+	return m.report(m.part, m.whole)
 }
 
 // Memory returns the most bytes that Sort allocates for a text of n bytes: 2 a
 // symbol at the top, and 10 a symbol for the shorter texts, which add up to n.
 func Memory(n int64) int64 { return 12*n + 4<<10 }
 
-func sortSuffixes[S symbol](text []S, order []int32, alphabet int, step func() error) error {
+func sortSuffixes[S symbol](text []S, order []int32, alphabet int, m *meter) error {
 	clear(order)
 	if len(text) < 2 {
 		return nil
 	}
 	var arena offheap.Arena
 	defer arena.Free()
-	s := &sorter[S]{text: text, order: order, sizes: offheap.Make[int32](&arena, alphabet), edges: offheap.Make[int32](&arena, alphabet)}
+	s := &sorter[S]{text: text, order: order, meter: m}
+	s.sizes, s.edges = offheap.Make[int32](&arena, alphabet), offheap.Make[int32](&arena, alphabet)
 	for _, c := range text {
 		s.sizes[c]++
 	}
@@ -53,11 +62,10 @@ func sortSuffixes[S symbol](text []S, order []int32, alphabet int, step func() e
 		s.edges[text[seed]]--
 		order[s.edges[text[seed]]] = seed
 	}
-	s.induce(true)
-	if err := step(); err != nil {
+	if err := s.induce(true); err != nil {
 		return err
 	}
-	sorted, err := s.sortSeeds(seeds, step)
+	sorted, err := s.sortSeeds(seeds)
 	if err != nil {
 		return err
 	}
@@ -68,8 +76,7 @@ func sortSuffixes[S symbol](text []S, order []int32, alphabet int, step func() e
 		s.edges[text[seed]]--
 		order[s.edges[text[seed]]] = seed
 	}
-	s.induce(false)
-	return step()
+	return s.induce(false)
 }
 
 // A sorter has one bucket of order for each symbol.
@@ -78,6 +85,7 @@ type sorter[S symbol] struct {
 	order []int32 // 0 is both an empty place and suffix 0, which induces nothing
 	sizes []int32
 	edges []int32 // where each bucket is being filled
+	meter *meter
 }
 
 func (s *sorter[S]) toStarts() {
@@ -112,20 +120,40 @@ func findSeeds[S symbol](arena *offheap.Arena, text []S) []int32 {
 
 // induce places the large suffixes from the seeds, and then the small ones from
 // those. If markSeeds is set it leaves the seeds complemented.
-func (s *sorter[S]) induce(markSeeds bool) {
-	text, order, edges := s.text, s.order, s.edges
+func (s *sorter[S]) induce(markSeeds bool) error {
 	s.toStarts()
-	last := len(text) - 1
-	order[edges[text[last]]] = int32(last)
-	edges[text[last]]++
-	for i := range order {
-		if j := order[i]; j > 0 && text[j-1] >= text[j] {
+	last := len(s.text) - 1
+	s.order[s.edges[s.text[last]]] = int32(last)
+	s.edges[s.text[last]]++
+	for part := range slices.Chunk(s.order, stride) {
+		s.placeLarge(part)
+		if err := s.meter.tick(); err != nil {
+			return err
+		}
+	}
+	s.toEnds()
+	for end := len(s.order); end > 0; end -= stride {
+		s.placeSmall(max(end-stride, 0), end, markSeeds)
+		if err := s.meter.tick(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sorter[S]) placeLarge(part []int32) {
+	text, order, edges := s.text, s.order, s.edges
+	for _, j := range part {
+		if j > 0 && text[j-1] >= text[j] {
 			order[edges[text[j-1]]] = j - 1
 			edges[text[j-1]]++
 		}
 	}
-	s.toEnds()
-	for i := last; i >= 0; i-- {
+}
+
+func (s *sorter[S]) placeSmall(start, end int, markSeeds bool) {
+	text, order, edges := s.text, s.order, s.edges
+	for i := end - 1; i >= start; i-- {
 		j := order[i]
 		if j == 0 {
 			continue
@@ -143,7 +171,7 @@ func (s *sorter[S]) induce(markSeeds bool) {
 
 // sortSeeds turns an order of pieces into the seeds in order of their suffixes,
 // at the start of s.order.
-func (s *sorter[S]) sortSeeds(seeds []int32, step func() error) ([]int32, error) {
+func (s *sorter[S]) sortSeeds(seeds []int32) ([]int32, error) {
 	count := 0
 	for _, j := range s.order {
 		s.order[count] = ^j
@@ -172,25 +200,36 @@ func (s *sorter[S]) sortSeeds(seeds []int32, step func() error) ([]int32, error)
 	for i, seed := range seeds {
 		rest[i] = rest[seed/2]
 	}
-	if err := sortSuffixes(rest[:count], sorted, int(ranks), step); err != nil {
+	if err := sortSuffixes(rest[:count], sorted, int(ranks), s.meter); err != nil {
 		return nil, err
 	}
 	for i, j := range sorted {
 		sorted[i] = seeds[j]
 	}
-	return sorted, step()
+	return sorted, nil
 }
 
 // CommonPrefixes fills shared[i] with the length of the longest common prefix of
 // suffix i and the suffix before it in order. A prefix stops short of any byte
-// for which counts is false.
-func CommonPrefixes(text []byte, order, shared []int32, counts *[256]bool) {
+// for which counts is false. It reports as Sort does.
+func CommonPrefixes(text []byte, order, shared []int32, counts *[256]bool, report func(part, whole int) error) error {
+	m := meter{report: report, whole: 2 * (len(text)/stride + 1)}
 	previous := int32(len(text))
-	for _, suffix := range order {
-		shared[suffix], previous = previous, suffix
+	for part := range slices.Chunk(order, stride) {
+		for _, suffix := range part {
+			shared[suffix], previous = previous, suffix
+		}
+		if err := m.tick(); err != nil {
+			return err
+		}
 	}
 	length := 0
 	for i, other := range shared {
+		if i%stride == 0 {
+			if err := m.tick(); err != nil {
+				return err
+			}
+		}
 		for max(i, int(other))+length < len(text) && text[i+length] == text[int(other)+length] && counts[text[i+length]] {
 			length++
 		}
@@ -198,4 +237,5 @@ func CommonPrefixes(text []byte, order, shared []int32, counts *[256]bool) {
 		// Dropping the first byte of both suffixes keeps the rest in common.
 		length = max(length-1, 0)
 	}
+	return nil
 }

@@ -8,6 +8,8 @@ import (
 	"testing"
 )
 
+func goOn(int, int) error { return nil }
+
 func texts() [][]byte {
 	shorter, fibonacci := []byte("b"), []byte("a")
 	for len(fibonacci) < 2000 {
@@ -36,10 +38,12 @@ func TestAgainstComparisonSort(t *testing.T) {
 			want[i] = int32(i)
 		}
 		slices.SortFunc(want, func(i, j int32) int { return bytes.Compare(text[i:], text[j:]) })
-		if err := Sort(text, order, func(int, int) error { return nil }); err != nil || !slices.Equal(order, want) {
+		if err := Sort(text, order, goOn); err != nil || !slices.Equal(order, want) {
 			t.Fatalf("%v: got %v, %v, want %v", text, order, err, want)
 		}
-		CommonPrefixes(text, order, shared, &counts)
+		if err := CommonPrefixes(text, order, shared, &counts, goOn); err != nil {
+			t.Fatal(err)
+		}
 		var previous []byte
 		for _, offset := range order {
 			suffix, length := text[offset:], 0
