@@ -35,8 +35,8 @@ func (b *batch) addRow(row format.Entry) {
 	b.tableSize += rowSize + len(row.Path) + len(row.Target)
 }
 
-func (b *batch) tableIsFull(c *coder) bool {
-	return len(b.rows) >= format.MaxEntries || b.tableSize >= c.tableLimit()
+func (w *Writer) tableIsFull() bool {
+	return len(w.batch.rows) >= format.MaxEntries || w.batch.tableSize >= w.tableLimit
 }
 
 // A cutter chooses where blocks end, so that a run of data of known size is cut

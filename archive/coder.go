@@ -20,8 +20,9 @@ const (
 	minShrunkBlock = 64 << 10
 )
 
-// catalogCodec codes catalogs. It is built in, so that any archive can be listed.
-const catalogCodec = FastCodec
+// catalogCodec codes catalogs. It is built in, so that any archive can be listed,
+// and of those that shrink a table well it decodes several times the fastest.
+const catalogCodec = "extended"
 
 // A coder turns bytes into a block with the best of its encoders.
 type coder struct {

@@ -70,7 +70,8 @@ func (in *input) entry() Entry {
 }
 
 // arrange puts inputs in the order in which they are packed. Those of one coder
-// come together, and otherwise they stay as they were found.
+// come together, and otherwise they stay as they were found: a folder's files are
+// alike already, and sorting by extension saves under 0.3% on a source tree.
 func arrange(inputs []*input) {
 	slices.SortStableFunc(inputs, func(a, b *input) int { return cmp.Compare(a.coder, b.coder) })
 	seen := map[disk.ID]bool{}

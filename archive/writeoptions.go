@@ -53,6 +53,8 @@ type policy struct {
 	coderOf []int
 	rules   glob.Set
 	catalog *coder
+	// tableLimit is the size of table at which a block is cut, however little data it has.
+	tableLimit int
 	// recoveryMemory is set aside from the budget for the open recovery group.
 	recoveryMemory int64
 }
@@ -70,6 +72,10 @@ func newPolicy(opts WriteOptions) (p *policy, err error) {
 	}
 	if p.catalog, err = newCoder(catalogCodec, opts.Check); err != nil {
 		return nil, err
+	}
+	p.tableLimit = format.MaxTable / 4
+	for p.tableLimit > minShrunkBlock && p.catalog.memory(p.tableLimit) > p.budget()/2 {
+		p.tableLimit /= 2
 	}
 	return p, p.addCoders()
 }
@@ -105,17 +111,12 @@ func (p *policy) fitBlockSize(c *coder) {
 		return
 	}
 	for c.blockSize >= 2*minShrunkBlock {
-		model := max(c.memory(c.blockSize), p.catalog.memory(c.tableLimit()))
-		if int64(c.blockSize+c.tableLimit())+model+recovery.Memory(p.Recovery, c.blockSize) <= p.budget() {
+		work := max(c.memory(c.blockSize), int64(c.blockSize)+p.catalog.memory(p.tableLimit))
+		if int64(c.blockSize)+work+recovery.Memory(p.Recovery, c.blockSize) <= p.budget() {
 			break
 		}
 		c.blockSize /= 2
 	}
-}
-
-// tableLimit is the size of table at which a block is cut, however little data it has.
-func (c *coder) tableLimit() int {
-	return min(max(c.blockSize/4, 128<<10), format.MaxTable/4)
 }
 
 // coderFor returns the index of the coder for a file.

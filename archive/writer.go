@@ -135,7 +135,7 @@ const unknownSize = -1
 func (w *Writer) add(e Entry, src source, size int64) error {
 	w.adjust(&e)
 	row := e.row()
-	if w.batch.tableIsFull(w.coder) || e.Type == TypeFile && !w.makeRoom(size) {
+	if w.tableIsFull() || e.Type == TypeFile && !w.makeRoom(size) {
 		w.flush()
 	}
 	if e.Type == TypeFile && w.err == nil {
@@ -213,7 +213,7 @@ func (w *Writer) addHole(row *format.Entry, length int64) {
 		row.Holes[last].Length += length
 		return
 	}
-	if w.batch.tableIsFull(w.coder) {
+	if w.tableIsFull() {
 		w.split(row)
 	}
 	row.Holes = append(row.Holes, format.Hole{At: row.Length, Length: length})
