@@ -11,8 +11,8 @@ import (
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
-// reportBytes is how many modelled bytes go by between reports of progress.
-const reportBytes = 32 << 10
+// reportBytes is how many bytes go by between reports of progress.
+const reportBytes = 16 << 10
 
 // A payload has three streams. The first two are preceded by their lengths.
 type streams struct {
@@ -31,15 +31,30 @@ func splitPayload(payload []byte) (streams, error) {
 	return streams{spans: parts[0], stored: parts[1], modelled: payload}, nil
 }
 
+// A reporter passes progress on, and checks for cancellation, every reportBytes.
+type reporter struct {
+	ctx      context.Context
+	progress codecs.Progress
+	due      int
+}
+
+func (r *reporter) reach(at int) error {
+	if at < r.due {
+		return nil
+	}
+	r.due = at + reportBytes
+	return r.progress.Report(r.ctx, at)
+}
+
 // codeSpan runs a span through the model. Copied and stored bytes must be in place.
-func (m *model) codeSpan(ctx context.Context, s span, progress codecs.Progress) error {
+func (m *model) codeSpan(s span, report *reporter) error {
 	if s.kind == stored || s.kind == copied {
 		m.pass(s)
-		return nil
+		return report.reach(s.start)
 	}
 	m.begin(s)
 	for at := s.start; at < s.end(); at += reportBytes {
-		if err := progress.Report(ctx, at); err != nil {
+		if err := report.reach(at); err != nil {
 			return err
 		}
 		if m.code(at, min(at+reportBytes, s.end())); m.coder.Overrun() {
@@ -61,12 +76,12 @@ func encodeSpans(ctx context.Context, p *params, src []byte, spans []span, progr
 
 	list := spanCoder{coder: rangecoder.NewEncoder(nil), size: len(src)}
 	m := newModel(&arena, p, rangecoder.NewEncoder(offheap.Make[byte](&arena, outputRoom(len(src)))), data)
-	storedBytes := 0
+	storedBytes, report := 0, reporter{ctx: ctx, progress: progress}
 	for _, s := range spans {
 		if _, err := list.code(s); err != nil {
 			return nil, err
 		}
-		if err := m.codeSpan(ctx, s, progress); err != nil {
+		if err := m.codeSpan(s, &report); err != nil {
 			return nil, err
 		}
 		if s.kind == stored {
@@ -122,7 +137,7 @@ func decodeSpans(ctx context.Context, p *params, dst []byte, in streams, progres
 	var arena offheap.Arena
 	defer arena.Free()
 	m := newModel(&arena, p, rangecoder.NewDecoder(in.modelled), dst)
-	filtered := false
+	filtered, report := false, reporter{ctx: ctx, progress: progress}
 	err := eachSpan(in.spans, len(dst), func(s span) error {
 		switch s.kind {
 		case copied:
@@ -135,7 +150,7 @@ func decodeSpans(ctx context.Context, p *params, dst []byte, in streams, progres
 		case machineCode:
 			filtered = true
 		}
-		return m.codeSpan(ctx, s, progress)
+		return m.codeSpan(s, &report)
 	})
 	if err != nil {
 		return err

@@ -1,5 +1,7 @@
 package mixed
 
+import "context"
+
 const (
 	// windowBytes is the unit in which a block is told apart.
 	windowBytes = 1024
@@ -75,10 +77,10 @@ func (c *classifier) hasOrder(window []byte) bool {
 
 // classify returns the kind of each window of data. Windows that lie wholly
 // inside a repeat are not looked at.
-func classify(data []byte, repeats []span) []spanKind {
+func classify(ctx context.Context, data []byte, repeats []span) []spanKind {
 	kinds := make([]spanKind, (len(data)+windowBytes-1)/windowBytes)
 	var c classifier
-	for i := range kinds {
+	for i := 0; i < len(kinds) && ctx.Err() == nil; i++ {
 		start := i * windowBytes
 		end := min(start+windowBytes, len(data))
 		for len(repeats) > 0 && repeats[0].end() < end {

@@ -157,7 +157,7 @@ func (f *facts) deriveForLines(data []byte, at int) {
 	v := &f.values
 	column := at - f.lineStart
 	v[factColumn] = uint64(min(column, 255))
-	v[factAbove], v[factAround] = 0, 0
+	v[factAbove], v[factAround], v[factSampleLow], v[factSampleHigh] = 0, 0, 0, 0
 	if above := f.lastLineStart + column; above < f.lineStart {
 		v[factAbove] = uint64(data[above])
 		if above > 0 && above+1 < at {

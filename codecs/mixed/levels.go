@@ -28,108 +28,143 @@ func lastBases(count uint8) contextSpec { return order(0, low(2*count, factBases
 
 var levels = [3]level{
 	{
-		blockSize: 16 << 20, minRepeat: 128,
-		slotBits: 19, matchBits: 20, directBits: 12, slotBitsOverSize: 1,
+		blockSize: 16 << 20, minRepeat: 48,
+		slotBits: 16, matchBits: 18, directBits: 10, slotBitsOverSize: 1,
 		recipes: [modelledKinds]recipe{fastText, fastRecords, fastBases},
 	},
 	{
-		blockSize: 32 << 20, minRepeat: 384,
-		slotBits: 22, matchBits: 22, directBits: 14, slotBitsOverSize: 1,
-		recipes: [modelledKinds]recipe{defaultText, defaultRecords, fastBases},
+		blockSize: 32 << 20, minRepeat: 192,
+		slotBits: 19, matchBits: 20, directBits: 12, slotBitsOverSize: 1,
+		recipes: [modelledKinds]recipe{defaultText, defaultRecords, defaultBases},
 	},
 	{
-		blockSize: 32 << 20, minRepeat: 2048,
-		slotBits: 25, matchBits: 23, directBits: 17, slotBitsOverSize: 3,
+		blockSize: 32 << 20, minRepeat: 512,
+		slotBits: 24, matchBits: 22, directBits: 16, slotBitsOverSize: 4,
 		recipes: [modelledKinds]recipe{bestText, bestRecords, bestBases},
 	},
 }
 
 var fastText = recipe{
-	slots:     []contextSpec{order(5), order(3), order(2), order(1)},
+	light:     true,
+	slots:     []contextSpec{order(5), order(3), order(2)},
 	matchKeys: []uint8{6},
-	direct:    []contextSpec{order(0), order(1), order(0, low(8, factShape))},
-	ranked:    4, candidates: 8, missLimit: 200, leadLength: 8,
-	shortcutLength: 8, shortcutDoubt: 8000,
-	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
+	direct:    []contextSpec{order(1), order(0)},
+	ranked:    3, candidates: 8, missLimit: 200, leadLength: 8,
+	keySparsity: 1, restLength: 16, shortcutLength: 4, shortcutDoubt: 16000,
+	countLimit: 60, weightRate: 500, biasRate: 150,
 }
 
 var fastRecords = recipe{
-	slots:     []contextSpec{order(4), order(2), order(1), order(0, low(8, factAbove), all(factColumn))},
+	light:     true,
+	slots:     []contextSpec{order(4), order(2), order(0, low(8, factAbove), all(factColumn))},
 	matchKeys: []uint8{6},
-	direct:    []contextSpec{order(0), order(1), order(0, low(8, factAbove))},
-	ranked:    4, candidates: 4, missLimit: 200, leadLength: 8,
-	shortcutLength: 8, shortcutDoubt: 8000,
-	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
+	direct:    []contextSpec{order(1), order(0, low(8, factAbove), low(1, factColumn))},
+	ranked:    3, candidates: 4, missLimit: 160, leadLength: 8,
+	keySparsity: 1, restLength: 16, shortcutLength: 4, shortcutDoubt: 16000,
+	countLimit: 60, weightRate: 500, biasRate: 150,
 }
 
 var fastBases = recipe{
-	slots:      []contextSpec{lastBases(11), lastBases(9), order(3), order(1, all(factColumn))},
-	matchKeys:  []uint8{12},
-	direct:     []contextSpec{lastBases(2), lastBases(4), lastBases(6)},
-	leadLength: 8, shortcutLength: 32, shortcutDoubt: 1000,
-	countLimit: 255, directLimit: 1020, weightRate: 200, biasRate: 2,
+	light:     true,
+	slots:     []contextSpec{lastBases(6), order(3), order(0, low(8, factAbove))},
+	matchKeys: []uint8{14},
+	direct:    []contextSpec{lastBases(3), order(1)},
+	ranked:    1, leadLength: 8,
+	keySparsity: 3, restLength: 32, shortcutLength: 16, shortcutDoubt: 4000,
+	countLimit: 255, weightRate: 500, biasRate: 10,
 }
 
 var defaultText = recipe{
-	slots:     []contextSpec{order(6), order(4), order(3), order(2), order(1, all(factWord), all(factLastWord))},
-	matchKeys: []uint8{10},
-	direct:    []contextSpec{order(1), order(0, low(24, factShape))},
+	slots:     []contextSpec{order(5), order(3), order(2), order(0, all(factWord), low(16, factShape))},
+	matchKeys: []uint8{8},
+	direct:    []contextSpec{order(1), order(0, low(24, factShape)), order(0, all(factColumn), low(8, factShape))},
 	gates:     []fact{factHistory},
-	ranked:    4, candidates: 6, missLimit: 200, leadLength: 12,
-	shortcutLength: 16, shortcutDoubt: 600,
+	ranked:    3, candidates: 6, missLimit: 200, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 8, shortcutDoubt: 4000,
 	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
 }
 
 var defaultRecords = recipe{
-	slots:     []contextSpec{order(4), order(3), order(2), order(0, low(8, factAbove), all(factColumn))},
+	slots:     []contextSpec{order(4), order(2), order(1), order(0, low(8, factAbove), all(factColumn))},
 	matchKeys: []uint8{6},
-	direct:    []contextSpec{picking(2), order(1), order(0, low(8, factAbove))},
+	direct:    []contextSpec{picking(0b10), order(1), order(0, low(8, factAbove))},
 	gates:     []fact{factColumn},
-	ranked:    4, candidates: 2, missLimit: 200, leadLength: 8,
-	shortcutLength: 16, shortcutDoubt: 600,
+	ranked:    4, candidates: 4, missLimit: 160, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 8, shortcutDoubt: 4000,
 	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
+}
+
+var defaultBases = recipe{
+	slots:     []contextSpec{lastBases(9), lastBases(7), order(3), order(0, low(8, factAbove))},
+	matchKeys: []uint8{12},
+	direct:    []contextSpec{lastBases(2), lastBases(4), lastBases(5)},
+	ranked:    1, leadLength: 8,
+	keySparsity: 2, restLength: 32, shortcutLength: 16, shortcutDoubt: 2000,
+	countLimit: 255, directLimit: 1020, weightRate: 200, biasRate: 2,
 }
 
 var bestText = recipe{
 	slots: []contextSpec{
-		order(6), order(4), order(3), order(2), order(1), order(5), order(8), order(8, low(32, factOlder)),
-		order(1, all(factWord)), order(1, all(factWord), all(factLastWord)), order(1, all(factWord), all(factEarlierWord)),
-		order(0, all(factLastWord), all(factEarlierWord)),
-		picking(0b110), order(1, low(8, factAbove), all(factColumn)), order(1, low(16, factAfterOne)), order(1, low(16, factAfterTwo)),
-		order(0, all(factWord), low(32, factShape)), order(1, low(8, factExpected)), order(0, all(factWord), all(factLineShape)),
-		order(0, all(factWord), low(16, factBrackets)), order(1, low(32, factMargin), all(factColumn)), order(1, all(factShape)),
-		order(2, low(16, factAround)), order(0, all(factWord), low(8, factMargin)),
+		order(6), order(4), order(3), order(2), order(1),
+		order(8, low(16, factOlder)),
+		order(1, all(factWord), all(factLastWord)),
+		order(1, all(factWord), all(factEarlierWord)),
+		order(0, all(factWord), low(32, factShape)),
+		order(0, all(factWord), all(factLineShape)),
+		order(1, low(32, factMargin), all(factColumn)),
+		order(1, low(9, factExpected)),
+		order(1, all(factWord)),
+		order(1, low(8, factAbove), all(factColumn)),
+		order(1, low(16, factAfterTwo)),
+		order(0, all(factWord), low(16, factBrackets)),
+		picking(0b110),
+		order(1, all(factShape)),
 	},
-	matchKeys: []uint8{20, 6},
+	matchKeys: []uint8{16, 5},
 	direct: []contextSpec{
-		order(0), order(1), order(2), order(0, low(24, factShape)), order(0, all(factColumn), low(8, factShape)), order(0, low(8, factShape), low(8, factBrackets)),
+		order(1), order(2),
+		order(0, all(factColumn), low(8, factShape)),
+		order(0, low(8, factShape), low(8, factBrackets)),
 	},
 	gates:  []fact{factHistory, factColumn, factBrackets},
 	ranked: 5, candidates: 2, missLimit: 255, leadLength: 16,
-	shortcutLength: 32, shortcutDoubt: 30,
-	countLimit: 60, directLimit: 255, weightRate: 200, biasRate: 12,
+	keySparsity: 1, restLength: 64, shortcutLength: 16, shortcutDoubt: 1000,
+	countLimit: 160, directLimit: 255, weightRate: 250, biasRate: 24,
 }
 
 var bestRecords = recipe{
 	slots: []contextSpec{
-		order(6), order(4), order(3), order(2), order(1), order(8), picking(0b110), picking(0b1100), picking(0b101), picking(0b1010), picking(0b10001000),
-		order(0, low(8, factAbove), all(factColumn)), order(1, low(8, factAbove)), order(0, low(16, factAbove)), order(1, all(factAround)), order(1, all(factColumn)),
-		order(1, low(16, factAfterOne)), order(1, low(16, factAfterTwo)), order(1, low(8, factExpected)), order(1, all(factWord)), order(2, low(16, factAround)),
+		order(6), order(4), order(3), order(2), order(1),
+		picking(0b110), picking(0b1100), picking(0b101), picking(0b1010),
+		order(0, low(8, factAbove), all(factColumn)),
+		order(1, low(8, factAbove)),
+		order(0, low(16, factAbove)),
+		order(1, low(16, factAfterOne)),
+		order(1, low(16, factAfterTwo)),
+		order(1, low(9, factExpected)),
 	},
 	matchKeys: []uint8{12, 4},
 	direct: []contextSpec{
-		order(0), order(1), order(2), picking(2), order(0, all(factColumn)), order(0, low(8, factAbove)), order(0, all(factSampleLow)), order(0, all(factSampleHigh)), picking(0b1000, low(2, factColumn)),
+		order(0), order(1), picking(0b10),
+		order(0, all(factColumn)),
+		order(0, low(8, factAbove)),
+		order(0, all(factSampleLow)),
+		order(0, all(factSampleHigh)),
 	},
 	gates:  []fact{factHistory, factColumn, factAbove},
 	ranked: 5, candidates: 1, missLimit: 255, leadLength: 16,
-	shortcutLength: 32, shortcutDoubt: 30,
-	countLimit: 60, directLimit: 255, weightRate: 200, biasRate: 12,
+	keySparsity: 1, restLength: 64, shortcutLength: 16, shortcutDoubt: 1000,
+	countLimit: 160, directLimit: 255, weightRate: 250, biasRate: 24,
 }
 
 var bestBases = recipe{
-	slots:      []contextSpec{lastBases(11), lastBases(9), order(3), order(1, all(factColumn)), lastBases(12), lastBases(14), lastBases(16), lastBases(10)},
-	matchKeys:  []uint8{20, 11},
-	direct:     []contextSpec{lastBases(1), lastBases(2), lastBases(3), lastBases(4), lastBases(6), lastBases(7)},
-	leadLength: 8, shortcutLength: 32, shortcutDoubt: 100,
+	slots: []contextSpec{
+		lastBases(11), lastBases(9), order(3), order(0, low(8, factAbove)),
+		lastBases(12), lastBases(14), lastBases(16), lastBases(10),
+	},
+	matchKeys: []uint8{20, 11},
+	direct:    []contextSpec{lastBases(1), lastBases(2), lastBases(3), lastBases(4), lastBases(6), order(1)},
+	ranked:    1, leadLength: 8,
+	restLength: 255, shortcutLength: 32, shortcutDoubt: 200,
 	countLimit: 255, directLimit: 1020, weightRate: 200, biasRate: 2,
 }

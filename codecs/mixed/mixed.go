@@ -115,8 +115,12 @@ func (e encoder) Encode(ctx context.Context, src []byte, progress codecs.Progres
 	if len(src) > maxBlockBytes {
 		return codecs.Block{}, fmt.Errorf("mixed: a block of %d bytes is over the limit of %d", len(src), maxBlockBytes)
 	}
+	spans, err := planSpans(ctx, src, levels[e.level-1].minRepeat)
+	if err != nil {
+		return codecs.Block{}, err
+	}
 	p := paramsFor(e.level, len(src))
-	payload, err := encodeSpans(ctx, p, src, planSpans(src, levels[e.level-1].minRepeat), progress)
+	payload, err := encodeSpans(ctx, p, src, spans, progress)
 	if err != nil {
 		return codecs.Block{}, err
 	}

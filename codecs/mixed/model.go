@@ -61,7 +61,7 @@ func (m *model) begin(s span) {
 		m.slots = offheap.Make[slot](m.arena, 1<<m.params.slotBits)
 	}
 	if m.predictors[kind] == nil {
-		m.predictors[kind] = newPredictor(m.arena, r, m.slots, m.params.directBits)
+		m.predictors[kind] = newPredictor(m.arena, r, &m.coder, m.slots, m.params.directBits)
 	}
 	changed := m.predictor != m.predictors[kind]
 	if changed && m.predictor != nil {
@@ -76,7 +76,7 @@ func (m *model) begin(s span) {
 			matcher.positionMask = 1<<bits.Len(uint(len(m.data))) - 1
 		}
 		if changed {
-			matcher.setKey(int(r.matchKeys[i]))
+			matcher.configure(r, int(r.matchKeys[i]))
 			matcher.restart(m.data, 0)
 		}
 	}
@@ -160,27 +160,25 @@ func (m *model) consult(at int, symbol, ruledOut uint32) uint32 {
 	if f.costly {
 		f.deriveCostly()
 	}
-	f.values[factExpected] = 0
-	for i := range m.active {
-		if match := &m.active[i]; match.next != 0 {
-			f.values[factExpected] |= uint64(match.expected) << (8 * i)
-		}
-	}
+	f.values[factExpected] = uint64(m.matchers[0].expected | m.active[len(m.active)-1].expected<<9)
 	p.prepare(&f.values, m.active)
 
 	tried := uint32(0)
 	if ruledOut != noSymbol {
 		p.ruleOut(ruledOut)
+		p.sumCounts()
 		tried++
 	}
 	if m.kind == bases {
-		symbol = p.codeBase(&m.coder, symbol, tried, latestCase(f.values[factHistory]), byte(f.values[factAbove]))
+		symbol = p.codeBase(symbol, tried, latestCase(f.values[factHistory]), byte(f.values[factAbove]))
 	} else {
-		symbol = p.codeRanked(&m.coder, symbol, tried, m.matchers[0].length >= int(p.recipe.leadLength))
+		symbol = p.codeRanked(symbol, tried, m.matchers[0].length >= int(p.recipe.leadLength))
 	}
 	p.unsaved = symbol
 	return symbol
 }
+
+func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
 
 // latestCase returns lowerCase if the last byte, line ends aside, has that bit.
 func latestCase(history uint64) byte {

@@ -22,7 +22,7 @@ const (
 	maxSlotBits   = 26
 	maxMatchBits  = 26
 	maxDirectBits = 20
-	maxWeightRate = 1023
+	maxRate       = 1023
 	// maxBlockBytes keeps positions within 32 bits, with some left for checks.
 	maxBlockBytes = 1 << 30
 )
@@ -76,22 +76,25 @@ func (p *params) walk(f *fields) {
 }
 
 func (r *recipe) walk(f *fields) {
-	list(f, &r.slots, rankedSeen, maxLanes, func(c *contextSpec) { c.walk(f) })
+	list(f, &r.slots, lightSlots, maxLanes, func(c *contextSpec) { c.walk(f) })
 	list(f, &r.matchKeys, 1, maxMatchers, func(key *uint8) { field(f, key, 1, maxKeyBytes) })
 	list(f, &r.direct, 0, maxLanes, func(c *contextSpec) { c.walk(f) })
 	list(f, &r.gates, 0, maxGates-fixedGates, func(gate *fact) { field(f, gate, 0, factCount-1) })
-	f.bad = f.bad || r.lanes()%groupLanes != 0 || r.lanes() > maxLanes
+	r.light = r.lanes()%groupLanes != 0
+	f.bad = f.bad || !r.hasValidLanes()
 
-	field(f, &r.ranked, 0, len(r.slots))
+	field(f, &r.ranked, 1, len(r.slots))
 	field(f, &r.candidates, 0, maxCandidates)
 	field(f, &r.missLimit, 0, 255)
 	field(f, &r.leadLength, 1, 255)
+	field(f, &r.keySparsity, 0, 8)
+	field(f, &r.restLength, 1, 255)
 	field(f, &r.shortcutLength, 1, 255)
 	field(f, &r.shortcutDoubt, 0, 65535)
 	field(f, &r.countLimit, 2, 255)
 	field(f, &r.directLimit, 0, maxCellCount)
-	field(f, &r.weightRate, 0, maxWeightRate)
-	field(f, &r.biasRate, 0, 255)
+	field(f, &r.weightRate, 0, maxRate)
+	field(f, &r.biasRate, 0, maxRate)
 }
 
 func (c *contextSpec) walk(f *fields) {

@@ -1,16 +1,20 @@
 package mixed
 
+import "context"
+
 // planSpans cuts data into spans. Any plan decodes; this one is cheap to find.
-func planSpans(data []byte, minRepeat int) []span {
-	repeats := findRepeats(data, minRepeat)
-	return overlay(spansOfKinds(data, classify(data, repeats)), repeats)
+// Each pass stops short once ctx is done.
+func planSpans(ctx context.Context, data []byte, minRepeat int) ([]span, error) {
+	repeats := findRepeats(ctx, data, minRepeat)
+	spans := spansOfKinds(ctx, data, classify(ctx, data, repeats))
+	return overlay(spans, repeats), ctx.Err()
 }
 
 // spansOfKinds joins windows of one kind, and looks closer at the binary ones.
-func spansOfKinds(data []byte, kinds []spanKind) []span {
+func spansOfKinds(ctx context.Context, data []byte, kinds []spanKind) []span {
 	var spans []span
 	var strides strideFinder
-	for first, next := 0, 0; first < len(kinds); first = next {
+	for first, next := 0, 0; first < len(kinds) && ctx.Err() == nil; first = next {
 		for next < len(kinds) && kinds[next] == kinds[first] && (next-first)*windowBytes < pieceBytes {
 			next++
 		}

@@ -5,7 +5,10 @@ import "slices"
 // A recipe says how one kind of span is modelled. It is data in a block's
 // parameters, so a later encoder can tune it without a new decoder.
 type recipe struct {
-	// The lanes, whose number is a multiple of groupLanes.
+	// light leaves out the mixer. It goes with one fixed number of each kind of
+	// lane; otherwise the lanes fill whole groups.
+	light bool
+
 	slots     []contextSpec
 	matchKeys []uint8
 	direct    []contextSpec
@@ -17,16 +20,26 @@ type recipe struct {
 	missLimit  uint8 // the miss rate, of 256, above which only one is offered
 	leadLength uint8 // a match this long offers the first candidate
 
+	keySparsity uint8 // matchers use one key in 2^keySparsity,
+	restLength  uint8 // and none while their match is this long
+
 	shortcutLength uint8  // a match this long may take the shortcut,
 	shortcutDoubt  uint16 // if it is wrong at most this often in 65536
 
 	countLimit  uint8  // a slot's counts are halved when one reaches this
 	directLimit uint16 // the count at which a direct cell stops slowing down
 	weightRate  uint16
-	biasRate    uint8
+	biasRate    uint16
 }
 
 func (r *recipe) lanes() int { return len(r.slots) + len(r.matchKeys) + len(r.direct) }
+
+func (r *recipe) hasValidLanes() bool {
+	if r.light {
+		return len(r.slots) == lightSlots && len(r.matchKeys) == 1 && len(r.direct) == lightDirect && len(r.gates) == 0
+	}
+	return len(r.slots) >= seenLanes && r.lanes() <= maxLanes
+}
 
 func (r *recipe) usesCostlyFacts() bool {
 	costly := func(f fact) bool { return f >= firstCostlyFact }
@@ -54,12 +67,10 @@ func (c contextSpec) selector(lane int) selector {
 	s := selector{
 		factA: uint32(c.a.fact), maskA: c.a.mask(),
 		factB: uint32(c.b.fact), maskB: c.b.mask(),
-		salt: uint64(lane+1) * hashC,
+		salt: uint64(lane+1) * hashSalt,
 	}
 	for i := range 8 {
 		s.historyMask |= uint64(c.bytes>>i&1) * 0xFF << (8 * i)
 	}
-	// Keep lanes apart even where a fact's value is small.
-	s.salt ^= s.salt >> 32
 	return s
 }

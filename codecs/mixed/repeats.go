@@ -1,6 +1,7 @@
 package mixed
 
 import (
+	"context"
 	"encoding/binary"
 	"math/bits"
 
@@ -32,7 +33,7 @@ type anchor struct {
 func anchorTableBits(n int) int { return max(bits.Len(uint(n))-anchorBits, 4) }
 
 // findRepeats returns copied spans, in order, for repeats of at least minLength bytes.
-func findRepeats(data []byte, minLength int) []span {
+func findRepeats(ctx context.Context, data []byte, minLength int) []span {
 	var arena offheap.Arena
 	defer arena.Free()
 	tableBits := anchorTableBits(len(data))
@@ -41,7 +42,7 @@ func findRepeats(data []byte, minLength int) []span {
 	var repeats []span
 	var rolling uint64
 	covered := 0
-	for at := 0; at < len(data); {
+	for at := 0; at < len(data) && ctx.Err() == nil; {
 		for stop := min(at+maxAnchorGap, len(data)); at < stop; {
 			rolling = rolling<<2 + gear[data[at]]
 			if at++; rolling>>(64-anchorBits) == 0 {

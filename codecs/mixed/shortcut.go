@@ -1,8 +1,6 @@
 package mixed
 
 import (
-	"math/bits"
-
 	"github.com/antidictionary/dcar/codecs/internal/rangecoder"
 )
 
@@ -37,14 +35,7 @@ func (r *record) update(bit uint32) {
 // lookUp returns the streak and the record that bear on a match's next byte.
 func (s *shortcut) lookUp(m *matcher, history uint64) (*uint8, *record) {
 	streak := &s.streaks[(uint32(history)<<8|m.expected)*0x9E3779B1>>(32-streakBits)]
-	length := uint32(countClasses[min(m.length/2, 255)])
-	misses := uint32(min(bits.OnesCount16(m.misses), missClasses-1))
+	length := uint32(countClasses[uint(m.length)/2%2048])
+	misses := uint32(min(m.missCount, missClasses-1))
 	return streak, &s.records[(length*streakClasses+uint32(countClasses[*streak]))*missClasses+misses]
 }
-
-var countClasses = func() (classes [256]uint8) {
-	for count := range classes {
-		classes[count] = uint8(countClass(log2(uint32(2*count + 1))))
-	}
-	return classes
-}()

@@ -21,9 +21,10 @@ const (
 	followerBits = 1<<tagShift - 1
 	eachByte     = 0x0101010101010101
 
-	hashA = 0x9E3779B97F4A7C15
-	hashB = 0xC2B2AE3D27D4EB4F
-	hashC = 0xD6E8FEB86659FD93
+	hashA    = 0x9E3779B97F4A7C15
+	hashB    = 0xC2B2AE3D27D4EB4F
+	hashC    = 0xD6E8FEB86659FD93
+	hashSalt = 0xA0761D6478BD642F
 )
 
 // The outcomes of a visit to a slot.

@@ -26,13 +26,13 @@ QWORDS(one, 1)
 // func prefetchByte(address *byte)
 TEXT ·prefetchByte(SB), NOSPLIT, $0-8
 	MOVQ       address+0(FP), AX
-	PREFETCHT0 (AX)
+	PREFETCHNTA (AX)
 	RET
 
 // func prefetchWord(address *uint32)
 TEXT ·prefetchWord(SB), NOSPLIT, $0-8
 	MOVQ       address+0(FP), AX
-	PREFETCHT0 (AX)
+	PREFETCHNTA (AX)
 	RET
 
 // func locateVector(p *panel, f *factValues)
@@ -71,7 +71,7 @@ lane:
 	JGE   next
 	SHRXQ R12, AX, AX
 	SHLQ  $6, AX
-	PREFETCHT0 (R11)(AX*1)
+	PREFETCHNTA (R11)(AX*1)
 
 next:
 	ADDQ $selector__size, R13

@@ -36,13 +36,12 @@ func stepBase(data []byte, from, step, limit int) int {
 func (m *matcher) advanceBase(data []byte, at int, bases uint64) {
 	s := &m.strand
 	if m.next != 0 {
-		m.score(baseCode[m.expected] == byte(bases&3))
+		m.score(isZero(uint32(baseCode[byte(m.expected)]) ^ uint32(bases&3)))
 	}
 	if m.next != 0 {
-		m.next = stepBase(data, m.next, direction(s.backwards), at)
-	}
-	if m.next == 0 {
-		m.length, m.misses = 0, 0
+		if m.next = stepBase(data, m.next, direction(s.backwards), at); m.next == 0 {
+			m.follow(0, 0)
+		}
 	}
 	if m.pending != 0 {
 		m.tryBases(data, at, bases, m.pending, 2, false)
@@ -51,24 +50,26 @@ func (m *matcher) advanceBase(data []byte, at int, bases uint64) {
 		m.tryBases(data, at, bases, s.oppositePending, m.key+3, true)
 	}
 	m.pending, s.oppositePending = 0, 0
+	if s.oppositeHash != 0 {
+		s.oppositePending = m.lookUp(data, s.oppositeHash)
+	}
 	if m.hashed != 0 {
-		if m.length < maxVerified {
-			m.pending, s.oppositePending = m.lookUp(m.hashed), m.lookUp(s.oppositeHash)
-			prefetchByte(&data[m.pending])
-			prefetchByte(&data[s.oppositePending])
-		}
+		m.pending = m.lookUp(data, m.hashed)
 		m.insert(m.hashed, at-1)
 	}
-	unused := 64 - 2*m.key
-	m.setHash(reverseComplement(bases) >> unused)
-	s.oppositeHash = m.hashed
-	m.setHash(bases << unused >> unused)
-
-	code := baseCode[data[m.next]] & 3
-	if s.backwards {
-		code ^= 3
+	m.hashed, s.oppositeHash = 0, 0
+	if unused := 64 - 2*m.key; m.length < m.restLength {
+		m.hashed, s.oppositeHash = m.hashKey(bases<<unused>>unused), m.hashKey(reverseComplement(bases)>>unused)
 	}
-	m.expected = uint32(baseLetters[code] | data[at-1]&lowerCase)
+
+	m.expected = noSymbol
+	if m.next != 0 {
+		code := baseCode[data[m.next]]
+		if s.backwards {
+			code ^= 3
+		}
+		m.expected = uint32(baseLetters[code] | data[at-1]&lowerCase)
+	}
 }
 
 // tryBases follows the base that lies some steps from a table entry, if the
@@ -92,7 +93,8 @@ func (m *matcher) tryBases(data []byte, at int, bases uint64, next, steps int, b
 		}
 	}
 	if length > m.length && length >= m.key {
-		m.next, m.length, m.misses, m.strand.backwards = next, length, 0, backwards
+		m.follow(next, length)
+		m.strand.backwards = backwards
 	}
 }
 

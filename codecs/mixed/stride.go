@@ -31,7 +31,7 @@ func (f *strideFinder) find(data []byte, start, end int) int {
 		}
 	}
 	for divisor := minStride + 1; divisor <= best/2; divisor++ {
-		if best%divisor == 0 && f.votes[divisor]*8 >= f.votes[best]*7 {
+		if best%divisor == 0 && f.votes[divisor]*4 >= f.votes[best]*3 {
 			best = divisor
 		}
 	}

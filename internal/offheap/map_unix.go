@@ -8,8 +8,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const hugePage = 2 << 20
-
 // mapPages returns a new mapping and the size bytes of it that start on a huge
 // page's edge, or nil if the system refuses.
 func mapPages(size int) (mapping, table []byte) {

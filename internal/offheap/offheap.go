@@ -6,13 +6,19 @@ package offheap
 
 import "unsafe"
 
-// Below this size the heap is quicker than a system call and a huge page is waste.
-const minMapped = 1 << 20
+const (
+	hugePage = 2 << 20
+	// Below this size the heap is quicker than a system call and a huge page is waste.
+	minMapped = hugePage / 2
+	cacheLine = 64
+)
 
 // An Arena owns tables that are freed together. The zero value is ready to use.
 // It is not safe for concurrent use.
 type Arena struct {
 	mappings [][]byte
+	// spare is the unused end of the latest mapping's last huge page.
+	spare []byte
 }
 
 // Make returns n zeroed elements that stay valid until a.Free. T must hold no
@@ -20,13 +26,26 @@ type Arena struct {
 func Make[T comparable](a *Arena, n int) []T {
 	var element T
 	size := n * int(unsafe.Sizeof(element))
-	if size >= minMapped {
-		if mapping, table := mapPages(size); mapping != nil {
-			a.mappings = append(a.mappings, mapping)
-			return unsafe.Slice((*T)(unsafe.Pointer(&table[0])), n)
-		}
+	if size >= minMapped && size > len(a.spare) {
+		a.grow(size)
 	}
-	return make([]T, n)
+	if size == 0 || size > len(a.spare) {
+		return make([]T, n)
+	}
+	table := unsafe.Slice((*T)(unsafe.Pointer(&a.spare[0])), n)
+	a.spare = a.spare[min((size+cacheLine-1)&^(cacheLine-1), len(a.spare)):]
+	return table
+}
+
+func (a *Arena) grow(size int) {
+	// One huge page is far quicker to fault in than many small ones, so take a
+	// whole one where that at most doubles the table.
+	if size < hugePage {
+		size = hugePage
+	}
+	if mapping, table := mapPages(size); mapping != nil {
+		a.mappings, a.spare = append(a.mappings, mapping), table
+	}
 }
 
 // Free releases every table made in a, which can then be used again.
@@ -34,5 +53,5 @@ func (a *Arena) Free() {
 	for _, mapping := range a.mappings {
 		unmapPages(mapping)
 	}
-	a.mappings = nil
+	*a = Arena{}
 }

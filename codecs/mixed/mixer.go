@@ -1,0 +1,106 @@
+package mixed
+
+import (
+	"math/bits"
+
+	"github.com/antidictionary/dcar/codecs/internal/rangecoder"
+)
+
+// A lane's weight is the sum of one from each gate's present row.
+const (
+	weightOne = 1 << 24
+
+	// steps numbers a byte's questions: the candidates, then the bits.
+	steps = maxCandidates + 8
+
+	// The fixed gates are the followers seen, the match, and the question.
+	fixedGates   = 3
+	seenLanes    = 4
+	seenPatterns = 3 * 3 * 3 * 3
+	matchStates  = 4 * 4
+	matchAnswers = 3 // nothing, no, yes
+
+	seenRows     = 0
+	matchRows    = seenRows + seenPatterns*steps
+	questionRows = matchRows + matchStates*matchAnswers*steps
+	factRows     = questionRows + directRowCells
+	factGateRows = 256 * phases
+)
+
+type mixerState struct {
+	// gateRows is each gate's first row for the present byte.
+	gateRows   [maxGates]uint32
+	coded      int64 // bytes so far
+	weightRate int32
+}
+
+func weightCount(r *recipe) int {
+	if r.light {
+		return 0
+	}
+	return (factRows + len(r.gates)*factGateRows) * 2 * r.lanes()
+}
+
+// matchState sums up a match's length and recent misses.
+func matchState(m *matcher) uint32 {
+	return uint32(min(bits.Len(uint(m.length)>>3), 3)*4 + min(m.missCount, 3))
+}
+
+// matchAnswer is what the first matcher says to a question.
+func (p *predictor) matchAnswer(mask, value uint32) uint32 {
+	alive := uint32(-p.counts[uint(p.slotLanes)%maxLanes] >> 63)
+	return alive + alive&isZero(p.expected&mask^value)
+}
+
+func (p *predictor) prepareMixer(f *factValues, match *matcher) {
+	s := &p.mixer
+	if s.coded%256 == 0 {
+		// Weights learn four times as fast at first.
+		rate := int64(p.recipe.weightRate)
+		s.weightRate = int32(rate + 3*rate<<16/(1<<16+s.coded))
+	}
+	s.coded++
+
+	seen := uint32(0)
+	for _, counts := range p.counts[:seenLanes] {
+		// 0, 1 or 2 for no follower, one, or more.
+		seen = seen*3 + uint32(-counts>>63+-(counts&(1<<frontShift-1))>>63)
+	}
+	s.gateRows[0] = seenRows + seen*steps
+	s.gateRows[1] = matchRows + matchState(match)*matchAnswers*steps
+	for i, gate := range p.recipe.gates {
+		s.gateRows[fixedGates+i] = factRows + uint32(i)*factGateRows + uint32(byte(f[gate]))*phases
+	}
+}
+
+// decide codes whether symbol&mask == value, and learns from the answer.
+func (p *predictor) decide(symbol, mask, value, step, phase, directCell uint32) uint32 {
+	p.question = question{mask: mask, value: value, phaseCell: phase * evidenceCells, directCell: directCell}
+	s, rowSize := &p.mixer, uint32(2*p.lanes)
+	p.rows[0] = (s.gateRows[0] + step) * rowSize
+	p.rows[1] = (s.gateRows[1] + p.matchAnswer(mask, value)*steps + step) * rowSize
+	p.rows[2] = (questionRows + directCell) * rowSize
+	for gate := uint(fixedGates); gate < uint(p.gates); gate++ {
+		p.rows[gate%maxGates] = (s.gateRows[gate%maxGates] + phase) * rowSize
+	}
+
+	var logit int32
+	if hasVectors {
+		logit = askVector(&p.panel)
+	} else {
+		logit = p.askPortable()
+	}
+	probability := squash(logit)
+	answer := p.coder.Bit(probability, isZero(symbol&mask^value))
+
+	surprise := int32(answer<<rangecoder.ProbabilityBits - probability)
+	weightStep, biasStep := (surprise*s.weightRate+512)>>10, biasStep(surprise, p.recipe.biasRate)
+	if hasVectors {
+		learnVector(&p.panel, answer, weightStep, biasStep)
+	} else {
+		p.learnPortable(answer, weightStep, biasStep)
+	}
+	return answer
+}
+
+func biasStep(surprise int32, rate uint16) int32 { return (surprise*int32(rate) + 128) >> 8 }
