@@ -28,7 +28,7 @@ func (r *Reader) Cat(ctx context.Context, w io.Writer, paths ...string) error {
 	for i, path := range paths {
 		paths[i] = glob.Relative(filepath.ToSlash(path))
 	}
-	out := &catSink{journal: j, w: ctxio.Writer(ctx, w)}
+	out := &catSink{journal: j, w: ctxio.NewWriter(ctx, w)}
 	if r.file == nil {
 		return j.outcome(out.copyFrom(ctx, &pass{reader: r}, paths))
 	}

@@ -28,6 +28,9 @@ const catalogCodec = "extended"
 type coder struct {
 	name     string
 	encoders []numberedEncoder
+	// An encoder other than the first is passed over for a block that would take it
+	// more than spare bytes of memory.
+	spare int64
 	// check says to decode each block again.
 	check     bool
 	blockSize int
@@ -61,20 +64,26 @@ func newAutoCoder(check bool) (*coder, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.name, c.encoders = codecs.Auto, nil
+	c.name = codecs.Auto
 	for _, codec := range codecs.All() {
 		// A codec that cannot work without settings is passed over.
-		if encoder, err := codec.NewEncoder(); err == nil {
-			c.encoders = append(c.encoders, numberedEncoder{encoder, uint16(codec.Info().Number)})
+		mode := uint16(codec.Info().Number)
+		if encoder, err := codec.NewEncoder(); err == nil && mode != c.encoders[0].mode {
+			c.encoders = append(c.encoders, numberedEncoder{encoder, mode})
 		}
 	}
 	return c, nil
 }
 
+// tries reports whether encoder i is to be run on n bytes. Storing needs no run.
+func (c *coder) tries(i, n int) bool {
+	return c.encoders[i].mode != format.ModeStored && (i == 0 || c.encoders[i].EncodeMemory(n) <= c.spare)
+}
+
 // memory returns the most bytes that encode allocates for n bytes.
 func (c *coder) memory(n int) (most int64) {
-	for _, encoder := range c.encoders {
-		if encoder.mode != format.ModeStored {
+	for i, encoder := range c.encoders {
+		if c.tries(i, n) {
 			most = max(most, encoder.EncodeMemory(n))
 		}
 	}
@@ -99,9 +108,9 @@ func (c *coder) passes() int {
 // stored block whose payload is src itself.
 func (c *coder) encode(ctx context.Context, src []byte, nextPass func() codecs.Progress) (format.Block, error) {
 	best := format.Block{Mode: format.ModeStored, Length: len(src), Sum: xxhash.Sum64(src), Payload: src}
-	for _, encoder := range c.encoders {
+	for i, encoder := range c.encoders {
 		progress := nextPass()
-		if encoder.mode == format.ModeStored {
+		if !c.tries(i, len(src)) {
 			continue
 		}
 		coded, err := encoder.Encode(ctx, src, progress)

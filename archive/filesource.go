@@ -73,8 +73,9 @@ func sparseDataSize(path string, size int64) (data int64) {
 		return 0 // reported when it is opened again to be read
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	for start, end := int64(0), int64(0); end < size; data += end - start {
-		start, end = disk.NextData(file, end, size)
+	for offset := int64(0); offset < size; {
+		start, end := disk.NextData(file, offset, size)
+		data, offset = data+end-start, end
 	}
 	return data
 }

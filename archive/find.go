@@ -68,7 +68,9 @@ func (f *finder) find(ctx context.Context, paths []string) error {
 			return err
 		}
 	}
-	f.taken = nil
+	if f.taken = nil; len(f.inputs) == 0 && !f.exclude.Empty() {
+		f.journal.warn(WarnNotice, "", errors.New("the archive is empty: nothing is left that is not excluded"))
+	}
 	return nil
 }
 

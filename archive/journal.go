@@ -20,15 +20,15 @@ type journal struct {
 	summary  Summary
 	counts   [warningKinds]int
 	first    [warningKinds]error
-	// damaged holds where reported damage starts, since a second pass meets it again.
-	damaged   map[int64]bool
+	// damaged holds the reported damage, since a second pass meets it again.
+	damaged   map[DamageError]bool
 	truncated bool
 	lost      map[string]error // by path
 }
 
 func newJournal(opts Options) (*journal, error) {
 	opts, err := opts.settled()
-	return &journal{Options: opts, progress: Progress{Total: -1}, damaged: map[int64]bool{}, lost: map[string]error{}}, err
+	return &journal{Options: opts, progress: Progress{Total: -1}, damaged: map[DamageError]bool{}, lost: map[string]error{}}, err
 }
 
 // silent returns a journal with the same limits and no callbacks.
@@ -49,10 +49,10 @@ func (j *journal) warn(kind WarningKind, path string, err error) {
 }
 
 func (j *journal) damage(d *DamageError) {
-	if j.damaged[d.Start] && !d.truncated || j.truncated && d.truncated {
+	if j.damaged[*d] {
 		return
 	}
-	j.damaged[d.Start], j.truncated = true, j.truncated || d.truncated
+	j.damaged[*d], j.truncated = true, j.truncated || d.truncated
 	j.warn(WarnDamage, "", d)
 }
 

@@ -13,7 +13,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/antidictionary/dcar/archive/internal/ctxio"
 	"github.com/antidictionary/dcar/archive/internal/disk"
 )
 
@@ -203,7 +202,7 @@ func (p *packer) writeInput(in *input) (err error) {
 // writeStdin treats a failure as fatal, since what was read cannot be read again.
 func (p *packer) writeStdin(e Entry, size int64) {
 	w := p.writer
-	if err := w.add(e, denseSource{ctxio.Reader(w.line.Context(), p.stdin)}, size); w.err == nil && err != nil {
+	if err := w.add(e, w.dense(p.stdin), size); w.err == nil && err != nil {
 		w.err = about(e.Path, disk.Cause(err))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -160,4 +161,32 @@ func TestVerifyAgainst(t *testing.T) {
 	wantError(t, err, archive.ErrDiffers)
 	warnings.want(t, archive.WarnDiffers, "d/changed", "d/gone", "d/longer", "d/shorter")
 	warnings.want(t, archive.WarnNotice, "d/extra")
+}
+
+func liveHeap() int64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
+// At 600 bytes each, half a million entries stay well within a gigabyte, garbage included.
+func TestMemoryForEachEntryIsSmall(t *testing.T) {
+	const count, most = 2000, 600
+	dir := plant(t, numbered(count, 1))
+	var before int64
+	measure := archive.Options{Visit: func(e archive.Entry) {
+		if e.Path == "f999" { // the last
+			if each := (liveHeap() - before) / count; each > most {
+				t.Errorf("%d bytes an entry", each)
+			}
+		}
+	}}
+	before = liveHeap()
+	data := packAll(t, dir, archive.WriteOptions{Options: measure, Codec: "store", BlockSize: 100})
+	before = liveHeap()
+	summary, err := asFile(data, measure).Unpack(t.Context(), t.TempDir(), archive.UnpackOptions{})
+	if err != nil || summary.Files != count {
+		t.Errorf("%+v, %v", summary, err)
+	}
 }

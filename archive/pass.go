@@ -125,7 +125,7 @@ func (p *pass) read() error {
 		if err == nil {
 			err = p.take(record)
 		}
-		if damage, ok := errors.AsType[*records.Damage](err); ok {
+		if damage, ok := errors.AsType[*records.DamageError](err); ok {
 			err = p.report(damage)
 		}
 		if errors.Is(err, io.EOF) {
@@ -136,7 +136,7 @@ func (p *pass) read() error {
 	}
 }
 
-func (p *pass) report(damage *records.Damage) error {
+func (p *pass) report(damage *records.DamageError) error {
 	err := p.line.Submit(pipeline.Job{Finish: func() error {
 		p.journal.damage(damageOf(damage))
 		return nil
@@ -160,14 +160,14 @@ func (p *pass) abandon() error {
 }
 
 func (p *pass) take(record records.Record) error {
-	expected := record.Offset == p.blockAt
+	expected := p.blockAt > 0 && record.Offset == p.blockAt
 	switch isBlock := record.Kind == format.KindBlock; {
 	case isBlock && expected && p.waiting != nil:
 		return p.takeBlock(record)
 	case isBlock && !expected:
 		return record.Damage("a block has lost its catalog, so its files cannot be named")
 	case !isBlock && expected:
-		if err := p.report(&records.Damage{Start: record.Offset, End: record.Offset, Reason: "a block is missing"}); err != nil {
+		if err := p.report(&records.DamageError{Start: record.Offset, End: record.Offset, Reason: "a block is missing"}); err != nil {
 			return err
 		}
 	}

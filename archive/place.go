@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/disk"
 )
@@ -159,11 +160,16 @@ func (u *unpacker) reuseFolder(s *spot) (kept bool, err error) {
 	return !u.Overwrite, nil
 }
 
+// grace is how long folders go on getting their attributes after cancellation, so
+// that an interrupted unpack seldom leaves any at ownerOnly.
+const grace = 200 * time.Millisecond
+
 // finishFolders gives folders their attributes, each before the one that holds it.
 func (u *unpacker) finishFolders(ctx context.Context) error {
 	slices.SortStableFunc(u.folders, func(a, b folder) int { return strings.Compare(b.path, a.path) })
+	deadline := time.Now().Add(grace)
 	for _, f := range u.folders {
-		if err := ctx.Err(); err != nil {
+		if err := ctx.Err(); err != nil && time.Now().After(deadline) {
 			return err
 		}
 		dir, name, err := u.tree.Parent(f.path, nil)

@@ -90,12 +90,12 @@ var errPipeUsed = errors.New("an archive in a pipe can be read only once")
 // stream returns the archive's bytes from the start.
 func (r *Reader) stream(ctx context.Context) (io.Reader, error) {
 	if r.file != nil {
-		return ctxio.Reader(ctx, io.NewSectionReader(r.file, 0, r.file.Size())), nil
+		return ctxio.NewReader(ctx, io.NewSectionReader(r.file, 0, r.file.Size())), nil
 	}
 	if r.used.Swap(true) {
 		return nil, errPipeUsed
 	}
-	return ctxio.Reader(ctx, r.pipe), nil
+	return ctxio.NewReader(ctx, r.pipe), nil
 }
 
 // end returns the end record, or nil if the archive must be scanned.
@@ -119,6 +119,7 @@ func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) 
 	}
 	p := &pass{reader: r, journal: j, wants: s.wants}
 	if err = p.useIndex(); err == nil {
+		p.checksBlocks = !p.indexed // a scan reads them anyway
 		err = p.assemble(ctx, listSink(fn))
 	}
 	return j.outcome(s.check(err))

@@ -72,7 +72,7 @@ func (r *Reader) repair(ctx context.Context, j *journal, w io.Writer) (RepairRep
 	if err != nil {
 		return RepairReport{}, err
 	}
-	out := meteredWriter{ctxio.Writer(ctx, w), j}
+	out := meteredWriter{ctxio.NewWriter(ctx, w), j}
 	if !survey.Damaged {
 		stream, _ = r.stream(ctx)
 		_, err := io.CopyBuffer(out, stream, make([]byte, 1<<20))

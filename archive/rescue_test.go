@@ -106,8 +106,11 @@ func TestRescueWithoutTheEnds(t *testing.T) {
 			t.Errorf("lost %q", missing)
 		}
 		entries, err := list(t, open(cut, archive.Options{}))
-		if wantError(t, err, archive.ErrTruncated); len(entries) != 5 {
+		if wantError(t, err, archive.ErrTruncated); len(entries) != 4 {
 			t.Errorf("listed %d", len(entries))
+		}
+		if missing, warnings := rescue(t, open, data[blocks[0].Offset:], content); len(missing) != 1 || !warnings.covers(500) {
+			t.Errorf("from a block's first byte on: lost %q, with the warnings %q", missing, *warnings)
 		}
 		var out strings.Builder
 		if wantError(t, open(cut, archive.Options{}).Cat(t.Context(), &out, "f003"), archive.ErrDamaged); out.String() != content["f003"] {

@@ -36,7 +36,7 @@ var (
 	errFileSum   = &wrapped{"its content does not match its checksum", []error{ErrDamaged}}
 )
 
-func damageOf(d *records.Damage) *DamageError {
+func damageOf(d *records.DamageError) *DamageError {
 	return &DamageError{Start: d.Start, End: d.End, Reason: d.Reason, truncated: d.Truncated}
 }
 

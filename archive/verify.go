@@ -105,7 +105,7 @@ func visitSink(j *journal) sink {
 func (r *Reader) verifyStored(ctx context.Context, j *journal) (protected bool, err error) {
 	if r.file != nil {
 		protected, err = r.scan(ctx, j)
-		if _, damaged := errors.AsType[*records.Damage](err); !damaged {
+		if _, damaged := errors.AsType[*records.DamageError](err); !damaged {
 			return protected, err
 		}
 	}

@@ -14,9 +14,9 @@ import (
 type WriteOptions struct {
 	Options
 
-	// Codec is NAME or NAME:key=value,... or else "auto", which tries every
-	// registered codec on each block and keeps the smallest. If "", it is
-	// [DefaultCodec]. A block that a codec would make larger is stored.
+	// Codec is NAME or NAME:key=value,... or else "auto", which tries on each
+	// block every registered codec that fits in Memory, and keeps the smallest. If "",
+	// it is [DefaultCodec]. A block that a codec would make larger is stored.
 	Codec string
 	// CodecFor gives some files another codec. The first rule that matches counts.
 	CodecFor []CodecRule
@@ -100,6 +100,10 @@ func (p *policy) addCoders() error {
 		p.fitBlockSize(c)
 		p.coders = append(p.coders, c)
 		p.recoveryMemory = max(p.recoveryMemory, recovery.Memory(p.Recovery, c.blockSize))
+	}
+	for _, c := range p.coders {
+		// Beside a model there are the block, the best result so far, and its check.
+		c.spare = p.budget() - p.recoveryMemory - 3*int64(c.blockSize)
 	}
 	return nil
 }

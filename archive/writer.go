@@ -22,12 +22,13 @@ type Writer struct {
 	line    *pipeline.Line
 	out     *recovery.Writer // used by the line's Finish steps
 
-	batch  *batch
-	coder  *coder
-	cutter cutter
-	sum    fileSum
-	err    error // the first that stops the work
-	closed bool
+	batch   *batch
+	coder   *coder
+	cutter  cutter
+	sum     fileSum
+	content *ctxio.Reader
+	err     error // the first that stops the work
+	closed  bool
 }
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
@@ -43,7 +44,8 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 func newWriter(ctx context.Context, w io.Writer, p *policy, j *journal) *Writer {
 	writer := &Writer{policy: p, journal: j, batch: &batch{}}
 	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.budget()-p.recoveryMemory))
-	writer.out = recovery.NewWriter(ctxio.Writer(ctx, w), p.Recovery, recovery.MinGroup)
+	writer.out = recovery.NewWriter(ctxio.NewWriter(ctx, w), p.Recovery, recovery.MinGroup)
+	writer.content = ctxio.NewReader(writer.line.Context(), nil)
 	writer.use(p.coders[0])
 	return writer
 }
@@ -75,7 +77,7 @@ func (w *Writer) Add(e Entry, content io.Reader) error {
 			w.plan(e.Size)
 		}
 	}
-	err := w.add(e, denseSource{ctxio.Reader(w.line.Context(), content)}, e.Size)
+	err := w.add(e, w.dense(content), e.Size)
 	if w.err == nil && err != nil {
 		return about(e.Path, err)
 	}
@@ -128,6 +130,11 @@ type denseSource struct{ io.Reader }
 
 func (denseSource) skipHole() int64 { return 0 }
 
+func (w *Writer) dense(content io.Reader) source {
+	w.content.Reset(content)
+	return denseSource{w.content}
+}
+
 const unknownSize = -1
 
 // add adds an entry that is expected to have size bytes of data. An error that
@@ -162,7 +169,7 @@ func (w *Writer) addContent(row *format.Entry, src source) error {
 		err := w.readSome(row, src)
 		if ctx := w.line.Context(); ctx.Err() != nil {
 			w.err = context.Cause(ctx)
-		} else if err == io.EOF {
+		} else if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure, not the end
 			row.HasSum, row.Sum = w.sum.known() && row.End() > 0, w.sum.digest.Sum64()
 			return w.err
 		} else if err != nil {

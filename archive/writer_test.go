@@ -137,6 +137,16 @@ func TestAutoKeepsTheSmallest(t *testing.T) {
 	}
 }
 
+func TestAutoPassesOverCodecsThatDoNotFit(t *testing.T) {
+	opts := archive.WriteOptions{Options: archive.Options{Memory: 48 << 20}, Codec: "auto", BlockSize: 512 << 10}
+	if lengths := blockLengths(t, write(t, opts, files{"f": strings.Repeat("x", 512<<10)})); len(lengths) != 1 {
+		t.Errorf("blocks of %v", lengths)
+	}
+	opts.Codec = "static"
+	_, err := pack(t, archive.PackOptions{WriteOptions: opts, Stdin: strings.NewReader(strings.Repeat("x", 512<<10))}, "-")
+	wantLimit(t, err, "Memory")
+}
+
 // faulty is a codec whose blocks never decode. Without a setting it shrinks nothing.
 type faulty struct{ blockSize int }
 

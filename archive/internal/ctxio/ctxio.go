@@ -25,16 +25,16 @@ type stream struct {
 	buffer []byte
 }
 
-func newStream[T any](ctx context.Context, end T) stream {
-	s := stream{ctx: ctx}
-	switch end := any(end).(type) {
+// neverBlocks reports whether a reader or writer is a regular file or in memory.
+func neverBlocks(end any) bool {
+	switch end := end.(type) {
 	case interface{ Stat() (fs.FileInfo, error) }:
 		info, err := end.Stat()
-		s.direct = err == nil && info.Mode().IsRegular()
-	case interface{ Len() int }, io.ReaderAt: // in memory, or at least no pipe
-		s.direct = true
+		return err == nil && info.Mode().IsRegular()
+	case interface{ Len() int }, io.ReaderAt:
+		return true
 	}
-	return s
+	return false
 }
 
 // detach runs call on the first n bytes of the stream's buffer.
@@ -58,17 +58,23 @@ func (s *stream) grow(n int) {
 	}
 }
 
-type reader struct {
+// A Reader fails with its context's error once that is done.
+type Reader struct {
 	stream
 	r io.Reader
 }
 
-// Reader returns a reader of r that fails with ctx's error once ctx is done.
-func Reader(ctx context.Context, r io.Reader) io.Reader {
-	return &reader{newStream(ctx, r), r}
+// NewReader returns a Reader of r.
+func NewReader(ctx context.Context, r io.Reader) *Reader {
+	return &Reader{stream{ctx: ctx, direct: neverBlocks(r)}, r}
 }
 
-func (r *reader) Read(p []byte) (int, error) {
+// Reset makes the Reader read from next, with the same buffer.
+func (r *Reader) Reset(next io.Reader) {
+	r.r, r.direct = next, neverBlocks(next)
+}
+
+func (r *Reader) Read(p []byte) (int, error) {
 	if err := r.ctx.Err(); err != nil {
 		return 0, err
 	}
@@ -87,9 +93,9 @@ type writer struct {
 	w io.Writer
 }
 
-// Writer returns a writer to w that fails with ctx's error once ctx is done.
-func Writer(ctx context.Context, w io.Writer) io.Writer {
-	return &writer{newStream(ctx, w), w}
+// NewWriter returns a writer to w that fails with ctx's error once ctx is done.
+func NewWriter(ctx context.Context, w io.Writer) io.Writer {
+	return &writer{stream{ctx: ctx, direct: neverBlocks(w)}, w}
 }
 
 func (w *writer) Write(p []byte) (written int, err error) {

@@ -71,7 +71,7 @@ func readAt(file io.ReaderAt, dst []byte, offset int64) error {
 // ReadBody fills dst with the record's unmasked body.
 func ReadBody(file *io.SectionReader, record Record, dst []byte) error {
 	if record.End() > file.Size() {
-		return &Damage{Start: record.Offset, End: file.Size(), Reason: "a record runs past the last byte"}
+		return &DamageError{Start: record.Offset, End: file.Size(), Reason: "a record runs past the last byte"}
 	}
 	if err := readAt(file, dst, record.BodyOffset); err != nil {
 		return err
@@ -111,7 +111,7 @@ func (x *Index) Next(adjacent bool) (Record, error) {
 	}
 	header, size, err := format.ParseHeader(data[:])
 	if err != nil || header.Kind != kind {
-		return Record{}, &Damage{Start: offset, End: x.nextOffset(), Reason: reason}
+		return Record{}, &DamageError{Start: offset, End: x.nextOffset(), Reason: reason}
 	}
 	x.current = Record{Header: header, Offset: offset, BodyOffset: offset + int64(size)}
 	return x.current, x.current.checkLength()
@@ -128,7 +128,7 @@ func (x *Index) nextOffset() int64 {
 // its block, which is of no use without it.
 func (x *Index) Body(dst []byte) error {
 	err := ReadBody(x.file, x.current, dst)
-	if damage, ok := errors.AsType[*Damage](err); ok && x.current.Kind == format.KindCatalog {
+	if damage, ok := errors.AsType[*DamageError](err); ok && x.current.Kind == format.KindCatalog {
 		damage.End = x.nextOffset()
 	}
 	return err

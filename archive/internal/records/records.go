@@ -18,15 +18,15 @@ var (
 	ErrTruncated  = errors.New("the archive is cut short")
 )
 
-// A Damage is a range of an archive that holds no sound record. Reading can go
+// A DamageError is a range of an archive that holds no sound record. Reading can go
 // on after it.
-type Damage struct {
+type DamageError struct {
 	Start, End int64
 	Reason     string
 	Truncated  bool
 }
 
-func (d *Damage) Error() string {
+func (d *DamageError) Error() string {
 	return fmt.Sprintf("bytes %d to %d: %s", d.Start, d.End, d.Reason)
 }
 
@@ -43,8 +43,8 @@ func (r Record) End() int64 {
 }
 
 // Damage returns the record's range as damaged.
-func (r Record) Damage(reason string) *Damage {
-	return &Damage{Start: r.Offset, End: r.End(), Reason: reason}
+func (r Record) Damage(reason string) *DamageError {
+	return &DamageError{Start: r.Offset, End: r.End(), Reason: reason}
 }
 
 func (r Record) checkLength() error {
@@ -69,7 +69,7 @@ func (r Record) badSum() string {
 	return name + " does not match its checksum"
 }
 
-// A Source yields records. Both methods return a *Damage as an error after which
+// A Source yields records. Both methods return a *DamageError as an error after which
 // reading can go on.
 type Source interface {
 	// Next returns the next record, or io.EOF. Unless adjacent is set, it may

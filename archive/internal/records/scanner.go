@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -105,7 +104,7 @@ func (s *Scanner) readSignature() error {
 	case bytes.HasPrefix(start, []byte(format.Signature)):
 		s.discard(size)
 		return nil
-	case len(start) > 0 && len(start) < size && strings.HasPrefix(format.Signature, string(start)):
+	case len(start) > 0 && len(start) < size && string(start) == format.Signature[:len(start)]:
 		return s.cutShort(0)
 	}
 	var version byte
@@ -155,7 +154,7 @@ func (s *Scanner) readTrailer() error {
 	if s.offset == start {
 		return io.EOF
 	}
-	return &Damage{Start: start, End: s.offset, Reason: "there are bytes after the end record"}
+	return &DamageError{Start: start, End: s.offset, Reason: "there are bytes after the end record"}
 }
 
 func (s *Scanner) discardAll() {
@@ -167,14 +166,14 @@ func (s *Scanner) discardAll() {
 
 func (s *Scanner) cutShort(start int64) error {
 	s.discardAll()
-	return &Damage{Start: start, End: s.offset, Reason: "the end record is missing", Truncated: true}
+	return &DamageError{Start: start, End: s.offset, Reason: "the end record is missing", Truncated: true}
 }
 
 // skipDamage moves to the next sound header, and returns the range from start to it.
 func (s *Scanner) skipDamage(start int64, reason string) error {
 	s.damaged, s.adrift = true, true
 	s.done = !s.findHeader(math.MaxInt64)
-	return &Damage{Start: start, End: s.offset, Reason: reason}
+	return &DamageError{Start: start, End: s.offset, Reason: reason}
 }
 
 // findHeader moves to the next sound header, or else to the end of the input or

@@ -72,7 +72,7 @@ func (m *mender) readParity(codeword int, parity [][]byte) (sums map[int]uint32,
 	for _, record := range m.byCodeword[codeword] {
 		body := make([]byte, record.Length)
 		if err := records.ReadBody(m.file, record, body); err != nil {
-			if _, damaged := errors.AsType[*records.Damage](err); damaged {
+			if _, damaged := errors.AsType[*records.DamageError](err); damaged {
 				continue // a failing disk has lost it since the scan
 			}
 			return nil, 0, err

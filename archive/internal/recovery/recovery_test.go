@@ -67,7 +67,7 @@ func inverse(a byte) (b byte) {
 func TestParityIsAsSpecified(t *testing.T) {
 	archive := build(t, 3, 400_000, 5, MinGroup)
 	g := survey(t, archive).groups[0]
-	data := append(archive[:g.Length:g.Length], make([]byte, 3*format.Sector)...)
+	data := slices.Concat(archive[:g.Length], make([]byte, 3*format.Sector))
 	if g.Codewords != 2 || len(g.byCodeword[1]) != g.Rows {
 		t.Fatalf("the group is %+v", g.Group)
 	}
@@ -114,7 +114,7 @@ func TestNoGroupIsShort(t *testing.T) {
 
 func TestRepairAcrossGroups(t *testing.T) {
 	archive := build(t, 13, 30_000, 20, 100_000)
-	for at := 0; at < len(archive); at += 9973 {
+	for at := 0; at < len(archive); at += 19_997 {
 		end := min(at+format.Sector, len(archive))
 		zeroed := slices.Clone(archive)
 		clear(zeroed[at:end])

@@ -39,7 +39,7 @@ func (r *Repair) Run(ctx context.Context, w io.Writer) error {
 	scanner := records.NewScanner(io.TeeReader(&pieceReader{next: next}, w))
 	for {
 		_, err := scanner.Next(true)
-		damage, damaged := errors.AsType[*records.Damage](err)
+		damage, damaged := errors.AsType[*records.DamageError](err)
 		switch {
 		case damaged && damage.Truncated && damage.Start == damage.End:
 			_, err := w.Write(scanner.EndRecord())

@@ -41,7 +41,7 @@ func Scan(archive io.Reader) (*Survey, error) {
 				survey.add(record, body[:record.Length])
 			}
 		}
-		if _, damaged := errors.AsType[*records.Damage](err); damaged {
+		if _, damaged := errors.AsType[*records.DamageError](err); damaged {
 			survey.Damaged = true
 		} else if errors.Is(err, io.EOF) {
 			return survey, nil
