@@ -12,7 +12,8 @@ func catCommand(e *env) *cli.Command {
 	return &cli.Command{
 		Name: "cat", Usage: "write files from an archive to standard output", ArgsUsage: "ARCHIVE PATH...",
 		Description: `Only the blocks that hold the files are decoded. The files come in the order
-given, or in the archive's order if it is read from a pipe.
+given, or in the archive's order if it is read from a pipe. There is no
+progress bar without --progress always.
 
   dcar cat notes.dcar notes/todo.txt`,
 		Flags: e.withCommonFlags(),
@@ -22,11 +23,7 @@ given, or in the archive's order if it is read from a pipe.
 				return err
 			}
 			return e.read(args[0], e.options(), func(r *archive.Reader) error {
-				// A bar would run into the output, or into that of a pager.
-				if e.progress != "always" {
-					return r.Cat(c.Context, e.stdout, args[1:]...)
-				}
-				return e.track(c.Context, func(ctx context.Context) error { return r.Cat(ctx, e.stdout, args[1:]...) })
+				return e.trackIfAsked(c.Context, func(ctx context.Context) error { return r.Cat(ctx, e.stdout, args[1:]...) })
 			})
 		},
 	}

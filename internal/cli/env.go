@@ -66,11 +66,12 @@ func (e *env) options() archive.Options {
 // An error comes back with the archive's name.
 func (e *env) read(name string, options archive.Options, use func(*archive.Reader) error) (err error) {
 	var r *archive.Reader
-	if name != "-" {
+	switch {
+	case name != "-":
 		r, err = archive.Open(name, options)
-	} else if isTerminal(e.stdin) {
+	case isTerminal(e.stdin):
 		return usageErrorf("standard input is a terminal, not an archive")
-	} else {
+	default:
 		r = archive.NewReader(e.stdin, options)
 	}
 	if err == nil {

@@ -95,7 +95,7 @@ func (e *env) progressFlag() cli.Flag {
 	})
 }
 
-// withCommonFlags adds the flags that every command on archives takes.
+// withCommonFlags adds the flags that the commands on archives share.
 func (e *env) withCommonFlags(flags ...cli.Flag) []cli.Flag {
 	return append(flags, e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.verboseFlag(), e.progressFlag())
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"fmt"
 	"io/fs"
 	"time"
@@ -25,7 +26,8 @@ func listCommand(e *env) *cli.Command {
 	return &cli.Command{
 		Name: "list", Usage: "show what an archive holds", ArgsUsage: "ARCHIVE [PATTERN...]",
 		Description: `Backslashes, control characters and bytes that are not UTF-8 are shown escaped.
-No file's data is read, so only verify finds damage to it.
+No file's data is read, so only verify finds damage to it. There is no progress
+bar without --progress always.
 
 ` + patternHelp + `
 
@@ -38,11 +40,13 @@ has its exact bytes.
   dcar list notes.dcar
   dcar list -l notes.dcar '*.txt'
   dcar list --json notes.dcar`,
-		Flags: e.withCommonFlags(
+		Flags: []cli.Flag{
 			boolFlag("long l", "add mode, size, local time and codec, and totals", &l.long),
 			boolFlag("json", "print one JSON object a line", &l.json),
 			excludeFlag(&l.selection.Exclude),
-		),
+			boolFlag("verbose v", "the same as -l", &l.long),
+			e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.progressFlag(),
+		},
 		Action: l.run,
 	}
 }
@@ -53,9 +57,10 @@ func (l *lister) run(c *cli.Context) error {
 		return err
 	}
 	l.selection.Patterns, l.out = args[1:], bufio.NewWriter(l.stdout)
-	l.long, l.verbose = (l.long || l.verbose) && !l.json, false
-	err = l.read(args[0], l.options(), func(r *archive.Reader) error { return r.List(c.Context, l.selection, l.print) })
-	if l.long && (err == nil || l.totals.Entries > 0) {
+	err = l.read(args[0], l.options(), func(r *archive.Reader) error {
+		return l.trackIfAsked(c.Context, func(ctx context.Context) error { return r.List(ctx, l.selection, l.print) })
+	})
+	if l.long && !l.json && (err == nil || l.totals.Entries > 0) {
 		fmt.Fprintf(l.out, "total      %12d %s, %s\n", l.totals.Size, plural(l.totals.Entries, "entry", "entries"), filesAndSize(l.totals))
 	}
 	return cmp.Or(l.out.Flush(), err)

@@ -91,10 +91,17 @@ func (p *packer) run(c *cli.Context) error {
 		return err
 	})
 	if err != nil && exitCode(err) != exitSkipped {
-		return hintIf(withName("packing "+displayName(name, "to standard output"), err), fs.ErrExist, "use -f to replace it")
+		return p.explain(withName("packing "+displayName(name, "to standard output"), err))
 	}
 	p.notef("%s", packSummary(summary, time.Since(start)))
 	return err
+}
+
+func (p *packer) explain(err error) error {
+	if p.listName != "" {
+		err = hintIf(err, fs.ErrNotExist, "paths from -T are taken byte for byte: look for stray spaces, and save the list as UTF-8")
+	}
+	return hintIf(err, fs.ErrExist, "use -f to replace it")
 }
 
 // settleOptions completes the library's options from the flags and the environment.

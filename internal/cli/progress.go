@@ -35,6 +35,15 @@ func (e *env) track(ctx context.Context, work func(context.Context) error) error
 	})
 }
 
+// trackIfAsked is track for a command that prints as it works. A bar would run
+// into the output, or into a pager's.
+func (e *env) trackIfAsked(ctx context.Context, work func(context.Context) error) error {
+	if e.progress != "always" {
+		return work(ctx)
+	}
+	return e.track(ctx, work)
+}
+
 // A bar shows progress on one line. It has no total as far as mpb knows, since a
 // total may be unknown, be 0 or change; each frame is drawn from the latest report.
 type bar struct {
