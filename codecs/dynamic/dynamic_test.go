@@ -11,17 +11,17 @@ import (
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/codectest"
+	"github.com/antidictionary/dcar/internal/offheap"
 )
 
-var settings = []string{"dynamic", "dynamic:coder=paper,depth=4", "dynamic:depth=255,edges=3000"}
-
 func TestConformance(t *testing.T) {
-	for _, spec := range settings {
-		codectest.Test(t, spec)
-	}
+	codectest.Test(t, "dynamic")
+	codectest.Test(t, "dynamic:coder=paper,depth=4,edges=30000")
 }
 
-func FuzzDecode(f *testing.F) { codectest.Fuzz(f, "dynamic:depth=0", settings...) }
+func FuzzDecode(f *testing.F) {
+	codectest.Fuzz(f, "dynamic", "dynamic:depth=0", "dynamic:coder=paper,depth=4", "dynamic:depth=255,edges=3000")
+}
 
 func roundTrip(t *testing.T, p params, src []byte) (codecs.Block, codecs.Cases) {
 	t.Helper()
@@ -69,7 +69,9 @@ func TestCountsStopBeforeTheyOverflow(t *testing.T) {
 	for i := range text {
 		text[i] = byte(i)
 	}
-	tree := newTree(nil, params{maxEdges: edgeLimit}, text)
+	var arena offheap.Arena
+	defer arena.Free()
+	tree := newTree(&arena, params{maxEdges: edgeLimit}, text)
 	tree.sprout(0)
 	tree.cells[root+1].key += (maxTotal - 2) * countUnit
 	for range 5 {
