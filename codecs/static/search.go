@@ -14,8 +14,9 @@ import (
 // can prune the tries of the words 0w and of the words 1w as it goes, and only
 // what promises a gain is ever built. The time goes into the suffix array.
 type search struct {
-	hopes hopes
-	bits  []byte // one a byte
+	hopes    hopes
+	minCount uint32 // the fewest occurrences at which a word is considered
+	bits     []byte // one a byte
 	// found holds the two tries, children first, by the bit a. Index 0 stands for none.
 	found [2][]prefix
 	open  []subtree
@@ -37,6 +38,8 @@ type subtree struct {
 	sides  [2]side
 }
 
+func (t *subtree) isBare() bool { return t.sides[0].root|t.sides[1].root == 0 }
+
 // A side is the part of a subtree that one bit precedes.
 type side struct {
 	count uint32
@@ -54,8 +57,6 @@ type hopes struct {
 
 const (
 	hopeBit = 16
-	// minCount is the fewest occurrences at which a word is considered.
-	minCount = 4
 	// maxDepth is where the tree is cut off, which bounds the open nodes.
 	maxDepth = 1 << 20
 )
@@ -65,6 +66,8 @@ func findPrefixes(arena *offheap.Arena, src []byte, hopes hopes, most int, repor
 	var scratch offheap.Arena
 	defer scratch.Free()
 	s := &search{hopes: hopes, bits: offheap.Make[byte](arena, 8*len(src))}
+	// A larger block has enough frequent words to do without the rarest.
+	s.minCount = uint32(min(4+len(src)>>20*2, 12))
 	for i := range s.bits {
 		s.bits[i] = src[i/8] >> (7 - i%8) & 1
 	}
@@ -153,8 +156,8 @@ func (s *search) closeNode(last *subtree, next int32) {
 	top := &s.open[len(s.open)-1]
 	depth := top.parent
 	// Most nodes are too rare to matter.
-	if depth == maxDepth || s.isPair(depth) && top.sides[0].root|top.sides[1].root|last.sides[0].root|last.sides[1].root == 0 &&
-		max(top.sides[0].count, top.sides[1].count, last.sides[0].count, last.sides[1].count) < minCount {
+	commonest := max(top.sides[0].count, top.sides[1].count, last.sides[0].count, last.sides[1].count)
+	if commonest < s.minCount && s.isPair(depth) && top.isBare() && last.isBare() || depth == maxDepth {
 		s.absorb(last)
 		return
 	}
@@ -188,7 +191,8 @@ func (s *search) judge(first int, node *subtree, branches *[2][2]side, depth, st
 		gain -= s.hopes.fork
 	}
 	found, kept := s.found[first], &node.sides[first]
-	if gain <= 0 || len(found) == cap(found) {
+	// A new leaf must leave room for its ancestors, so that none of those is ever lost.
+	if gain <= 0 || zero.size+one.size == 0 && len(found)+int(depth) >= cap(found) {
 		s.found[first] = found[:len(found)-int(zero.size+one.size)]
 		*kept = side{count: kept.count}
 		return
