@@ -66,12 +66,12 @@ var fastRecords = recipe{
 
 var fastBases = recipe{
 	light:     true,
-	slots:     []contextSpec{lastBases(6), order(3), order(0, low(8, factAbove))},
+	slots:     []contextSpec{lastBases(2), lastBases(4), order(0, low(8, factAbove))},
 	matchKeys: []uint8{14},
 	direct:    []contextSpec{lastBases(3), order(1)},
 	ranked:    1, leadLength: 8,
 	keySparsity: 3, restLength: 32, shortcutLength: 16, shortcutDoubt: 4000,
-	countLimit: 255, weightRate: 500, biasRate: 10,
+	countLimit: 255, weightRate: 500, biasRate: 50,
 }
 
 var defaultText = recipe{
