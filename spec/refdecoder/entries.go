@@ -1,0 +1,112 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// maxSummedHoles is the most zeros that a file with a sum may leave out.
+const maxSummedHoles = 1 << 34
+
+// entries joins rows into the entries of format.md, section 7.
+type entries struct {
+	out  *unpacker
+	file *partialFile // while a file waits for its next piece
+}
+
+type partialFile struct {
+	path  string
+	end   uint64 // of its latest piece
+	holes uint64 // their sizes so far
+	hash  *xxhash.Digest
+	draft *os.File
+}
+
+// add takes the next row, and its bytes of the block.
+func (e *entries) add(r row, data []byte) error {
+	if r.has(flagContinued) != (e.file != nil) || (e.file != nil && e.file.path != r.path) {
+		return errInvalid.because(fmt.Sprintf("a chain of pieces is broken at %q", r.path))
+	}
+	switch r.entryType() {
+	case typeFile:
+		return e.addPiece(r, data)
+	case typeWithdrawn:
+		e.file = nil
+		return e.out.dropDraft()
+	}
+	e.out.restore(r)
+	return nil
+}
+
+func (e *entries) addPiece(r row, data []byte) error {
+	if e.file == nil {
+		draft, err := e.out.newDraft()
+		if err != nil {
+			return err
+		}
+		e.file = &partialFile{path: r.path, hash: xxhash.New(), draft: draft}
+	}
+	f := e.file
+	if r.start != f.end {
+		return errInvalid.because(fmt.Sprintf("a piece of %q does not start where the last ended", r.path))
+	}
+	f.end = r.end
+	if err := f.checkPiece(r, data); err != nil {
+		return err
+	}
+	if err := writePiece(f.draft, r, data); err != nil {
+		return err
+	}
+	if r.has(flagContinues) {
+		return nil
+	}
+	e.file = nil
+	return e.out.keepDraft(r)
+}
+
+// checkPiece hashes a piece if its file can still have a sum, and checks the sum at the last.
+func (f *partialFile) checkPiece(r row, data []byte) error {
+	f.holes += r.end - r.start - r.length
+	if r.has(flagSum) && f.holes > maxSummedHoles {
+		return errInvalid.because(fmt.Sprintf("%q has a sum, and too many zeros for one", r.path))
+	}
+	if f.holes > maxSummedHoles || !r.has(flagSum|flagContinues) {
+		return nil
+	}
+	for _, h := range r.holes {
+		_, _ = f.hash.Write(data[:h.gap]) // A hash never fails.
+		data = data[h.gap:]
+		hashZeros(f.hash, h.size)
+	}
+	_, _ = f.hash.Write(data)
+	if r.has(flagSum) && f.hash.Sum64() != r.checksum {
+		return errInvalid.because(fmt.Sprintf("the checksum of %q is wrong", r.path))
+	}
+	return nil
+}
+
+var zeros [1 << 16]byte
+
+func hashZeros(hash *xxhash.Digest, count uint64) {
+	for count > 0 {
+		n := min(count, uint64(len(zeros)))
+		_, _ = hash.Write(zeros[:n])
+		count -= n
+	}
+}
+
+// writePiece follows "Extent" in section 6. It skips the holes, so they stay holes.
+func writePiece(file *os.File, r row, data []byte) error {
+	at := r.start
+	for _, h := range r.holes {
+		if _, err := file.WriteAt(data[:h.gap], int64(at)); err != nil {
+			return err
+		}
+		data = data[h.gap:]
+		at += h.gap + h.size
+	}
+	_, err := file.WriteAt(data, int64(at))
+	return err
+}

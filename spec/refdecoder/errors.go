@@ -1,0 +1,39 @@
+package main
+
+import (
+	"fmt"
+	"math/bits"
+)
+
+// A kind is a reason to refuse an archive.
+type kind string
+
+const (
+	errNotArchive   kind = "not-archive"
+	errNewerVersion kind = "newer-version"
+	errUnsupported  kind = "unsupported"
+	errCutShort     kind = "cut-short"
+	errInvalid      kind = "invalid"
+	errLimit        kind = "limit"
+	errUnsafe       kind = "unsafe"
+)
+
+func (k kind) Error() string { return string(k) }
+
+// because returns an error of this kind that says what was wrong.
+func (k kind) because(detail string) error {
+	return fmt.Errorf("%w: %s", k, detail)
+}
+
+// checkMemory refuses a need for more bytes than this decoder is willing to
+// spend on one thing (format.md, section 9).
+func checkMemory(need uint64) error {
+	budget := uint64(4 << 30)
+	if bits.UintSize == 32 {
+		budget = 768 << 20 // The archive, a block and a model share one address space.
+	}
+	if need > budget {
+		return errLimit.because(fmt.Sprintf("%d bytes of memory are needed", need))
+	}
+	return nil
+}

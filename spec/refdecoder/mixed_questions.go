@@ -1,0 +1,133 @@
+package main
+
+// This file is mixed.md, sections 8 and 9. Whatever wraps at 32 bits is an int32.
+
+// maxWeightRows is 3 + G at most.
+const maxWeightRows = 8
+
+type weightRow [maxLanes]struct{ learned, counted int32 }
+
+// An opinion is what one lane brings to a question.
+type opinion struct {
+	cell   *cell
+	before cell // Two direct lanes may share a cell, which is updated once.
+	x, y   int32
+}
+
+func (d *mixedDecoder) ask(q query) int {
+	var answer int
+	if d.model.light() {
+		answer = d.askLight(q)
+	} else {
+		answer = d.askFull(q)
+	}
+	d.model.strike(q, answer)
+	return answer
+}
+
+// startQuestions is what section 8 does each time the lanes are loaded.
+func (k *kindModel) startQuestions() {
+	if k.coded%256 == 0 {
+		k.rate = k.weightRate + 3*k.weightRate*65536/(65536+k.coded)
+	}
+	k.coded++
+	k.seen = 0
+	for i := range 4 {
+		k.seen = 3*k.seen + min(len(k.lane[i].live), 2)
+	}
+}
+
+// askFull is section 8.
+func (d *mixedDecoder) askFull(q query) int {
+	k := d.model
+	rows := d.appendRows(make([]*weightRow, 0, maxWeightRows), q)
+	opinions := make([]opinion, len(k.lane), maxLanes)
+	share := int32(1 << 24 / len(k.lane))
+	var logit int32
+	for i := range opinions {
+		o := &opinions[i]
+		k.fillOpinion(o, i, q)
+		u, v := share, int32(0)
+		for _, r := range rows {
+			u += r[i].learned
+			v += r[i].counted
+		}
+		logit += o.before.bias + (u>>12)*o.x + (v>>12)*o.y
+	}
+	p := squash(logit)
+	answer := d.stream.bit(p)
+	k.learn(rows, opinions, answer, p)
+	return answer
+}
+
+func (d *mixedDecoder) appendRows(rows []*weightRow, q query) []*weightRow {
+	k := d.model
+	rows = append(rows,
+		&k.seenRows[k.seen][q.step],
+		&k.matchRows[d.active[0].matchState()][k.says(q)][q.step],
+		&k.placeRows[q.place])
+	for g, gate := range k.gates {
+		rows = append(rows, &k.factRows[g][d.facts.fact[gate]&255][q.phase])
+	}
+	return rows
+}
+
+func (k *kindModel) fillOpinion(o *opinion, number int, q query) {
+	c, in, out := k.cellOf(number, q)
+	o.cell, o.before = c, *c
+	odds := c.p()>>5 | 1
+	o.x = int32(log(odds) - log(131072-odds))
+	if number >= k.firstDirect() {
+		o.y = int32((c.p() - 1<<21) >> 12)
+	} else {
+		o.y = int32(log(2*in+1) - log(2*out+1))
+	}
+}
+
+func (k *kindModel) learn(rows []*weightRow, opinions []opinion, answer, p int) {
+	surprise := int32(65536*answer - p)
+	move := (surprise*int32(k.rate) + 512) >> 10
+	for i := range opinions {
+		o := &opinions[i]
+		learned, counted := (o.x*move+512)>>10, (o.y*move+512)>>10
+		for _, r := range rows {
+			r[i].learned += learned
+			r[i].counted += counted
+		}
+		limit := 1020
+		if i >= k.firstDirect() {
+			limit = k.directLimit
+		}
+		*o.cell = o.before
+		o.cell.update(answer, limit)
+		o.cell.bias += (surprise*int32(k.biasRate) + 128) >> 8
+	}
+}
+
+// askLight is section 9.
+func (d *mixedDecoder) askLight(q query) int {
+	k := d.model
+	bias := func(lane int) *int32 {
+		c, _, _ := k.cellOf(lane, q)
+		return &c.bias
+	}
+	if q.phase == 2 {
+		return d.askBiases(k.weightRate, bias(4), bias(5))
+	}
+	live := 2*oneIf(len(k.lane[0].live) > 0) + oneIf(len(k.lane[1].live) > 0)
+	matchBias := &k.matchBiases[d.active[0].matchState()][q.step][k.says(q)][live]
+	return d.askBiases(k.biasRate, bias(0), bias(1), bias(2), bias(4), matchBias)
+}
+
+func (d *mixedDecoder) askBiases(rate int, biases ...*int32) int {
+	var logit int32
+	for _, b := range biases {
+		logit += *b
+	}
+	p := squash(logit)
+	answer := d.stream.bit(p)
+	for _, b := range biases {
+		*b += int32(((65536*answer-p)*rate + 128) >> 8)
+	}
+	return answer
+}
