@@ -11,12 +11,12 @@ func excess(t *testing.T, e experiment, n int) float64 {
 	return rate/e.Entropy() - 1
 }
 
-// A quarter of the table's length keeps this quick, and is no easier.
+// Samples shorter than the table's keep this quick, and leave less time to converge.
 func TestCodesComeWithinOnePercentOfTheEntropy(t *testing.T) {
 	for _, e := range optimal {
-		n := longest / 4
+		n := longest / 10
 		if e.name == twenty.name {
-			n = longest // 400 contexts take that long to learn
+			n = longest / 2 // 400 contexts take that long to learn
 		}
 		if got := excess(t, e, n); got < -0.01 || got > 0.01 {
 			t.Errorf("%s on the source %s is %+.2f%% from the entropy", e.spec, e.name, 100*got)
