@@ -27,6 +27,8 @@ type draft struct {
 	ended    bool
 	entries  []manifest.Entry
 	err      error
+	// tableCodec, if it is set, codes the tables.
+	tableCodec string
 }
 
 func newDraft(name string) *draft {
@@ -88,7 +90,7 @@ func stored(data []byte) format.Block {
 	return format.Block{Length: len(data), Sum: xxhash.Sum64(data), Payload: data}
 }
 
-// unit returns the items' rows and data, both stored, and expects them as entries.
+// unit returns the items' catalog and stored block, and expects them as entries.
 func (d *draft) unit(items ...item) unit {
 	var rows []format.Entry
 	var data []byte
@@ -99,7 +101,11 @@ func (d *draft) unit(items ...item) unit {
 		}
 	}
 	table, sums := format.AppendTable(nil, rows)
-	return unit{format.Catalog{Length: len(data), Sums: sums, Table: stored(table)}, stored(data)}
+	u := unit{format.Catalog{Length: len(data), Sums: sums, Table: stored(table)}, stored(data)}
+	if d.tableCodec != "" {
+		u.catalog.Table = d.encode(d.tableCodec, table)
+	}
+	return u
 }
 
 func (d *draft) write(u unit) {
@@ -139,6 +145,13 @@ func (d *draft) encode(spec string, data []byte, words ...string) format.Block {
 	b := stored(data)
 	b.Mode, b.Params, b.Antidictionary, b.Payload = uint16(codec.Info().Number), coded.Params, coded.Antidictionary, coded.Payload
 	return b
+}
+
+// decodes reports whether the block's codec accepts it.
+func decodes(b format.Block) bool {
+	codec, err := codecs.ByNumber(codecs.Number(b.Mode))
+	parts := codecs.Block{Params: b.Params, Antidictionary: b.Antidictionary, Payload: b.Payload}
+	return err == nil && codec.Decode(context.Background(), make([]byte, b.Length), parts, nil) == nil
 }
 
 // pack makes the whole archive with package archive.

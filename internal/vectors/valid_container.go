@@ -84,9 +84,8 @@ func validTables() []scenario {
 			for i := range 6 {
 				items = append(items, file(fmt.Sprintf("part-%d.txt", i), d.Text(5*i)))
 			}
-			u := d.unit(items...)
-			u.catalog.Table = d.encode(codec, u.catalog.Table.Payload)
-			d.write(u)
+			d.tableCodec = codec
+			d.add(items...)
 		}))
 	}
 	return list
