@@ -39,10 +39,12 @@ func checkSignature(input []byte) error {
 		return nil
 	case len(input) > 0 && bytes.HasPrefix([]byte(signature), input):
 		return errCutShort.because("the input ends in the signature")
+	case hasSoundHeader(input):
+		return errInvalid.because("the signature is damaged")
 	case !bytes.HasPrefix(input, []byte(magic)):
 		return errNotArchive.because("the signature is missing")
-	case input[len(magic)] == 0 || hasSoundHeader(input):
-		return errInvalid.because("the version byte is damaged")
+	case input[len(magic)] == 0:
+		return errInvalid.because("there is no version 0")
 	}
 	return errNewerVersion.because(fmt.Sprintf("version %d", input[len(magic)]))
 }
@@ -119,6 +121,6 @@ func (r *recordReader) next() (record, error) {
 	case h.recordType == catalogRecord, h.recordType == blockRecord, h.recordType == endRecord, h.recordType&optionalBit != 0:
 		return record{h.recordType, offset, body}, nil
 	default:
-		return record{}, errUnsupported.because(fmt.Sprintf("required record type 0x%02x", h.recordType))
+		return record{}, errNewerVersion.because(fmt.Sprintf("required record type 0x%02x", h.recordType))
 	}
 }
