@@ -99,10 +99,10 @@ func (a *assembler) takeRow(ctx context.Context, row *format.Entry, e Entry, dat
 	}
 	a.spanning, a.path, a.offset = row.Continues, row.Path, row.End()
 	switch {
-	case withdrawn:
-		return a.drop(errWithdrawn)
 	case row.Continued && !follows:
 		a.reportLoss(errPieceLost)
+	case withdrawn:
+		return a.drop(errWithdrawn)
 	case lost != nil && row.Length > 0 && follows:
 		return a.lose(lost)
 	case lost != nil && row.Length > 0:

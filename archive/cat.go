@@ -67,7 +67,7 @@ func (r *Reader) locateFiles(ctx context.Context, j *journal, paths []string) ([
 	var files []*located
 	var missing []string
 	for _, path := range paths {
-		if e := found[path]; e != nil && e.Type == TypeHardLink {
+		if e := found[path]; e != nil && e.Type == TypeHardLink && (e.target(found) != nil || j.lost[e.Target] != nil) {
 			path = e.Target
 		}
 		switch e := found[path]; {

@@ -32,6 +32,11 @@ func (t Type) String() string {
 	return [...]string{"file", "folder", "symlink", "hardlink", "fifo"}[t]
 }
 
+// linkable reports whether a hard link may have an entry of this type as its target.
+func (t Type) linkable() bool {
+	return t != TypeDir && t != TypeHardLink
+}
+
 // An Owner is a file's user and group, by number.
 type Owner struct {
 	UID, GID uint32
@@ -51,8 +56,8 @@ type Entry struct {
 	Owner *Owner
 	// Size is a file's length, holes included. It is 0 for other types.
 	Size int64
-	// Target is what a symlink points to, or the path of the earlier entry that a
-	// hard link is another name for.
+	// Target is what a symlink points to, or the path of the earlier file, symlink
+	// or FIFO that a hard link is another name for.
 	Target string
 
 	// Sum is the XXH64 of a file's content, if HasSum is set. Every file has one,

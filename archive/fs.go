@@ -37,8 +37,8 @@ func (r *Reader) FS(ctx context.Context) (fs.FS, error) {
 	fsys := &archiveFS{root: newFolderNode("."), blocks: &blockCache{ctx: ctx, reader: r, journal: j.silent()}}
 	for _, e := range slices.SortedFunc(maps.Values(found), func(a, b *located) int { return a.order - b.order }) {
 		if e.Type == TypeHardLink {
-			target := found[e.Target]
-			if target == nil || target.Type == TypeDir || target.Type == TypeHardLink {
+			target := e.target(found)
+			if target == nil {
 				continue
 			}
 			twin := *target

@@ -11,7 +11,7 @@ import (
 // that was there before may have other content.
 func (u *unpacker) makeHardLink(e Entry, target string) error {
 	path := u.strip(target)
-	if made, ok := u.made[path]; !ok || made.folder || made.stripped != target[:len(target)-len(path)] {
+	if made, ok := u.made[path]; !ok || !made.kind.linkable() || made.stripped != target[:len(target)-len(path)] {
 		if _, err := u.place(e, true); err != nil {
 			return err
 		}
@@ -28,8 +28,12 @@ func (u *unpacker) makeHardLink(e Entry, target string) error {
 // adoptOrphans reads the targets of the orphans in a second pass, and makes each
 // under the name of its first link.
 func (u *unpacker) adoptOrphans(ctx context.Context, first *pass) error {
-	wanted := setOf(slices.Collect(maps.Keys(u.orphans)))
-	maps.DeleteFunc(wanted, func(target string, _ bool) bool { return u.journal.lost[target] != nil })
+	wanted := map[string]bool{}
+	for target, links := range u.orphans {
+		if u.journal.lost[target] == nil {
+			wanted[target], wanted[links[0].Path] = true, true
+		}
+	}
 	if len(wanted) > 0 && first.reader.file != nil {
 		p := &pass{reader: first.reader, journal: u.journal, decodes: true, maxSize: first.maxSize, size: first.size}
 		p.wants = func(path string) bool { return wanted[path] }
@@ -41,15 +45,20 @@ func (u *unpacker) adoptOrphans(ctx context.Context, first *pass) error {
 		}
 	}
 	for _, target := range slices.Sorted(maps.Keys(u.orphans)) {
-		cause := fmt.Errorf("it is a hard link to %s, which was not unpacked", Escape(target))
-		if lost := u.journal.lost[target]; lost != nil {
-			cause = &wrapped{cause.Error(), []error{lost}}
-		}
-		for _, link := range u.orphans[target] {
-			u.journal.loss(link.Path, cause)
-		}
+		u.giveUpOrphans(target)
 	}
 	return nil
+}
+
+func (u *unpacker) giveUpOrphans(target string) {
+	cause := fmt.Errorf("it is a hard link to %s, which was not unpacked before it", Escape(target))
+	if lost := u.journal.lost[target]; lost != nil {
+		cause = &wrapped{cause.Error(), []error{lost}}
+	}
+	for _, link := range u.orphans[target] {
+		u.journal.loss(link.Path, cause)
+	}
+	delete(u.orphans, target)
 }
 
 // An adopter is the sink of the second pass.
@@ -58,7 +67,7 @@ type adopter struct{ *unpacker }
 // heir returns e under the name of its first link.
 func (a adopter) heir(e Entry) (Entry, bool) {
 	links := a.orphans[e.Path]
-	if len(links) == 0 || e.Type == TypeDir || e.Type == TypeHardLink {
+	if len(links) == 0 || !e.Type.linkable() {
 		return e, false
 	}
 	e.Path = links[0].Path
@@ -78,6 +87,9 @@ func (a adopter) linkOthers(target string) error {
 }
 
 func (a adopter) put(ctx context.Context, e Entry, content []byte) error {
+	if e.Type == TypeHardLink {
+		a.giveUpOrphans(e.Target) // any that are left come before their target
+	}
 	heir, ok := a.heir(e)
 	if !ok {
 		return nil

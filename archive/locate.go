@@ -14,6 +14,14 @@ type located struct {
 	pieces []piece
 }
 
+// target returns what a hard link is another name for, or nil if that is not valid.
+func (e *located) target(found map[string]*located) *located {
+	if target := found[e.Target]; target != nil && target.order < e.order && target.Type.linkable() {
+		return target
+	}
+	return nil
+}
+
 // A piece is the part of a file that is in one block.
 type piece struct {
 	catalog int64 // offset of the record

@@ -33,7 +33,7 @@ func (u *unpacker) place(e Entry, probe bool) (*spot, error) {
 	s := &spot{path: u.strip(e.Path)}
 	err := disk.CheckPath(s.path)
 	if err == nil {
-		s.dir, s.name, err = u.tree.Parent(s.path, func(path string) { u.made[path] = madeAs{folder: true} })
+		s.dir, s.name, err = u.tree.Parent(s.path, func(path string) { u.made[path] = madeAs{kind: TypeDir} })
 	}
 	if err == nil && probe {
 		err = u.probe(s)
@@ -66,7 +66,7 @@ func (u *unpacker) probe(s *spot) error {
 
 // claim records that e was made at its spot.
 func (u *unpacker) claim(e Entry, s *spot, id disk.ID) {
-	u.made[s.path] = madeAs{folder: e.Type == TypeDir, stripped: e.Path[:len(e.Path)-len(s.path)]}
+	u.made[s.path] = madeAs{kind: e.Type, stripped: e.Path[:len(e.Path)-len(s.path)]}
 	u.ours[id] = struct{}{}
 }
 
@@ -146,7 +146,7 @@ func (u *unpacker) reuseFolder(s *spot) (kept bool, err error) {
 	status, err := s.dir.Lstat(s.name)
 	_, ours := u.ours[status.ID]
 	switch made := u.made[s.path]; {
-	case err != nil || made.folder:
+	case err != nil || made.kind == TypeDir:
 		return false, err
 	case !status.IsDir || ours:
 		if err := u.probe(s); err != nil {

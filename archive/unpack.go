@@ -75,7 +75,7 @@ type unpacker struct {
 
 // madeAs is what an unpack made at a path.
 type madeAs struct {
-	folder bool
+	kind Type
 	// stripped is what StripComponents took from the front of the entry's path.
 	stripped string
 }

@@ -92,3 +92,17 @@ func TestHardLinksWithoutTheirTarget(t *testing.T) {
 	wantError(t, err, archive.ErrDamaged)
 	warnings.want(t, archive.WarnLost, "d/long", "e/hard", "e/hard2")
 }
+
+func TestHardLinksNeedAnEarlierTargetThatIsNoLink(t *testing.T) {
+	data := craft(t, unitOf(storedBlock("x"),
+		format.Entry{Type: format.TypeHardLink, Path: "early", Target: "file"},
+		format.Entry{Path: "file", Length: 1, Mode: 0o644},
+		format.Entry{Type: format.TypeHardLink, Path: "link", Target: "file"},
+		format.Entry{Type: format.TypeHardLink, Path: "second", Target: "link"}))
+	bothWays(t, func(t *testing.T, open opener) {
+		dir := t.TempDir()
+		warnings, _ := unpack(t, open, data, dir, archive.UnpackOptions{})
+		warnings.want(t, archive.WarnFailed, "early", "second")
+		wantFiles(t, harvest(t, dir), files{"file": "x", "link": "x"})
+	})
+}
