@@ -66,8 +66,7 @@ func readInput(path string) ([]byte, error) {
 // report prints an error on one line. One that has no kind came from the
 // system, such as a full disk, and counts as a limit.
 func report(err error) {
-	var k kind
-	if !errors.As(err, &k) {
+	if _, known := errors.AsType[kind](err); !known {
 		err = errLimit.because(strconv.Quote(err.Error()))
 	}
 	fmt.Fprintln(os.Stderr, "refdecoder:", err)
