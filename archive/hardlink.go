@@ -5,11 +5,16 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/antidictionary/dcar/archive/internal/disk"
 )
 
 // makeHardLink links only to what this unpack made of the target's entry. A file
 // that was there before may have other content.
 func (u *unpacker) makeHardLink(e Entry, target string) error {
+	if !disk.Inside(target) {
+		return fmt.Errorf("it is a hard link to %s: %w", Escape(target), disk.ErrUnsafeName)
+	}
 	path := u.strip(target)
 	if made, ok := u.made[path]; !ok || !made.kind.linkable() || made.stripped != target[:len(target)-len(path)] {
 		if _, err := u.place(e, true); err != nil {
