@@ -111,6 +111,7 @@ func badDynamic() []scenario {
 		invalid("dynamic-antidictionary", "There is an antidictionary.", adaptive.antidictionary(adding("\x00"))),
 		invalid("dynamic-first-not-new", "The first byte is not new.", words(omegaWords(2, 98, 1))),
 		invalid("dynamic-words-cut", "The payload ends inside the words.", paper.payload(firstBytes(1))),
+		invalid("dynamic-word-overflow", "A word calls for more than 63 bits.", words([]byte("\xb4\x08"+zeros(10)))),
 		invalid("dynamic-intervals", "The intervals add up to n + 2.", words(omegaWords(1, 98, 1, 98, 2))),
 		invalid("dynamic-rank", "A rank is 256, where there are 255 candidates.", words(omegaWords(1, 98, 1, 256, 1))),
 		invalid("dynamic-rank-huge", "A rank is 2³² + 98.", words(omegaWords(1, 98, 1, 1<<32+98, 1))),

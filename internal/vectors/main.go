@@ -88,5 +88,8 @@ func add(dir string, s scenario) (manifest.Vector, error) {
 	if len(s.failure) == 0 || s.failure[0] == manifest.Unsafe {
 		v.Entries = d.entries
 	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return v, err
+	}
 	return v, os.WriteFile(name, d.out, 0o666)
 }
