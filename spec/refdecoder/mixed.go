@@ -27,7 +27,7 @@ type mixedDecoder struct {
 	stream   *rangeDecoder // the model stream
 	facts    facts
 	matchers [2]matcher
-	slots    []slot
+	buckets  []bucket
 	models   [3]*kindModel // each is made when first needed
 	current  int
 	model    *kindModel // current's
@@ -69,7 +69,7 @@ func newMixedDecoder(p mixedParameters, n int, stored, modelStream []byte) *mixe
 		data:            make([]byte, n),
 		stored:          newCursor(stored, "mixed: the run of stored bytes"),
 		stream:          newRangeDecoder(modelStream),
-		slots:           make([]slot, 1<<p.slotBits),
+		buckets:         make([]bucket, 1<<p.slotBits/4),
 		current:         undefinedKind,
 	}
 	for i := range d.matchers {

@@ -15,6 +15,8 @@ type slot struct {
 	followers [maxFollowers]follower
 }
 
+type bucket [4]slot
+
 type cell struct {
 	estimate
 	bias int32
@@ -24,16 +26,18 @@ type lane struct {
 	live []follower // A follower whose count is set to 0 has no effect, so it is dropped.
 	past int
 
-	loaded slot  // a slot lane's copy
-	home   *slot // the slot that it took or picked
-	row    int   // a direct lane's
+	// For a slot lane.
+	hash   uint64
+	bucket bucket
+	home   int  // the index of the slot that it took or picked
+	loaded slot // its copy
+
+	row int // for a direct lane
 }
 
 func (d *mixedDecoder) loadLanes() {
 	k := d.model
-	for i, c := range k.slotContexts {
-		d.loadSlot(&k.lane[i], d.facts.hash(c, i))
-	}
+	d.loadSlotLanes()
 	for i := range d.active {
 		l, m, other := &k.lane[len(k.slotContexts)+i], &d.active[i], &d.active[len(d.active)-1-i]
 		l.live = l.live[:0]
@@ -50,25 +54,36 @@ func (d *mixedDecoder) loadLanes() {
 
 func (r *recipe) firstDirect() int { return len(r.slotContexts) + len(r.keys) }
 
-func (d *mixedDecoder) loadSlot(l *lane, hash uint64) {
-	first := 4 * (hash >> (66 - d.slotBits))
-	check := uint16((hash>>16&255)<<4 | hash>>28&15)
-	l.home, l.loaded = findSlot(d.slots[first:first+4], check)
-	l.live = append(l.live[:0], l.loaded.followers[:l.loaded.size]...)
-	l.past = int(l.loaded.visits)
+// loadSlotLanes reads every bucket before it searches any, so that the waits for memory overlap.
+func (d *mixedDecoder) loadSlotLanes() {
+	lanes := d.model.lane[:len(d.model.slotContexts)]
+	for i, c := range d.model.slotContexts {
+		lanes[i].hash = d.facts.hash(c, i)
+	}
+	for i := range lanes {
+		lanes[i].bucket = *d.bucketOf(lanes[i].hash)
+	}
+	for i := range lanes {
+		l := &lanes[i]
+		l.home, l.loaded = l.bucket.find(uint16((l.hash>>16&255)<<4 | l.hash>>28&15))
+		l.live = append(l.live[:0], l.loaded.followers[:l.loaded.size]...)
+		l.past = int(l.loaded.visits)
+	}
 }
 
-// findSlot returns the slot that a lane takes or picks, and the lane's copy.
-func findSlot(bucket []slot, check uint16) (*slot, slot) {
-	for i := range bucket {
-		if bucket[i].check == check {
-			return &bucket[i], bucket[i]
+func (d *mixedDecoder) bucketOf(hash uint64) *bucket { return &d.buckets[hash>>(66-d.slotBits)] }
+
+// find returns the index of the slot that a lane takes or picks, and the lane's copy.
+func (b *bucket) find(check uint16) (int, slot) {
+	for i := range b {
+		if b[i].check == check {
+			return i, b[i]
 		}
 	}
-	least := &bucket[0]
-	for i := 1; i < len(bucket); i++ {
-		if bucket[i].sum() < least.sum() {
-			least = &bucket[i]
+	least := 0
+	for i := 1; i < len(b); i++ {
+		if b[i].sum() < b[least].sum() {
+			least = i
 		}
 	}
 	return least, slot{check: check}
@@ -86,7 +101,7 @@ func (d *mixedDecoder) remember(b byte) {
 	for i := range d.model.slotContexts {
 		l := &d.model.lane[i]
 		l.loaded.add(b, d.model.countLimit)
-		*l.home = l.loaded
+		d.bucketOf(l.hash)[l.home] = l.loaded
 	}
 }
 

@@ -42,11 +42,11 @@ func (d *mixedDecoder) askFull(q query) int {
 	k := d.model
 	rows := d.appendRows(make([]*weightRow, 0, maxWeightRows), q)
 	opinions := make([]opinion, len(k.lane), maxLanes)
+	k.gatherOpinions(opinions, q)
 	share := int32(1 << 24 / len(k.lane))
 	var logit int32
 	for i := range opinions {
 		o := &opinions[i]
-		k.fillOpinion(o, i, q)
 		u, v := share, int32(0)
 		for _, r := range rows {
 			u += r[i].learned
@@ -72,15 +72,20 @@ func (d *mixedDecoder) appendRows(rows []*weightRow, q query) []*weightRow {
 	return rows
 }
 
-func (k *kindModel) fillOpinion(o *opinion, number int, q query) {
-	c, in, out := k.cellOf(number, q)
-	o.cell, o.before = c, *c
-	odds := c.p()>>5 | 1
-	o.x = int32(log(odds) - log(131072-odds))
-	if number >= k.firstDirect() {
-		o.y = int32((c.p() - 1<<21) >> 12)
-	} else {
-		o.y = int32(log(2*in+1) - log(2*out+1))
+// gatherOpinions finds every cell before it reads any, so that the waits for memory overlap.
+func (k *kindModel) gatherOpinions(opinions []opinion, q query) {
+	for i := range opinions {
+		c, in, out := k.cellOf(i, q)
+		opinions[i].cell, opinions[i].y = c, int32(log(2*in+1)-log(2*out+1))
+	}
+	for i := range opinions {
+		o := &opinions[i]
+		o.before = *o.cell
+		odds := o.before.p()>>5 | 1
+		o.x = int32(log(odds) - log(131072-odds))
+		if i >= k.firstDirect() {
+			o.y = int32((o.before.p() - 1<<21) >> 12)
+		}
 	}
 }
 
