@@ -23,7 +23,7 @@ func TestRegisterRefuses(t *testing.T) {
 		info codecs.Info
 		want string
 	}{
-		{codecs.Info{Number: 4, Name: "other"}, "clashes with mixed"},
+		{codecs.Info{Number: mixed.Number, Name: "other"}, "clashes with mixed"},
 		{codecs.Info{Number: 300, Name: "mixed"}, "clashes with mixed"},
 		{codecs.Info{Number: 300, Name: "auto"}, "not a valid"},
 		{codecs.Info{Number: 300, Name: "a:b"}, "not a valid"},
@@ -35,7 +35,7 @@ func TestRegisterRefuses(t *testing.T) {
 					t.Errorf("Register panicked with %s, want %q", got, c.want)
 				}
 			}()
-			codecs.Register(renamed{mixed.Codec, c.info})
+			codecs.Register(renamed{info: c.info})
 		})
 	}
 }

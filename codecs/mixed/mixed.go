@@ -29,10 +29,10 @@ import (
 	"github.com/antidictionary/dcar/codecs"
 )
 
-// Codec is the mixed codec, number 4.
-var Codec codecs.Codec = codec{}
+// Number is the codec's permanent number.
+const Number codecs.Number = 4
 
-func init() { codecs.Register(Codec) }
+func init() { codecs.Register(codec{}) }
 
 const defaultLevel = 2
 
@@ -40,7 +40,7 @@ type codec struct{}
 
 func (codec) Info() codecs.Info {
 	return codecs.Info{
-		Number:  4,
+		Number:  Number,
 		Name:    "mixed",
 		Summary: "antidictionaries of several depths at once; the smallest on real data",
 		Options: []codecs.Option{{

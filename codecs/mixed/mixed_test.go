@@ -25,7 +25,7 @@ func FuzzDecode(f *testing.F) { codectest.Fuzz(f, specs[0], specs[1:]...) }
 func checkDecodes(tb testing.TB, block codecs.Block, want []byte) {
 	tb.Helper()
 	got := bytes.Repeat([]byte{0xA5}, len(want))
-	if err := Codec.Decode(tb.Context(), got, block, nil); err != nil {
+	if err := (codec{}).Decode(tb.Context(), got, block, nil); err != nil {
 		tb.Fatal(err)
 	}
 	if !bytes.Equal(got, want) {
@@ -105,11 +105,11 @@ func TestBadParametersAreRefused(t *testing.T) {
 		"too many ranked":  spelled(func(r *recipe) { r.ranked = uint8(len(r.slots) + 1) }),
 		"a key of nothing": spelled(func(r *recipe) { r.matchKeys = []uint8{0} }),
 	} {
-		if _, err := Codec.DecodeMemory(codecs.Block{Params: params}, 100); !errors.Is(err, codecs.ErrCorrupt) {
+		if _, err := (codec{}).DecodeMemory(codecs.Block{Params: params}, 100); !errors.Is(err, codecs.ErrCorrupt) {
 			t.Errorf("%s: got %v, want ErrCorrupt", name, err)
 		}
 	}
-	if _, err := Codec.DecodeMemory(codecs.Block{Params: spelled(func(*recipe) {})}, 100); err != nil {
+	if _, err := (codec{}).DecodeMemory(codecs.Block{Params: spelled(func(*recipe) {})}, 100); err != nil {
 		t.Errorf("the unchanged recipes: %v", err)
 	}
 }

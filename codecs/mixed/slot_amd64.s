@@ -26,13 +26,13 @@ QWORDS(one, 1)
 // func prefetchByte(address *byte)
 TEXT ·prefetchByte(SB), NOSPLIT, $0-8
 	MOVQ       address+0(FP), AX
-	PREFETCHNTA (AX)
+	PREFETCHT0 (AX)
 	RET
 
 // func prefetchWord(address *uint32)
 TEXT ·prefetchWord(SB), NOSPLIT, $0-8
 	MOVQ       address+0(FP), AX
-	PREFETCHNTA (AX)
+	PREFETCHT0 (AX)
 	RET
 
 // func locateVector(p *panel, f *factValues)
@@ -71,7 +71,7 @@ lane:
 	JGE   next
 	SHRXQ R12, AX, AX
 	SHLQ  $6, AX
-	PREFETCHNTA (R11)(AX*1)
+	PREFETCHT0 (R11)(AX*1)
 
 next:
 	ADDQ $selector__size, R13
