@@ -8,12 +8,22 @@ const (
 	// settleWindows is how many windows running it takes to change model. Each
 	// learns apart, so flitting between them costs more than a poor fit.
 	settleWindows = 4
+
+	// Noise is flat: two of its bytes are equal at most this many percent as
+	// often as random ones are, which leaves a few percent to gain.
+	flat = 150
+	// Right after noise, a few windows may be less so and still be stored. They
+	// are headers among the members of a zip file, say, and not worth a model's time.
+	nearlyFlat     = 400
+	lenientWindows = 3
 )
 
 // A classifier tells what kind of data a window holds.
 type classifier struct {
 	// followers is the byte that last followed each hashed pair, in noisy windows.
 	followers [1 << 12]byte
+	// leniency is how many more windows need only be nearly flat.
+	leniency int
 }
 
 func (c *classifier) kindOf(window []byte) spanKind {
@@ -31,8 +41,13 @@ func (c *classifier) kindOf(window []byte) spanKind {
 		}
 	}
 	n := len(window)
+	lenient := c.leniency > 0
+	c.leniency = max(c.leniency-1, 0)
 	switch {
-	case n >= windowBytes/2 && isFlat(&histogram, n) && !c.hasOrder(window):
+	case n >= windowBytes/2 && isFlat(&histogram, n, flat) && !c.hasOrder(window[:windowBytes/2]):
+		c.leniency = lenientWindows
+		return stored
+	case lenient && isFlat(&histogram, n, nearlyFlat):
 		return stored
 	case baseCount*8 >= n*7 && (histogram['\n']+histogram['\r'])*8 < n:
 		return bases
@@ -42,14 +57,12 @@ func (c *classifier) kindOf(window []byte) spanKind {
 	return text
 }
 
-// isFlat reports whether two of n bytes are equal less than 1.5 times as often
-// as random ones are, which leaves a few percent to gain at most.
-func isFlat(histogram *[256]int, n int) bool {
+func isFlat(histogram *[256]int, n, percent int) bool {
 	pairs := 0
 	for _, count := range histogram {
 		pairs += count * (count - 1)
 	}
-	return pairs*256*2 < n*n*3
+	return pairs*256 < n*n*percent/100
 }
 
 // hasOrder finds what a flat histogram hides: short repeats, counters and
@@ -68,7 +81,7 @@ func (c *classifier) hasOrder(window []byte) bool {
 		*follower = b
 	}
 	for lag := range steps {
-		if !isFlat(&steps[lag], len(window)-lags) {
+		if !isFlat(&steps[lag], len(window)-lags, flat) {
 			return true
 		}
 	}

@@ -87,42 +87,49 @@ const (
 // advance takes in b, the byte before position next.
 func (f *facts) advance(b byte, next int) {
 	v := &f.values
-	class := byteClass[b]
 	if f.costly {
-		f.advanceCostly(b, class, next)
+		f.advanceCostly(b, next)
 	}
 	v[factOlder] = v[factOlder]<<8 | v[factHistory]>>56
 	v[factHistory] = v[factHistory]<<8 | uint64(b)
 
-	// Written as selections, which compile to conditional moves.
-	word, last, earlier, shape := v[factWord], v[factLastWord], v[factEarlierWord], v[factShape]
-	longer, ended := extendWord(word, b), uint64(0)
-	if class|lowerCase != classLower {
-		longer, ended = 0, word
-	}
-	if ended != 0 {
+	word := v[factWord]
+	v[factWord], v[factShape] = nextWord(word, b), nextShape(v[factShape], b)
+	// A selection, which compiles to conditional moves.
+	last, earlier := v[factLastWord], v[factEarlierWord]
+	if ended := word &^ letterMask(b); ended != 0 {
 		last, earlier = ended, last
 	}
-	if byte(shape) != class {
-		shape = shape<<8 | uint64(class)
-	}
-	v[factWord], v[factLastWord], v[factEarlierWord], v[factShape] = longer, last, earlier, shape
+	v[factLastWord], v[factEarlierWord] = last, earlier
 
 	if b == '\n' {
 		f.lastLineStart, f.lineStart = f.lineStart, next
 	}
 }
 
-func extendWord(word uint64, letter byte) uint64 {
-	return (word + uint64(letter|lowerCase)) * hashC
+// letterMask is all ones for a letter, and otherwise 0.
+func letterMask(b byte) uint64 {
+	return -uint64(isZero(uint32(byteClass[b]|lowerCase) ^ classLower))
 }
 
-func (f *facts) advanceCostly(b, class byte, next int) {
+func nextWord(word uint64, b byte) uint64 {
+	return (word + uint64(b|lowerCase)) * hashC & letterMask(b)
+}
+
+func nextShape(shape uint64, b byte) uint64 {
+	class := uint64(byteClass[b])
+	if longer := shape<<8 | class; shape&0xFF != class {
+		return longer
+	}
+	return shape
+}
+
+func (f *facts) advanceCostly(b byte, next int) {
 	v := &f.values
 	one, two := &f.afterOne[byte(v[factHistory])], &f.afterTwo[uint16(v[factHistory])]
 	*one, *two = *one<<8|uint32(b), *two<<8|uint32(b)
 
-	if class != byte(v[factShape]) {
+	if class := byteClass[b]; class != byte(v[factShape]) {
 		v[factLineShape] = (v[factLineShape] + uint64(class)) * hashC
 	}
 	switch b {

@@ -28,13 +28,13 @@ func lastBases(count uint8) contextSpec { return order(0, low(2*count, factBases
 
 var levels = [3]level{
 	{
-		blockSize: 16 << 20, minRepeat: 48,
-		slotBits: 16, matchBits: 18, directBits: 10, slotBitsOverSize: 1,
+		blockSize: 16 << 20, minRepeat: 96,
+		slotBits: 16, matchBits: 17, directBits: 10, slotBitsOverSize: 1,
 		recipes: [modelledKinds]recipe{fastText, fastRecords, fastBases},
 	},
 	{
 		blockSize: 32 << 20, minRepeat: 192,
-		slotBits: 19, matchBits: 20, directBits: 12, slotBitsOverSize: 1,
+		slotBits: 18, matchBits: 19, directBits: 12, slotBitsOverSize: 1,
 		recipes: [modelledKinds]recipe{defaultText, defaultRecords, defaultBases},
 	},
 	{
@@ -47,20 +47,20 @@ var levels = [3]level{
 var fastText = recipe{
 	light:     true,
 	slots:     []contextSpec{order(5), order(3), order(2)},
-	matchKeys: []uint8{6},
+	matchKeys: []uint8{5},
 	direct:    []contextSpec{order(1), order(0)},
 	ranked:    3, candidates: 8, missLimit: 200, leadLength: 8,
-	keySparsity: 1, restLength: 16, shortcutLength: 4, shortcutDoubt: 16000,
+	keySparsity: 1, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
 	countLimit: 60, weightRate: 500, biasRate: 150,
 }
 
 var fastRecords = recipe{
 	light:     true,
 	slots:     []contextSpec{order(4), order(2), order(0, low(8, factAbove), all(factColumn))},
-	matchKeys: []uint8{6},
+	matchKeys: []uint8{5},
 	direct:    []contextSpec{order(1), order(0, low(8, factAbove), low(1, factColumn))},
 	ranked:    3, candidates: 4, missLimit: 160, leadLength: 8,
-	keySparsity: 1, restLength: 16, shortcutLength: 4, shortcutDoubt: 16000,
+	keySparsity: 1, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
 	countLimit: 60, weightRate: 500, biasRate: 150,
 }
 
@@ -76,11 +76,10 @@ var fastBases = recipe{
 
 var defaultText = recipe{
 	slots:     []contextSpec{order(5), order(3), order(2), order(0, all(factWord), low(16, factShape))},
-	matchKeys: []uint8{8},
+	matchKeys: []uint8{6},
 	direct:    []contextSpec{order(1), order(0, low(24, factShape)), order(0, all(factColumn), low(8, factShape))},
-	gates:     []fact{factHistory},
 	ranked:    3, candidates: 6, missLimit: 200, leadLength: 8,
-	keySparsity: 2, restLength: 24, shortcutLength: 8, shortcutDoubt: 4000,
+	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
 	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
 }
 
@@ -89,8 +88,8 @@ var defaultRecords = recipe{
 	matchKeys: []uint8{6},
 	direct:    []contextSpec{picking(0b10), order(1), order(0, low(8, factAbove))},
 	gates:     []fact{factColumn},
-	ranked:    4, candidates: 4, missLimit: 160, leadLength: 8,
-	keySparsity: 2, restLength: 24, shortcutLength: 8, shortcutDoubt: 4000,
+	ranked:    4, candidates: 2, missLimit: 160, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
 	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
 }
 

@@ -162,6 +162,9 @@ func (m *model) consult(at int, symbol, ruledOut uint32) uint32 {
 	}
 	f.values[factExpected] = uint64(m.matchers[0].expected | m.active[len(m.active)-1].expected<<9)
 	p.prepare(&f.values, m.active)
+	if !m.coder.Decoding() {
+		p.foresee(&f.values, byte(symbol))
+	}
 
 	tried := uint32(0)
 	if ruledOut != noSymbol {

@@ -8,7 +8,7 @@ import "golang.org/x/sys/cpu"
 var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
 //go:noescape
-func locateVector(p *panel, f *factValues)
+func locateVector(p *panel, f *factValues, lanes int)
 
 //go:noescape
 func recallVector(p *panel)

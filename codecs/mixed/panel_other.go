@@ -4,7 +4,7 @@ package mixed
 
 var hasVectors = false
 
-func locateVector(p *panel, f *factValues) { p.locatePortable(f) }
+func locateVector(p *panel, f *factValues, _ int) { p.locatePortable(f) }
 
 func recallVector(p *panel) { p.recallPortable() }
 

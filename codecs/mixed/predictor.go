@@ -77,7 +77,7 @@ func newPredictor(arena *offheap.Arena, r *recipe, coder *rangecoder.Coder, slot
 // prepare loads the lanes for the next byte.
 func (p *predictor) prepare(f *factValues, matchers []matcher) {
 	if hasVectors {
-		locateVector(&p.panel, f)
+		locateVector(&p.panel, f, p.lanes)
 	} else {
 		p.locatePortable(f)
 	}
@@ -102,6 +102,20 @@ func (p *predictor) prepare(f *factValues, matchers []matcher) {
 	} else {
 		p.prepareMixer(f, &matchers[0])
 	}
+}
+
+// foresee starts the slots that will follow b on their way from memory, which an
+// encoder can do a whole byte early. It keeps up only the commonest facts: a
+// wrong guess costs time and changes nothing.
+func (p *predictor) foresee(f *factValues, b byte) {
+	if !hasVectors || p.recipe.light { // a light recipe's slots stay in the cache
+		return
+	}
+	history, word, shape, latest := f[factHistory], f[factWord], f[factShape], f[factBases]
+	f[factHistory], f[factBases] = history<<8|uint64(b), latest<<2|uint64(baseCode[b]&3)
+	f[factWord], f[factShape] = nextWord(word, b), nextShape(shape, b)
+	locateVector(&p.panel, f, p.slotLanes)
+	f[factHistory], f[factWord], f[factShape], f[factBases] = history, word, shape, latest
 }
 
 // save lets the slots take in the last byte, if they have not.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 )
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 4)) }
@@ -75,7 +76,7 @@ func randomBases(rng *rand.Rand, n int) []byte {
 func oppositeStrand(strand []byte) []byte {
 	opposite := make([]byte, len(strand))
 	for i, base := range strand {
-		opposite[len(strand)-1-i] = "TGCA"[bytes.IndexByte([]byte("ACGT"), base)]
+		opposite[len(strand)-1-i] = "TGCA"[strings.IndexByte("ACGT", base)]
 	}
 	return opposite
 }

@@ -35,8 +35,8 @@ TEXT ·prefetchWord(SB), NOSPLIT, $0-8
 	PREFETCHT0 (AX)
 	RET
 
-// func locateVector(p *panel, f *factValues)
-TEXT ·locateVector(SB), NOSPLIT, $0-16
+// func locateVector(p *panel, f *factValues, lanes int)
+TEXT ·locateVector(SB), NOSPLIT, $0-24
 	MOVQ p+0(FP), DI
 	MOVQ f+8(FP), SI
 	MOVQ $const_hashA, R8
@@ -76,7 +76,7 @@ lane:
 next:
 	ADDQ $selector__size, R13
 	INCQ CX
-	CMPQ CX, panel_lanes(DI)
+	CMPQ CX, lanes+16(FP)
 	JLT  lane
 	RET
 
