@@ -71,7 +71,7 @@ func parseHeader(block codecs.Block, n int) (*params, error) {
 	if n > maxBlockBytes {
 		return nil, fmt.Errorf("%w: a mixed block holds at most %d bytes", codecs.ErrCorrupt, maxBlockBytes)
 	}
-	return parseParams(block.Params)
+	return parseParams(block.Params, n)
 }
 
 // slack covers small objects and the rounding of allocations.

@@ -94,16 +94,17 @@ func TestBadParametersAreRefused(t *testing.T) {
 		return p.marshal()
 	}
 	for name, params := range map[string][]byte{
-		"empty":            {},
-		"cut short":        {2, 8, 8},
-		"left over":        {2, 8, 8, 8, 0},
-		"unknown preset":   {4, 8, 8, 8},
-		"too many slots":   {2, 27, 8, 8},
-		"too few slots":    {2, 7, 8, 8},
-		"part of a group":  spelled(func(r *recipe) { r.direct = r.direct[1:] }),
-		"unknown fact":     spelled(func(r *recipe) { r.gates = []fact{factCount} }),
-		"too many ranked":  spelled(func(r *recipe) { r.ranked = uint8(len(r.slots) + 1) }),
-		"a key of nothing": spelled(func(r *recipe) { r.matchKeys = []uint8{0} }),
+		"empty":                {},
+		"cut short":            {2, 8, 8},
+		"left over":            {2, 8, 8, 8, 0},
+		"unknown preset":       {4, 8, 8, 8},
+		"too many slots":       {2, 27, 8, 8},
+		"slots for more bytes": {2, 15, 8, 8},
+		"too few slots":        {2, 7, 8, 8},
+		"part of a group":      spelled(func(r *recipe) { r.direct = r.direct[1:] }),
+		"unknown fact":         spelled(func(r *recipe) { r.gates = []fact{factCount} }),
+		"too many ranked":      spelled(func(r *recipe) { r.ranked = uint8(len(r.slots) + 1) }),
+		"a key of nothing":     spelled(func(r *recipe) { r.matchKeys = []uint8{0} }),
 	} {
 		if _, err := (codec{}).DecodeMemory(codecs.Block{Params: params}, 100); !errors.Is(err, codecs.ErrCorrupt) {
 			t.Errorf("%s: got %v, want ErrCorrupt", name, err)

@@ -50,11 +50,17 @@ func (p *params) marshal() []byte {
 	return f.data
 }
 
-func parseParams(data []byte) (*params, error) {
+// mostTableBits keeps a short block from calling for tables that take long to clear.
+func mostTableBits(n int) int { return max(bits.Len(uint(n))+4, 14) }
+
+func parseParams(data []byte, n int) (*params, error) {
 	p, f := &params{}, fields{data: data, reading: true}
 	p.walk(&f)
 	if f.bad || len(f.data) > 0 {
 		return nil, fmt.Errorf("%w: bad parameters for mixed", codecs.ErrCorrupt)
+	}
+	if max(p.slotBits, p.matchBits, p.directBits) > mostTableBits(n) {
+		return nil, fmt.Errorf("%w: the tables of mixed are too large for %d bytes", codecs.ErrCorrupt, n)
 	}
 	if p.preset != 0 {
 		p.recipes = levels[p.preset-1].recipes

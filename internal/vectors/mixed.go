@@ -122,6 +122,7 @@ func badMixedParams() []scenario {
 		invalid("mixed-preset", "The preset is 4.", withParams([]byte{4, 8, 8, 8})),
 		invalid("mixed-slot-bits-low", "slotBits is 7.", withParams([]byte{1, 7, 8, 8})),
 		invalid("mixed-slot-bits-high", "slotBits is 27.", withParams([]byte{1, 27, 8, 8})),
+		invalid("mixed-tables-for-n", "slotBits is 15, too many for a short block.", withParams([]byte{1, 15, 8, 8})),
 		invalid("mixed-match-bits-low", "matchBits is 7.", withParams([]byte{1, 8, 7, 8})),
 		invalid("mixed-match-bits-high", "matchBits is 27.", withParams([]byte{1, 8, 27, 8})),
 		invalid("mixed-direct-bits-low", "directBits is 7.", withParams([]byte{1, 8, 8, 7})),

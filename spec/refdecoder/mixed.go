@@ -38,7 +38,7 @@ func decodeMixed(b block) ([]byte, error) {
 	if len(b.antidictionary) != 0 {
 		return nil, errInvalid.because("mixed: there is an antidictionary")
 	}
-	p, err := readMixedParameters(b.parameters)
+	p, err := readMixedParameters(b.parameters, b.n)
 	if err != nil {
 		return nil, err
 	}

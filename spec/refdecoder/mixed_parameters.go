@@ -3,6 +3,7 @@ package main
 import (
 	_ "embed"
 	"encoding/hex"
+	"math/bits"
 	"strings"
 )
 
@@ -41,10 +42,11 @@ func (r *recipe) light() bool {
 //go:embed presets.hex
 var presets string
 
-func readMixedParameters(parameters []byte) (mixedParameters, error) {
+func readMixedParameters(parameters []byte, n int) (mixedParameters, error) {
 	c := newCursor(parameters, "mixed: the parameter field")
 	preset := field(c, 0, 3)
 	p := mixedParameters{slotBits: field(c, 8, 26), matchBits: field(c, 8, 26), directBits: field(c, 8, 20)}
+	c.require(max(p.slotBits, p.matchBits, p.directBits) <= max(bits.Len(uint(n))+4, 14), "mixed: a table is too large for n")
 	if preset != 0 {
 		spelled, err := hex.DecodeString(strings.Join(strings.Fields(presets)[3*preset-3:3*preset], ""))
 		c.fail(err)
