@@ -4,11 +4,13 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/internal/violation"
 )
 
 // maxBlock is the default block size of an archive.
@@ -35,7 +37,9 @@ func (r Result) BitsPerByte() float64 {
 }
 
 // Measure encodes the first size bytes of data. It cuts them evenly into blocks
-// of the encoder's default size, and holds one block in memory at a time.
+// of the encoder's default size, and holds one block in memory at a time. If
+// the data holds a word of a given antidictionary, the error's offset counts from
+// the start of the data.
 func Measure(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64) (Result, error) {
 	limit := int64(maxBlock)
 	if sizer, ok := encoder.(codecs.BlockSizer); ok {
@@ -53,10 +57,19 @@ func Measure(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size
 			return Result{}, fmt.Errorf("reading byte %d of %d: %w", offset+int64(n), size, err)
 		}
 		if err := result.add(ctx, encoder, src); err != nil {
-			return Result{}, fmt.Errorf("block at byte %d: %w", offset, err)
+			return Result{}, locate(err, offset)
 		}
 	}
 	return result, nil
+}
+
+// locate says where in the data the error of the block at offset lies.
+func locate(err error, offset int64) error {
+	if found, ok := errors.AsType[*violation.Error](err); ok {
+		first, _ := found.Bytes()
+		return found.InFile(offset + first)
+	}
+	return fmt.Errorf("block at byte %d: %w", offset, err)
 }
 
 func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (err error) {

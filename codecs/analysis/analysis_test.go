@@ -6,13 +6,17 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/analysis"
+	"github.com/antidictionary/dcar/codecs/antidict"
 	_ "github.com/antidictionary/dcar/codecs/extended"
+	_ "github.com/antidictionary/dcar/codecs/static"
 )
 
 // A recorder keeps the blocks that it is given, and gives each a fixed size.
@@ -40,6 +44,34 @@ func TestMeasureCutsEvenlyAndAddsUp(t *testing.T) {
 func TestMeasureNoticesShortInput(t *testing.T) {
 	if _, err := analysis.Measure(t.Context(), new(recorder), strings.NewReader("abc"), 4); !errors.Is(err, io.EOF) {
 		t.Errorf("got %v", err)
+	}
+}
+
+type smallBlocks struct{ codecs.Encoder }
+
+func (smallBlocks) BlockSize() int { return 4 }
+
+func TestMeasurePlacesAForbiddenWordInTheData(t *testing.T) {
+	for _, c := range []struct {
+		codec, word, ending string
+		offset              int64
+	}{
+		{"extended", "ab", "at offset 9", 9},
+		{"static", "0000", "at offset 75 in bits, which is in byte 9", 75},
+	} {
+		list := filepath.Join(t.TempDir(), "words")
+		if err := os.WriteFile(list, []byte(c.word), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		_, encoder, err := codecs.Parse(c.codec + ":antidict=" + list)
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, err = analysis.Measure(t.Context(), smallBlocks{encoder}, strings.NewReader("UUUUUUUUUabU"), 12)
+		found, ok := errors.AsType[*antidict.ForbiddenError](err)
+		if !ok || found.Offset != c.offset || !strings.HasSuffix(err.Error(), c.ending) {
+			t.Errorf("%s: got %v, want it %s", c.codec, err, c.ending)
+		}
 	}
 }
 

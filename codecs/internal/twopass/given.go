@@ -9,6 +9,7 @@ import (
 	"github.com/antidictionary/dcar/codecs/antidict"
 	"github.com/antidictionary/dcar/codecs/internal/graph"
 	"github.com/antidictionary/dcar/internal/offheap"
+	"github.com/antidictionary/dcar/internal/violation"
 )
 
 // A Given is the [Source] of the paper's Assumption 1: A is known beforehand.
@@ -88,7 +89,8 @@ func (g *Given) check(src []byte, report Reporter) error {
 			for _, symbol := range symbols {
 				done++
 				if state = g.automaton.Next(state, symbol); g.automaton.IsSink(state) {
-					return g.violation(g.automaton.Word(state), done)
+					word := g.automaton.Word(state)
+					return violation.New(g.path, antidict.ForbiddenError{Word: word, Offset: done - int64(len(word))}, g.overBits)
 				}
 			}
 		}
@@ -98,14 +100,6 @@ func (g *Given) check(src []byte, report Reporter) error {
 
 // spellings holds the bits of every byte in turn.
 var spellings = antidict.Bits([]byte(antidict.Bytes()))
-
-func (g *Given) violation(word string, end int64) error {
-	found := &antidict.ForbiddenError{Word: word, Offset: end - int64(len(word))}
-	if g.overBits {
-		return fmt.Errorf("the input breaks the antidictionary %s: %w of the block's bits (in byte %d)", g.path, found, found.Offset/8)
-	}
-	return fmt.Errorf("the input breaks the antidictionary %s: %w of the block", g.path, found)
-}
 
 // A givenOutline numbers the automaton's states from graph.Start.
 type givenOutline struct {
