@@ -21,7 +21,7 @@ const Initial State = 0
 // is what is left without the sink states and the edges into them.
 //
 // It takes memory in proportion to its states, whatever the alphabet, and is
-// safe for concurrent use.
+// safe for concurrent use. Only [NewAutomaton] and [ReadWords] make a usable one.
 type Automaton struct {
 	symbols []byte
 	words   []string

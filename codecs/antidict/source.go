@@ -11,8 +11,17 @@ import (
 	"strings"
 )
 
+// Errors that [NewSource] wraps, for use with [errors.Is].
+var (
+	// ErrDeadEnd means that a state has no edge, or none that weighs more than 0.
+	ErrDeadEnd = errors.New("no way out")
+	// ErrNotErgodic means that the walk has more than one stationary distribution.
+	ErrNotErgodic = errors.New("the source is not ergodic")
+)
+
 // A Source is an antidictionary source: a walk on G(A) from [Initial] that takes
-// each edge with a fixed probability. It is safe for concurrent use.
+// each edge with a fixed probability. Only [NewSource] makes a usable one. It is
+// safe for concurrent use.
 type Source struct {
 	chain      chain
 	stationary []float64
@@ -31,8 +40,8 @@ type transition struct {
 // NewSource returns the source with the given weights. With none, the edges of a
 // state are equally likely, which over two symbols is the balanced source.
 //
-// It is an error for a state to have no way out, or for the walk to have more
-// than one stationary distribution.
+// A state with no way out gives [ErrDeadEnd], and a walk with more than one
+// stationary distribution gives [ErrNotErgodic].
 func NewSource(a *Automaton, weights Weights) (*Source, error) {
 	if len(a.symbols) == 0 {
 		return nil, errors.New("the alphabet is empty")
@@ -55,13 +64,13 @@ func NewSource(a *Automaton, weights Weights) (*Source, error) {
 			return nil, a.deadEnd(state)
 		}
 		if s.chain[state] = weigh(a.Word(state), table[state], weights); s.chain[state] == nil {
-			return nil, fmt.Errorf("state %s has no way out: all its edges weigh 0", quote(a.Word(state)))
+			return nil, fmt.Errorf("state %s has %w: all its edges weigh 0", quote(a.Word(state)), ErrDeadEnd)
 		}
 	}
 	class, stray := s.chain.closedClass()
 	if stray >= 0 {
-		return nil, fmt.Errorf("the source is not ergodic: states %s and %s never lead to each other",
-			quote(a.Word(stray)), quote(a.Word(class[0])))
+		return nil, fmt.Errorf("%w: states %s and %s never lead to each other",
+			ErrNotErgodic, quote(a.Word(stray)), quote(a.Word(class[0])))
 	}
 	if s.stationary, err = s.chain.stationary(class); err != nil {
 		return nil, err
@@ -74,8 +83,8 @@ func (a *Automaton) deadEnd(state State) error {
 	for _, symbol := range a.symbols {
 		words = append(words, quote(a.Word(a.Next(state, symbol))))
 	}
-	return fmt.Errorf("state %s has no way out: every symbol completes a forbidden word (%s)",
-		quote(a.Word(state)), strings.Join(words, ", "))
+	return fmt.Errorf("state %s has %w: every symbol completes a forbidden word (%s)",
+		quote(a.Word(state)), ErrDeadEnd, strings.Join(words, ", "))
 }
 
 // weigh turns the edges of the state of word into transitions.

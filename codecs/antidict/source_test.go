@@ -1,6 +1,7 @@
 package antidict_test
 
 import (
+	"errors"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -110,5 +111,9 @@ func TestBadSources(t *testing.T) {
 	} {
 		_, err := antidict.NewSource(newAutomaton(t, antidict.Binary, strings.Fields(c.words)...), c.weights)
 		wantError(t, err, c.want)
+		if errors.Is(err, antidict.ErrDeadEnd) != strings.Contains(c.want, "no way out") ||
+			errors.Is(err, antidict.ErrNotErgodic) != strings.Contains(c.want, "not ergodic") {
+			t.Errorf("%v wraps the wrong error", err)
+		}
 	}
 }

@@ -118,10 +118,25 @@ func (f *generateFlags) source(e *env) (*antidict.Source, error) {
 		}
 	}
 	source, err := antidict.NewSource(automaton, weights)
-	if err != nil && f.wordsFile == "" && f.weightFile == "" {
-		return nil, usageErrorf("--forbid: %w", err)
+	if err != nil {
+		return nil, f.blame(automaton, err)
 	}
-	return source, err
+	return source, nil
+}
+
+// blame says which input makes no source: the weights, if the words alone make one.
+func (f *generateFlags) blame(automaton *antidict.Automaton, err error) error {
+	if f.weightFile != "" {
+		_, unweighted := antidict.NewSource(automaton, nil)
+		if unweighted == nil {
+			return withName(displayName(f.weightFile, "standard input"), err)
+		}
+		err = unweighted
+	}
+	if f.wordsFile == "" {
+		return usageErrorf("--forbid: %w", err)
+	}
+	return withName(displayName(f.wordsFile, "standard input"), err)
 }
 
 func (f *generateFlags) automaton(e *env) (automaton *antidict.Automaton, err error) {
