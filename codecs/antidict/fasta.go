@@ -37,10 +37,11 @@ var fastaSymbols = func() (table [256]byte) {
 //
 // The file may have any line ends and widths, blank lines, comments that start
 // with a semicolon, no header and a byte-order mark, and may be gzipped. An
-// error names the line at fault. An empty file is an error too.
+// error names the line at fault. A file that is empty, or has neither a header
+// nor a base, is an error too.
 func ReadFASTA(r io.Reader) ([]byte, error) {
 	var text []byte
-	isEmpty := true
+	isEmpty, hasHeader := true, false
 	err := eachLine(r, func(_ int, line []byte) error {
 		line = bytes.TrimSpace(line)
 		isEmpty = isEmpty && len(line) == 0
@@ -48,7 +49,7 @@ func ReadFASTA(r io.Reader) ([]byte, error) {
 		case len(line) == 0 || line[0] == ';':
 			return nil
 		case line[0] == '>':
-			text = appendBreak(text)
+			text, hasHeader = appendBreak(text), true
 			return nil
 		case line[0] == '@':
 			return errors.New("this looks like FASTQ, not FASTA")
@@ -71,6 +72,8 @@ func ReadFASTA(r io.Reader) ([]byte, error) {
 		return nil, err
 	case isEmpty:
 		return nil, errors.New("the FASTA file is empty")
+	case !hasHeader && len(text) == 0:
+		return nil, errors.New("this is not FASTA: it has no header and no base")
 	}
 	return bytes.TrimSuffix(text, []byte{fastaBreak}), nil
 }

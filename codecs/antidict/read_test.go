@@ -92,6 +92,7 @@ func TestBadFASTA(t *testing.T) {
 	for text, want := range map[string]string{
 		">a\r\nAC\r\nA>b\r\n": `line 3: ">" cannot be part`,
 		"\n":                  "is empty",
+		"11\n000\n":           "no header and no base",
 		"@read\nACGT\n":       "line 1: this looks like FASTQ",
 		">\x00a\x00":          "line 1: a NUL byte",
 		whole[:len(whole)-3]:  "unexpected EOF",
