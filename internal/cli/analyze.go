@@ -80,15 +80,20 @@ func newTrials(specs []string, depth int) ([]trial, error) {
 		}
 	}
 	trials := make([]trial, len(specs))
+	depthUnused := depth >= 0
 	for i, spec := range specs {
 		trials[i].spec = spec
 		if name, settings, _ := strings.Cut(spec, ":"); name == "dynamic" && depth >= 0 {
 			spec = strings.TrimSuffix(fmt.Sprintf("%s:depth=%d,%s", name, depth, settings), ",")
+			depthUnused = false
 		}
 		var err error
 		if _, trials[i].encoder, err = codecs.Parse(spec); err != nil {
 			return nil, usageError{err}
 		}
+	}
+	if depthUnused {
+		return nil, usageErrorf("--depth is for dynamic, which is not among the codecs; give another its own, as in -c extended:depth=%d", depth)
 	}
 	return trials, nil
 }
