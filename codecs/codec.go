@@ -90,7 +90,8 @@ type Block struct {
 	// Params holds what the decoder must know of the settings, in at most
 	// [MaxParams] bytes.
 	Params []byte
-	// Antidictionary is the serialized A. One-pass codecs leave it empty.
+	// Antidictionary is the serialized A, of which an archive takes at most
+	// 256 MiB. One-pass codecs leave it empty.
 	Antidictionary []byte
 	// Payload is e(x).
 	Payload []byte

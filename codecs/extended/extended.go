@@ -9,7 +9,7 @@
 // The options are depth=N, the length of the longest state to look for, and
 // antidict=FILE, which gives A as a word list in place of the first pass. A
 // block that holds one of its words gets an error that wraps an
-// antidict.ForbiddenError.
+// [github.com/antidictionary/dcar/codecs/antidict.ForbiddenError].
 package extended
 
 import (

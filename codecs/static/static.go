@@ -9,7 +9,7 @@
 //
 // The option antidict=FILE gives A as a list of words over 0 and 1 in place of
 // the first pass. A block that holds one of them gets an error that wraps an
-// antidict.ForbiddenError.
+// [github.com/antidictionary/dcar/codecs/antidict.ForbiddenError].
 package static
 
 import (
