@@ -27,9 +27,9 @@ type finder struct {
 	stdinName string
 
 	// self is the archive's own file, if it has one, and selfNamed says that it is
-	// one of the paths.
-	self      fs.FileInfo
-	selfNamed bool
+	// one of the paths. selfFound says that it is one, or under one.
+	self                 fs.FileInfo
+	selfNamed, selfFound bool
 
 	inputs []*input
 	// taken holds the inputs by path, if there are several roots to overlap.
@@ -67,6 +67,9 @@ func (f *finder) find(ctx context.Context, paths []string) error {
 		} else if err := f.walk(ctx, r, r.path); err != nil {
 			return err
 		}
+	}
+	if f.taken != nil {
+		f.inputs = slices.DeleteFunc(f.inputs, f.skipUnreachable)
 	}
 	if f.taken = nil; len(f.inputs) == 0 && !f.exclude.Empty() {
 		f.journal.warn(WarnNotice, "", errors.New("the archive is empty: nothing is left that is not excluded"))
@@ -154,6 +157,21 @@ func (f *finder) take(in *input) bool {
 	return true
 }
 
+// skipUnreachable reports an input that could not be unpacked, because another
+// that is no folder is stored under the path of a folder above it.
+func (f *finder) skipUnreachable(in *input) bool {
+	for i := range len(in.path) {
+		if in.path[i] != '/' {
+			continue
+		}
+		if above := f.taken[in.path[:i]]; above != nil && above.kind != TypeDir {
+			f.journal.warn(WarnSkipped, in.path, fmt.Errorf("it could not be unpacked, as %s is stored as a %v", Escape(above.path), above.kind))
+			return true
+		}
+	}
+	return false
+}
+
 func sameFile(a, b string) bool {
 	infoA, errA := os.Lstat(a)
 	infoB, errB := os.Lstat(b)
@@ -199,6 +217,7 @@ func (f *finder) inspect(r *root, path string) (*input, error) {
 	details := in.describe(info)
 	switch mode := info.Mode(); {
 	case f.self != nil && os.SameFile(info, f.self):
+		f.selfFound = true
 		f.journal.warn(WarnNotice, source, errors.New("left out, as it is the archive itself"))
 		return nil, nil
 	case mode.IsRegular():

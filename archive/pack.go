@@ -63,11 +63,20 @@ func PackFile(ctx context.Context, name string, paths []string, opts PackOptions
 	if err != nil {
 		return Summary{}, err
 	}
-	if p.selfNamed && (len(p.inputs) == 0 || !isArchive(name)) {
+	if p.wouldDestroyInput(name) {
 		return Summary{}, errors.New("the archive is also an input, which writing it would destroy")
 	}
 	err = disk.WriteFile(ctx, name, opts.Overwrite, func(w io.Writer) error { return p.write(ctx, w) })
 	return p.journal.summary, p.journal.outcome(err)
+}
+
+// wouldDestroyInput reports whether the file with the archive's name is one that was
+// meant to be packed. In a folder, an old archive or an empty file is not.
+func (f *finder) wouldDestroyInput(name string) bool {
+	if f.selfNamed {
+		return len(f.inputs) == 0 || !isArchive(name)
+	}
+	return f.selfFound && f.self.Size() > 0 && !isArchive(name)
 }
 
 func checkFree(name string, overwrite bool) error {

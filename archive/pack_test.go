@@ -99,7 +99,7 @@ func TestTheArchiveAmongItsInputs(t *testing.T) {
 		}
 	}
 	before := harvest(t, dir)
-	if packTo("f", "f") == nil || packTo("f", "f", "a.dcar") == nil || packTo("a.dcar", "a.dcar") == nil {
+	if packTo("f", "f") == nil || packTo("f", "f", "a.dcar") == nil || packTo("a.dcar", "a.dcar") == nil || packTo("f", ".") == nil {
 		t.Error("an input was replaced")
 	}
 	_, err := archive.PackFile(t.Context(), filepath.Join(dir, "a.dcar"), []string{dir}, archive.PackOptions{})

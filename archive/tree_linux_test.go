@@ -252,3 +252,18 @@ func TestPackingIntoAFIFOLeavesIt(t *testing.T) {
 		t.Error("the archive did not go through the FIFO")
 	}
 }
+
+func TestAnInputBelowAStoredSymlinkIsSkipped(t *testing.T) {
+	dir := plant(t, files{"real/f": "content"})
+	check(t, os.Symlink("real", filepath.Join(dir, "link")))
+	for _, paths := range [][]string{{"link", "link/f", "real"}, {"link/f", "link", "real"}} {
+		var warnings log
+		opts := archive.PackOptions{WriteOptions: stored(0), Dir: dir}
+		opts.Options = warnings.options()
+		data, err := pack(t, opts, paths...)
+		wantError(t, err, archive.ErrSkipped)
+		warnings.want(t, archive.WarnSkipped, "link/f")
+		_, err = unpack(t, asFile, data, t.TempDir(), archive.UnpackOptions{})
+		check(t, err)
+	}
+}
