@@ -81,10 +81,21 @@ type madeAs struct {
 }
 
 func (u *unpacker) run(ctx context.Context, p *pass, s *selector) error {
-	p.wants = func(path string) bool { return s.wants(path) && u.strip(path) != "" }
+	var selected, kept bool
+	p.wants = func(path string) bool {
+		if !s.wants(path) {
+			return false
+		}
+		keeps := u.strip(path) != ""
+		selected, kept = true, kept || keeps
+		return keeps
+	}
 	err := p.prepare(ctx, s.selectsAll() && u.StripComponents == 0)
 	if err == nil {
 		err = p.assemble(ctx, u)
+	}
+	if err == nil && selected && !kept {
+		u.notice("", errors.New("nothing was unpacked: no path has more components than are stripped"))
 	}
 	if err == nil {
 		err = u.adoptOrphans(ctx, p)

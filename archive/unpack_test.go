@@ -106,3 +106,14 @@ func TestHardLinksNeedAnEarlierTargetThatIsNoLink(t *testing.T) {
 		wantFiles(t, harvest(t, dir), files{"file": "x", "link": "x"})
 	})
 }
+
+func TestStrippingEverythingGetsANotice(t *testing.T) {
+	data := write(t, stored(0), files{"a/b": "deep", "c": "shallow"})
+	bothWays(t, func(t *testing.T, open opener) {
+		for strip, notices := range [][]string{nil, nil, {""}} {
+			warnings, err := unpack(t, open, data, t.TempDir(), archive.UnpackOptions{StripComponents: strip})
+			check(t, err)
+			warnings.want(t, archive.WarnNotice, notices...)
+		}
+	})
+}
