@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/format"
@@ -110,6 +112,10 @@ func (u *unit) parseBlock(body []byte) (memory int64, err error) {
 }
 
 func (u *unit) decodeBlock(ctx context.Context, progress codecs.Progress) error {
+	if u.lost == nil && isSoundStored(u.block) {
+		u.data = u.block.Payload // a copy would double the memory that it holds
+		return nil
+	}
 	defer u.bodyArena.Free()
 	if u.lost != nil {
 		return nil
@@ -120,6 +126,11 @@ func (u *unit) decodeBlock(ctx context.Context, progress codecs.Progress) error 
 	}
 	u.data = data
 	return nil
+}
+
+// isSoundStored reports whether the payload of a parsed block is its checked content.
+func isSoundStored(block format.Block) bool {
+	return block.Mode == format.ModeStored && len(block.Payload) == block.Length && xxhash.Sum64(block.Payload) == block.Sum
 }
 
 func (u *unit) judgeBlock(err error) error {
