@@ -3,6 +3,7 @@ package archive
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/records"
@@ -154,6 +155,7 @@ func (w *Writer) flush() {
 		b.arena.Free()
 		return
 	}
+	w.notePassedOver(c, len(b.data))
 	w.err = w.line.Submit(pipeline.Job{
 		Memory:  memory,
 		Size:    len(b.data),
@@ -161,6 +163,16 @@ func (w *Writer) flush() {
 		Finish:  func() error { return w.out.Write(b.sealed...) },
 		Release: b.arena.Free,
 	})
+}
+
+// notePassedOver names, once each, the codecs that c does not try on n bytes.
+func (w *Writer) notePassedOver(c *coder, n int) {
+	for i, encoder := range c.encoders {
+		if n > 0 && encoder.mode != format.ModeStored && !c.tries(i, n) && !slices.Contains(c.passedOver, encoder.mode) {
+			c.passedOver = append(c.passedOver, encoder.mode)
+			w.journal.warn(WarnNotice, "", fmt.Errorf("%s does not try %s on blocks for which it needs more than the memory limit", c.name, codecName(encoder.mode)))
+		}
+	}
 }
 
 // tableCoder spares a table of a row or two, which would not shrink, the making of a model.

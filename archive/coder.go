@@ -31,6 +31,8 @@ type coder struct {
 	// An encoder other than the first is passed over for a block that would take it
 	// more than spare bytes of memory.
 	spare int64
+	// passedOver holds the modes of which that has been reported.
+	passedOver []uint16
 	// check says to decode each block again.
 	check     bool
 	blockSize int

@@ -15,8 +15,9 @@ type WriteOptions struct {
 	Options
 
 	// Codec is NAME or NAME:key=value,... or else "auto", which tries on each
-	// block every registered codec that fits in Memory, and keeps the smallest. If "",
-	// it is [DefaultCodec]. A block that a codec would make larger is stored.
+	// block every registered codec that fits in Memory, keeps the smallest, and names
+	// the others in a notice. If "", it is [DefaultCodec]. A block that a codec would
+	// make larger is stored.
 	Codec string
 	// CodecFor gives some files another codec. The first rule that matches counts.
 	CodecFor []CodecRule

@@ -138,9 +138,14 @@ func TestAutoKeepsTheSmallest(t *testing.T) {
 }
 
 func TestAutoPassesOverCodecsThatDoNotFit(t *testing.T) {
-	opts := archive.WriteOptions{Options: archive.Options{Memory: 48 << 20}, Codec: "auto", BlockSize: 512 << 10}
+	var warnings log
+	opts := archive.WriteOptions{Options: warnings.options(), Codec: "auto", BlockSize: 512 << 10}
+	opts.Memory = 48 << 20
 	if lengths := blockLengths(t, write(t, opts, files{"f": strings.Repeat("x", 512<<10)})); len(lengths) != 1 {
 		t.Errorf("blocks of %v", lengths)
+	}
+	if !slices.ContainsFunc(warnings, func(w archive.Warning) bool { return strings.Contains(w.Err.Error(), "does not try static") }) {
+		t.Errorf("static is not named in %q", warnings)
 	}
 	opts.Codec = "static"
 	_, err := pack(t, archive.PackOptions{WriteOptions: opts, Stdin: strings.NewReader(strings.Repeat("x", 512<<10))}, "-")

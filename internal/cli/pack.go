@@ -34,6 +34,10 @@ func packCommand(e *env) *cli.Command {
 stored, not followed. The archive takes its name only once it is complete and on
 the disk. The same input and flags give the same bytes at any number of threads.
 
+With -c auto, each block gets the smallest result of the codecs that fit in
+--memory, and a notice names any that does not. With the default memory that is
+static on the largest blocks; --block-size 16M lets it be tried.
+
   dcar pack notes.dcar notes
   dcar pack --best --recovery 5% -x '*.tmp' kept.dcar notes logs
   dcar pack -c dynamic:depth=4 --codec-for '*.jpg=store' site.dcar -C notes .
