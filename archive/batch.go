@@ -2,6 +2,7 @@ package archive
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/offheap"
+	"github.com/antidictionary/dcar/internal/violation"
 )
 
 // A batch is the entries and data of one catalog and its block.
@@ -209,6 +211,9 @@ func (w *Writer) seal(ctx context.Context, b *batch, c *coder, table []byte, sum
 
 // blame says which files a codec's error is about.
 func (b *batch) blame(err error) error {
+	if found, ok := errors.AsType[*violation.Error](err); ok {
+		return b.locate(found)
+	}
 	var files []*format.Entry
 	for i := range b.rows {
 		if b.rows[i].Length > 0 {
@@ -223,4 +228,28 @@ func (b *batch) blame(err error) error {
 	default:
 		return about(first.Path, err)
 	}
+}
+
+// locate names the file in which a forbidden word starts, and its offset there.
+func (b *batch) locate(found *violation.Error) error {
+	first, last := found.Bytes()
+	for i := range b.rows {
+		row := &b.rows[i]
+		length := int64(row.Length)
+		if first >= length {
+			first, last = first-length, last-length
+			continue
+		}
+		offset := row.Start + first
+		for _, hole := range row.Holes {
+			if int64(hole.At) <= first {
+				offset += hole.Length
+			}
+		}
+		if last >= length {
+			return about(row.Path, fmt.Errorf("%w, and runs on into the next file of the solid block", found.InFile(offset)))
+		}
+		return about(row.Path, found.InFile(offset))
+	}
+	return found
 }

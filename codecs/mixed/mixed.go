@@ -14,9 +14,6 @@
 // forbidden words of unbounded length, and where it is nearly always right, one
 // flag codes the byte.
 //
-// Most of the time goes to waiting for slots to arrive from memory, one wait a
-// byte, and then to the questions, two or three a byte on text.
-//
 // The one option is level: 1 is fastest, 3 is smallest, and 2 is the default.
 package mixed
 
@@ -42,7 +39,7 @@ func (codec) Info() codecs.Info {
 	return codecs.Info{
 		Number:  Number,
 		Name:    "mixed",
-		Summary: "antidictionaries of several depths at once; the smallest on real data",
+		Summary: "antidictionaries of several depths at once; the one for everyday use",
 		Options: []codecs.Option{{
 			Key: "level", Values: "1|2|3", Default: strconv.Itoa(defaultLevel),
 			Usage: "1 is fastest and 3 is smallest",

@@ -13,6 +13,9 @@ const replayBytes = 128
 
 // A model codes the modelled spans of one block, in either direction. Its
 // tables are made when a span first needs them.
+//
+// The time goes to the questions, two or three a byte on text, each a long chain
+// of dependent steps, and to one wait a byte for the slots to arrive from memory.
 type model struct {
 	params *params
 	arena  *offheap.Arena
