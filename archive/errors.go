@@ -40,7 +40,8 @@ var (
 	ErrDiffers = errors.New("the files on disk differ from the archive")
 	// ErrNoMatch means that a pattern or path matches no entry.
 	ErrNoMatch = errors.New("not in the archive")
-	// ErrOption means that an option has a value that cannot be used.
+	// ErrOption means that an option has a value that cannot be used. If the fault
+	// is in a codec spec, the error also wraps one of package codecs.
 	ErrOption = errors.New("bad option")
 )
 

@@ -26,7 +26,7 @@ func TestPresetsAreThoseOfTheSpec(t *testing.T) {
 		t.Fatal("presets.hex is stale; run: go test ./spec/refdecoder -run TestPresets -refresh")
 	}
 	for preset := byte(1); preset <= 3; preset++ {
-		if _, err := readMixedParameters([]byte{preset, 8, 8, 8}); err != nil {
+		if _, err := readMixedParameters([]byte{preset, 8, 8, 8}, 0); err != nil {
 			t.Errorf("preset %d: %v", preset, err)
 		}
 	}
