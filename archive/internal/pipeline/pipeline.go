@@ -35,8 +35,8 @@ type Line struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	threads *semaphore.Weighted
-	// The window holds one large job more than there are threads, so that all of
-	// them stay busy while a job is being finished.
+	// The window holds two large jobs for each thread, so that all of them stay
+	// busy while a slow job holds up the quick ones behind it.
 	window   *semaphore.Weighted
 	memory   *semaphore.Weighted
 	budget   int64
@@ -54,7 +54,7 @@ type task struct {
 // Start returns a line that runs up to threads jobs at once. A job that needs
 // more than the whole budget runs alone. The caller must call Wait.
 func Start(ctx context.Context, threads int, budget int64) *Line {
-	places := (threads + 1) * largeJob
+	places := 2 * threads * largeJob
 	l := &Line{
 		threads: semaphore.NewWeighted(int64(threads)),
 		window:  semaphore.NewWeighted(int64(places)),
