@@ -156,17 +156,12 @@ func (p *predictor) codeRanked(symbol, tried uint32, matchLeads bool) uint32 {
 // nextCandidate returns the latest follower still in the running of the deepest
 // ranked context that has one, or noSymbol.
 func (p *predictor) nextCandidate() uint32 {
-	deepest := uint(0)
-	for lane := uint(p.recipe.ranked); lane > 0; {
-		if lane--; p.counts[lane%maxLanes] != 0 {
-			deepest = lane
+	for lane := range uint(p.recipe.ranked) {
+		if counts := p.counts[lane%maxLanes]; counts != 0 {
+			return uint32(byte(p.symbols[lane%maxLanes] >> ((bits.Len64(counts) - 1) & 56)))
 		}
 	}
-	counts := p.counts[deepest%maxLanes]
-	if counts == 0 {
-		return noSymbol
-	}
-	return uint32(byte(p.symbols[deepest%maxLanes] >> ((bits.Len64(counts) - 1) & 56)))
+	return noSymbol
 }
 
 // codeBase codes symbol by offering the bases in a fixed order, so that direct
