@@ -11,7 +11,7 @@
 // complete one of your forbidden words? The answers are mixed into one
 // probability for the range coder. After a few wrong candidates the same
 // contexts are asked about the byte's bits. The longest earlier match stands for
-// forbidden words of unbounded length, and where it is nearly always right, one
+// forbidden words of unbounded length, and where it is usually right, one
 // flag codes the byte.
 //
 // The one option is level: 1 is fastest, 3 is smallest, and 2 is the default.

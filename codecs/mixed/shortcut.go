@@ -11,7 +11,7 @@ const (
 	missClasses   = 4
 )
 
-// A shortcut knows how often a match is right. Where that is nearly always, one
+// A shortcut knows how often a match is right. Where that is often enough, one
 // flag codes the byte and no slot is touched.
 type shortcut struct {
 	// streaks counts how many times running a match has been right about one
