@@ -6,6 +6,8 @@ import (
 	"context"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/antidictionary/dcar/internal/sparethreads"
 )
 
 // A Job is one block's worth of work. Any of its functions may be nil.
@@ -63,12 +65,13 @@ func Start(ctx context.Context, threads int, budget int64) *Line {
 		queue:   make(chan *task, places),
 		drained: make(chan struct{}),
 	}
-	l.ctx, l.cancel = context.WithCancelCause(ctx)
+	l.ctx, l.cancel = context.WithCancelCause(sparethreads.Offer(ctx, l.threads))
 	go l.finish()
 	return l
 }
 
-// Context is done once the line has failed.
+// Context is done once the line has failed. It offers the line's idle threads to
+// the job that is given it, which must hold a thread itself.
 func (l *Line) Context() context.Context {
 	return l.ctx
 }
