@@ -11,7 +11,7 @@
 //	func main() { command.Main() }
 package command
 
-import "github.com/antidictionary/dcar/internal/cli"
+import "github.com/antidictionary/dcar/cmd/dcar/internal/cli"
 
 // Main runs dcar with the process's arguments and standard streams, and with
 // every codec registered so far. It does not return.

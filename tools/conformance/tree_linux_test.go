@@ -1,4 +1,4 @@
-package spec_test
+package conformance_test
 
 import (
 	"fmt"
@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
 // A site is a place to unpack into. Beside it is a file for stray hard links to find.

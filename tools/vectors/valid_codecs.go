@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/antidictionary/dcar/internal/vectors/sample"
+	"github.com/antidictionary/dcar/tools/internal/sample"
 )
 
 type content func(sample.Source) []byte

@@ -2,7 +2,7 @@
 // man page, shell completions and the documentation. Run it at the top of the
 // repository:
 //
-//	go run ./internal/release -version v1.0.0
+//	go run ./tools/release -version v1.0.0
 //
 // The same commit and Go version give the same bytes.
 package main
@@ -21,8 +21,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/antidictionary/dcar/internal/cli"
 )
 
 const allTargets = "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64"
@@ -53,7 +51,7 @@ func (r *release) build(ctx context.Context, targets []string) error {
 	if err := r.identify(ctx); err != nil {
 		return err
 	}
-	common, err := r.commonFiles()
+	common, err := r.commonFiles(ctx)
 	if err != nil {
 		return err
 	}
@@ -89,13 +87,17 @@ func (r *release) identify(ctx context.Context) error {
 	return err
 }
 
-func (r *release) commonFiles() ([]file, error) {
-	manual := cli.Manual()
-	files := []file{
-		{"man/dcar.1", 0o644, []byte(manual.Man(r.version, r.date))},
-		{"completions/dcar.bash", 0o644, []byte(manual.Bash())},
-		{"completions/_dcar", 0o644, []byte(manual.Zsh())},
-		{"completions/dcar.fish", 0o644, []byte(manual.Fish())},
+func (r *release) commonFiles(ctx context.Context) ([]file, error) {
+	var files []file
+	for _, page := range []struct{ kind, name string }{
+		{"man", "man/dcar.1"}, {"bash", "completions/dcar.bash"}, {"zsh", "completions/_dcar"}, {"fish", "completions/dcar.fish"},
+	} {
+		text, err := output(exec.CommandContext(ctx, "go", "run", "./cmd/dcar/internal/printmanual",
+			"-version", r.version, "-date", strconv.FormatInt(r.date.Unix(), 10), page.kind))
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, file{page.name, 0o644, []byte(text + "\n")})
 	}
 	tree := os.DirFS(".")
 	for _, pattern := range []string{"README.md", "LICENSE*", "docs/*.*", "spec/*.md"} {
@@ -131,7 +133,7 @@ func (r *release) compile(ctx context.Context, goos, goarch string) ([]byte, err
 	path := filepath.Join(r.dir, "dcar.tmp")
 	defer os.Remove(path)
 	cmd := exec.CommandContext(ctx, "go", "build", "-trimpath", "-buildvcs=false", "-o", path,
-		"-ldflags=-s -w -X github.com/antidictionary/dcar/internal/cli.version="+r.version, "./cmd/dcar")
+		"-ldflags=-s -w -X github.com/antidictionary/dcar/cmd/dcar/internal/cli.version="+r.version, "./cmd/dcar")
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch)
 	if _, err := output(cmd); err != nil {
 		return nil, err

@@ -7,8 +7,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/manual"
 	"github.com/antidictionary/dcar/codecs"
-	"github.com/antidictionary/dcar/internal/manual"
 )
 
 func codecsCommand(e *env) *cli.Command {

@@ -8,8 +8,8 @@ import (
 	"syscall"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/manual"
 	"github.com/antidictionary/dcar/codecs"
-	"github.com/antidictionary/dcar/internal/manual"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
 
-	"github.com/antidictionary/dcar/internal/manual"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/manual"
 )
 
 // errHelp means that the arguments ask for help.

@@ -12,8 +12,8 @@ import (
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/format"
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
-	"github.com/antidictionary/dcar/internal/vectors/sample"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
+	"github.com/antidictionary/dcar/tools/internal/sample"
 )
 
 // A draft is an archive being put together record by record. Nothing checks what

@@ -2,7 +2,7 @@
 // and unpacks each folder with each tool, checks that the files came back, and
 // prints a Markdown table of sizes, times and peak memory.
 //
-//	go run ./internal/bench [flags] FOLDER...
+//	go run ./tools/bench [flags] FOLDER...
 //
 // It needs bash, and GNU tar for the peers that compress one stream.
 package main
@@ -42,7 +42,7 @@ func main() {
 	flag.IntVar(&o.threads, "threads", 2, "threads for each tool that can use them")
 	flag.IntVar(&o.runs, "runs", 1, "keep the best time and the highest memory of this many runs")
 	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "usage: go run ./internal/bench [flags] FOLDER...")
+		fmt.Fprintln(os.Stderr, "usage: go run ./tools/bench [flags] FOLDER...")
 		flag.PrintDefaults()
 	}
 	flag.Parse()

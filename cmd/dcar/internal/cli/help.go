@@ -5,8 +5,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/antidictionary/dcar/cmd/dcar/internal/manual"
 	"github.com/antidictionary/dcar/codecs"
-	"github.com/antidictionary/dcar/internal/manual"
 )
 
 var overview = &cli.Command{

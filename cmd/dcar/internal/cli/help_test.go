@@ -14,7 +14,7 @@ import (
 var update = flag.Bool("update", false, "rewrite docs/commands.md")
 
 func TestReferenceIsCurrent(t *testing.T) {
-	const page = "../../docs/commands.md"
+	const page = "../../../../docs/commands.md"
 	want := Manual().Markdown()
 	if *update {
 		if err := os.WriteFile(page, []byte(want), 0o666); err != nil {
@@ -22,7 +22,7 @@ func TestReferenceIsCurrent(t *testing.T) {
 		}
 	}
 	if got, err := os.ReadFile(page); err != nil || strings.ReplaceAll(string(got), "\r", "") != want {
-		t.Errorf("%s is stale (%v); run: go test ./internal/cli -run Reference -update", page, err)
+		t.Errorf("%s is stale (%v); run: go test ./cmd/dcar/internal/cli -run Reference -update", page, err)
 	}
 }
 

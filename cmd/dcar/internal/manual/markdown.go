@@ -10,7 +10,7 @@ var markdownText = strings.NewReplacer(`\`, `\\`, "*", `\*`, "|", `\|`, "<", `\<
 // Markdown returns the command reference.
 func (p Program) Markdown() string {
 	var b strings.Builder
-	b.WriteString("<!-- Generated from the command definitions: go test ./internal/cli -run Reference -update -->\n\n# Commands\n")
+	b.WriteString("<!-- Generated from the command definitions: go test ./cmd/dcar/internal/cli -run Reference -update -->\n\n# Commands\n")
 	var index []Term
 	for _, c := range p.Commands {
 		index = append(index, Term{fmt.Sprintf("[%s](#%s-%[1]s)", c.Name, p.Name), c.Summary})

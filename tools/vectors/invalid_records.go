@@ -9,7 +9,7 @@ import (
 
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/format/omega"
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
 func invalid(name, about string, build func(*draft)) scenario {

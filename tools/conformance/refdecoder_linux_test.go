@@ -1,7 +1,7 @@
 // The 32-bit tests may run under QEMU, where the exit of a child process crashes Go's runtime.
 //go:build !386
 
-package spec_test
+package conformance_test
 
 import (
 	"bytes"
@@ -18,8 +18,8 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/codecs"
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
-	"github.com/antidictionary/dcar/internal/vectors/sample"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
+	"github.com/antidictionary/dcar/tools/internal/sample"
 )
 
 // A refdecoder is the path of the reference decoder's binary.
@@ -28,10 +28,10 @@ type refdecoder string
 func buildRefdecoder(t *testing.T) refdecoder {
 	t.Helper()
 	// Listing the sources makes go test run again when one of them changes.
-	_, err := os.ReadDir("refdecoder")
+	_, err := os.ReadDir("../../spec/refdecoder")
 	check(t, err)
 	binary := filepath.Join(t.TempDir(), "refdecoder")
-	goTool(t, "build", "-buildvcs=false", "-o", binary, "./refdecoder")
+	goTool(t, "build", "-buildvcs=false", "-o", binary, "../../spec/refdecoder")
 	return refdecoder(binary)
 }
 
@@ -65,7 +65,7 @@ func (r refdecoder) unpack(t *testing.T, name, dir string) (manifest.Failure, st
 
 func TestRefdecoderSharesNoCode(t *testing.T) {
 	const inModule = "{{if and .Module .Module.Main}}{{.ImportPath}}{{end}}"
-	if got := strings.Fields(goTool(t, "list", "-deps", "-f", inModule, "./refdecoder")); len(got) != 1 || !strings.HasSuffix(got[0], "/spec/refdecoder") {
+	if got := strings.Fields(goTool(t, "list", "-deps", "-f", inModule, "../../spec/refdecoder")); len(got) != 1 || !strings.HasSuffix(got[0], "/spec/refdecoder") {
 		t.Errorf("of this module, refdecoder is built from %q", got)
 	}
 }

@@ -3,7 +3,7 @@
 //
 // Usage:
 //
-//	go run ./internal/convergence docs/convergence.svg
+//	go run ./tools/convergence docs/convergence.svg
 package main
 
 import (
@@ -15,7 +15,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/antidictionary/dcar/internal/plot"
+	"github.com/antidictionary/dcar/tools/internal/plot"
 )
 
 // longest is the length of the table's samples, and where the plot ends.

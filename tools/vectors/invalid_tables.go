@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/format"
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
 // A table holds the bytes of each column.

@@ -2,7 +2,7 @@
 // them in its manifest. It changes neither a vector that is there nor what the
 // manifest says of it. Run it from the module's root:
 //
-//	go run ./internal/vectors
+//	go run ./tools/vectors
 package main
 
 import (
@@ -15,7 +15,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
 // A scenario is a vector yet to be made.

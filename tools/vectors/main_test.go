@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
 func check(t *testing.T, err error) {

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/antidictionary/dcar/internal/plot"
+	"github.com/antidictionary/dcar/tools/internal/plot"
 )
 
 const tableHead = `| Set | Tool | Bytes | Bits a byte | Pack s | Unpack s | Pack ÷ PPMd | Unpack ÷ PPMd | Pack MiB | Unpack MiB |

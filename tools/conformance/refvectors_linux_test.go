@@ -1,11 +1,11 @@
 //go:build !race && !purego && !386
 
-package spec_test
+package conformance_test
 
 import (
 	"testing"
 
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
 // The builds that leave this out would run the same binary on the same bytes again.

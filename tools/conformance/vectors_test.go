@@ -1,6 +1,6 @@
-// Package spec_test holds package archive and the reference decoder to the test
+// Package conformance_test holds package archive and the reference decoder to the test
 // vectors, and to each other.
-package spec_test
+package conformance_test
 
 import (
 	"bytes"
@@ -19,10 +19,10 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/codecs"
-	"github.com/antidictionary/dcar/internal/vectors/manifest"
+	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
-const vectorDir = "../testdata/vectors"
+const vectorDir = "../../testdata/vectors"
 
 var runSlow = flag.Bool("slow", false, "also decode the vectors that are marked slow")
 
@@ -168,12 +168,12 @@ func TestManifestListsEveryFileUnchanged(t *testing.T) {
 var heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
 
 func TestRulesNameSections(t *testing.T) {
-	pages, err := filepath.Glob("*.md")
+	pages, err := filepath.Glob("../../spec/*.md")
 	check(t, err)
 	sections := map[string]bool{}
 	for _, page := range pages {
 		for _, match := range heading.FindAllStringSubmatch(string(readFile(t, page)), -1) {
-			sections[page+"#"+strings.NewReplacer(".", "", " ", "-").Replace(strings.ToLower(match[1]))] = true
+			sections[filepath.Base(page)+"#"+strings.NewReplacer(".", "", " ", "-").Replace(strings.ToLower(match[1]))] = true
 		}
 	}
 	for _, v := range allVectors(t) {
@@ -185,7 +185,7 @@ func TestRulesNameSections(t *testing.T) {
 
 func TestExampleVectorIsTheHexDump(t *testing.T) {
 	var dump []string
-	for _, match := range regexp.MustCompile(`(?m)^ *\d+ \| ([0-9a-f ]+?) +\|`).FindAllStringSubmatch(string(readFile(t, "format.md")), -1) {
+	for _, match := range regexp.MustCompile(`(?m)^ *\d+ \| ([0-9a-f ]+?) +\|`).FindAllStringSubmatch(string(readFile(t, "../../spec/format.md")), -1) {
 		dump = append(dump, match[1])
 	}
 	if got, want := fmt.Sprintf("% x", readFile(t, vectorDir+"/valid/example.dcar")), strings.Join(dump, " "); got != want {
