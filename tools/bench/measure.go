@@ -62,21 +62,53 @@ type cost struct {
 	memory  int64
 }
 
+// A result is what one tool made of one set.
 type result struct {
-	tool              tool
+	set, tool         string
 	original, archive int64
+	timed             bool // whether pack and unpack were measured
 	pack, unpack      cost
 }
 
 type meter struct {
-	scratch, dcar string
+	scratch       string
 	threads, runs int
+	sizesOnly     bool
+}
+
+// measureAll adds to the record each result that it lacks. A tool that fails does not stop the others.
+func (m meter) measureAll(ctx context.Context, sets []set, tools []tool, rec *record) error {
+	var failures []error
+	for i := range len(sets) * len(tools) {
+		// Times that will be compared are taken close together. Sizes go tool by
+		// tool, so that a slow one can be left to the end.
+		s, t := sets[i/len(tools)], tools[i%len(tools)]
+		if m.sizesOnly {
+			s, t = sets[i%len(sets)], tools[i/len(sets)]
+		}
+		if old, ok := rec.results.find(s.name, t.name); ok && old.original == s.size && (old.timed || m.sizesOnly) {
+			continue
+		}
+		r, err := m.measure(ctx, s, t)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil {
+			failures = append(failures, fmt.Errorf("%s on %s: %w", t.name, s.name, err))
+			continue
+		}
+		log.Printf("%s on %s: %d bytes", t.name, s.name, r.archive)
+		if err := rec.add(r); err != nil {
+			return err
+		}
+	}
+	return errors.Join(failures...)
 }
 
 func (m meter) measure(ctx context.Context, s set, t tool) (best result, err error) {
 	for run := range m.runs {
 		r, err := m.roundTrip(ctx, s, t)
-		if err != nil {
+		if err != nil || m.sizesOnly {
 			return r, err
 		}
 		if run > 0 {
@@ -94,18 +126,23 @@ func (m meter) roundTrip(ctx context.Context, s set, t tool) (r result, err erro
 		return r, err
 	}
 	defer removeAll(m.scratch)
-	env := append(os.Environ(), "SET="+s.name, "ARCHIVE="+archive, "THREADS="+strconv.Itoa(m.threads), "DCAR="+m.dcar, "CODEC="+t.codec)
-	if r.pack, err = runScript(ctx, t.pack, s.parent, env); err != nil {
+	env := append(os.Environ(), "SET="+s.name, "ARCHIVE="+archive, "THREADS="+strconv.Itoa(m.threads), "PROGRAM="+t.program)
+	pack, err := runScript(ctx, t.pack, s.parent, env)
+	if err != nil {
 		return r, fmt.Errorf("packing: %w", err)
 	}
 	info, err := os.Stat(archive)
 	if err != nil {
 		return r, err
 	}
+	r = result{set: s.name, tool: t.name, original: s.size, archive: info.Size()}
+	if m.sizesOnly {
+		return r, nil
+	}
 	if r.unpack, err = runScript(ctx, t.unpack, target, env); err != nil {
 		return r, fmt.Errorf("unpacking: %w", err)
 	}
-	r.tool, r.original, r.archive = t, s.size, info.Size()
+	r.timed, r.pack = true, pack
 	restored, err := newSet(filepath.Join(target, s.name))
 	if err == nil && !maps.Equal(restored.sums, s.sums) {
 		err = errors.New("the files did not come back the same")

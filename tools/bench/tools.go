@@ -9,14 +9,13 @@ import (
 )
 
 // A tool is two bash scripts. Pack runs in the folder that holds $SET and writes
-// $ARCHIVE; unpack runs in an empty folder. Both may use $THREADS.
+// $ARCHIVE; unpack runs in an empty folder. Both may use $THREADS and $PROGRAM.
 type tool struct {
 	name, program string
 	pack, unpack  string
-	codec         string // for dcar only
 }
 
-// reference is the peer against which times are given. It runs first.
+// reference is the peer against which times are given.
 const reference = "7z-ppmd6"
 
 const tarCreate = `tar --sort=name -cf - "./$SET"`
@@ -36,6 +35,11 @@ var peers = []tool{
 		name: "bsc", program: "bsc",
 		pack:   tarCreate + ` >"$ARCHIVE.tar" && bsc e "$ARCHIVE.tar" "$ARCHIVE" -b32 -e2`,
 		unpack: `bsc d "$ARCHIVE" "$ARCHIVE.out" && tar -xf "$ARCHIVE.out"`,
+	},
+	{
+		name: "lrzip", program: "lrzip",
+		pack:   tarCreate + ` >"$ARCHIVE.tar" && lrzip -Q -p$THREADS -o "$ARCHIVE" "$ARCHIVE.tar"`,
+		unpack: `lrzip -d -Q -p$THREADS -o "$ARCHIVE.out" "$ARCHIVE" && tar -xf "$ARCHIVE.out"`,
 	},
 	{
 		name: "zpaq-5", program: "zpaq",
@@ -60,12 +64,27 @@ func sevenZip(name, flags string) tool {
 	return tool{name: name, program: "7zz", pack: `7zz a -t7z ` + flags + ` -- "$ARCHIVE" "$SET"`, unpack: `7zz x -mmt$THREADS "$ARCHIVE"`}
 }
 
-func dcarTool(codec string) tool {
-	return tool{
-		name: "dcar " + codec, codec: codec,
-		pack:   `"$DCAR" pack -q -j$THREADS -c "$CODEC" -- "$ARCHIVE" "$SET"`,
-		unpack: `"$DCAR" unpack -q -j$THREADS "$ARCHIVE"`,
+// ours starts the name of each tool that is the dcar under test.
+const ours = "dcar"
+
+// dcarTools returns a tool for each of the flag sets, which are separated by
+// semicolons. The set "default" has no flags.
+func dcarTools(prefix, program, flagSets string) []tool {
+	var tools []tool
+	for flags := range strings.SplitSeq(flagSets, ";") {
+		if flags = strings.Join(strings.Fields(flags), " "); flags == "" {
+			continue
+		}
+		if flags == "default" {
+			flags = ""
+		}
+		tools = append(tools, tool{
+			name: strings.TrimSpace(prefix + " " + flags), program: program,
+			pack:   `"$PROGRAM" pack -q -j$THREADS ` + flags + ` -- "$ARCHIVE" "$SET"`,
+			unpack: `"$PROGRAM" unpack -q -j$THREADS "$ARCHIVE"`,
+		})
 	}
+	return tools
 }
 
 func peerNames() []string {
@@ -76,26 +95,19 @@ func peerNames() []string {
 	return names
 }
 
-func chooseTools(o options) ([]tool, error) {
-	wanted := strings.Fields(o.peers)
-	for _, name := range wanted {
-		if !slices.Contains(peerNames(), name) {
+// installedPeers returns the named peers that can run here, in the order named.
+func installedPeers(names string) ([]tool, error) {
+	var tools []tool
+	for name := range strings.FieldsSeq(names) {
+		i := slices.Index(peerNames(), name)
+		if i < 0 {
 			return nil, fmt.Errorf("unknown peer %q; the peers are %s", name, strings.Join(peerNames(), " "))
 		}
-	}
-	var tools []tool
-	for _, peer := range peers {
-		if !slices.Contains(wanted, peer.name) {
+		if _, err := exec.LookPath(peers[i].program); err != nil {
+			log.Printf("leaving out %s: %s is not installed", name, peers[i].program)
 			continue
 		}
-		if _, err := exec.LookPath(peer.program); err != nil {
-			log.Printf("leaving out %s: %s is not installed", peer.name, peer.program)
-			continue
-		}
-		tools = append(tools, peer)
-	}
-	for codec := range strings.FieldsSeq(o.codecs) {
-		tools = append(tools, dcarTool(codec))
+		tools = append(tools, peers[i])
 	}
 	return tools, nil
 }
