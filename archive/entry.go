@@ -3,12 +3,9 @@ package archive
 import (
 	"io/fs"
 	"path"
-	"strconv"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
-	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/format"
 )
 
@@ -26,15 +23,7 @@ const (
 
 // String returns "file", "folder", "symlink", "hardlink" or "fifo".
 func (t Type) String() string {
-	if t > TypeFIFO {
-		return "Type(" + strconv.Itoa(int(t)) + ")"
-	}
-	return [...]string{"file", "folder", "symlink", "hardlink", "fifo"}[t]
-}
-
-// linkable reports whether a hard link may have an entry of this type as its target.
-func (t Type) linkable() bool {
-	return t != TypeDir && t != TypeHardLink
+	return entry.Type(t).String()
 }
 
 // An Owner is a file's user and group, by number.
@@ -70,6 +59,17 @@ type Entry struct {
 	Codec string
 }
 
+func exportEntry(e entry.Entry) Entry {
+	return Entry{e.Path, Type(e.Type), e.Mode, e.ModTime, (*Owner)(e.Owner), e.Size, e.Target, e.Sum, e.HasSum, e.Codec}
+}
+
+func (e Entry) internal() entry.Entry {
+	return entry.Entry{
+		Path: e.Path, Type: entry.Type(e.Type), Mode: e.Mode, ModTime: e.ModTime,
+		Owner: (*entry.Owner)(e.Owner), Size: e.Size, Target: e.Target,
+	}
+}
+
 // Info returns the entry as a file's description. Its Sys method returns the entry.
 func (e Entry) Info() fs.FileInfo {
 	return entryInfo{e}
@@ -84,76 +84,5 @@ func (i entryInfo) IsDir() bool        { return i.entry.Type == TypeDir }
 func (i entryInfo) Sys() any           { return i.entry }
 
 func (i entryInfo) Mode() fs.FileMode {
-	switch i.entry.Type {
-	case TypeDir:
-		return i.entry.Mode | fs.ModeDir
-	case TypeSymlink:
-		return i.entry.Mode | fs.ModeSymlink
-	case TypeFIFO:
-		return i.entry.Mode | fs.ModeNamedPipe
-	default:
-		return i.entry.Mode
-	}
-}
-
-// specialBits lists Go's names for the Unix bits 0o1000, 0o2000 and 0o4000.
-var specialBits = [...]fs.FileMode{fs.ModeSticky, fs.ModeSetgid, fs.ModeSetuid}
-
-func unixMode(mode fs.FileMode) uint16 {
-	bits := uint16(mode.Perm())
-	for i, special := range specialBits {
-		if mode&special != 0 {
-			bits |= 0o1000 << i
-		}
-	}
-	return bits
-}
-
-func goMode(bits uint16) fs.FileMode {
-	mode := fs.FileMode(bits).Perm()
-	for i, special := range specialBits {
-		if bits&(0o1000<<i) != 0 {
-			mode |= special
-		}
-	}
-	return mode
-}
-
-// row returns the entry as a catalog has it, with no data yet.
-func (e Entry) row() format.Entry {
-	row := format.Entry{Type: format.Type(e.Type), Path: e.Path, Target: e.Target, Mode: unixMode(e.Mode)}
-	if !e.ModTime.IsZero() {
-		row.Seconds, row.Nanoseconds = e.ModTime.Unix(), uint32(e.ModTime.Nanosecond())
-	}
-	if e.Owner != nil {
-		row.HasOwner, row.UID, row.GID = true, e.Owner.UID, e.Owner.GID
-	}
-	return row
-}
-
-// entryOf returns the entry of which row is a piece, as far as that piece knows it.
-func entryOf(row *format.Entry, codec string) Entry {
-	e := Entry{
-		Path: row.Path, Type: Type(row.Type), Target: row.Target, Mode: goMode(row.Mode),
-		ModTime: time.Unix(row.Seconds, int64(row.Nanoseconds)),
-		Size:    row.End(), Sum: row.Sum, HasSum: row.HasSum,
-	}
-	if row.HasOwner {
-		e.Owner = &Owner{UID: row.UID, GID: row.GID}
-	}
-	if row.Length > 0 || row.Continued {
-		e.Codec = codec
-	}
-	if e.Type == TypeFile && e.Size == 0 && !e.HasSum {
-		e.Sum, e.HasSum = xxhash.Sum64(nil), true
-	}
-	return e
-}
-
-func codecName(mode uint16) string {
-	codec, err := codecs.ByNumber(codecs.Number(mode))
-	if err != nil {
-		return "#" + strconv.Itoa(int(mode))
-	}
-	return codec.Info().Name
+	return i.entry.Mode | entry.Type(i.entry.Type).ModeBits()
 }

@@ -14,6 +14,10 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/antidictionary/dcar/archive/internal/disk"
+	"github.com/antidictionary/dcar/archive/internal/inputs"
+	"github.com/antidictionary/dcar/archive/internal/packing"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/writing"
 )
 
 // PackOptions say what to pack and how. The zero value is ready to use.
@@ -43,12 +47,12 @@ func Pack(ctx context.Context, w io.Writer, paths []string, opts PackOptions) (S
 	if file, ok := w.(interface{ Stat() (fs.FileInfo, error) }); ok {
 		self, _ = file.Stat() // without it, nothing is left out
 	}
-	p, err := newPacker(ctx, paths, opts, self)
+	p, err := planPack(ctx, paths, opts, self)
 	if err != nil {
 		return Summary{}, err
 	}
 	err = p.write(ctx, w)
-	return p.journal.summary, p.journal.outcome(err)
+	return Summary(p.reporter.Summary), p.reporter.Outcome(err)
 }
 
 // PackFile is [Pack] to a file. The archive gets its name only once all of it is
@@ -59,24 +63,47 @@ func PackFile(ctx context.Context, name string, paths []string, opts PackOptions
 		return Summary{}, err
 	}
 	self, _ := os.Stat(name) // nil if there is no such file yet
-	p, err := newPacker(ctx, paths, opts, self)
+	p, err := planPack(ctx, paths, opts, self)
 	if err != nil {
 		return Summary{}, err
 	}
-	if p.wouldDestroyInput(name) {
+	if p.finder.WouldDestroyInput(name) {
 		return Summary{}, errors.New("the archive is also an input, which writing it would destroy")
 	}
 	err = disk.WriteFile(ctx, name, opts.Overwrite, func(w io.Writer) error { return p.write(ctx, w) })
-	return p.journal.summary, p.journal.outcome(err)
+	return Summary(p.reporter.Summary), p.reporter.Outcome(err)
 }
 
-// wouldDestroyInput reports whether the file with the archive's name is one that was
-// meant to be packed. In a folder, an old archive or an empty file is not.
-func (f *finder) wouldDestroyInput(name string) bool {
-	if f.selfNamed {
-		return len(f.inputs) == 0 || !isArchive(name)
+// A packPlan is the inputs that have been found, and how they are to be written.
+type packPlan struct {
+	policy   *writing.Policy
+	reporter *report.Reporter
+	finder   *inputs.Finder
+	found    []*inputs.Input
+	stdin    io.Reader
+}
+
+func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (p *packPlan, err error) {
+	p = &packPlan{stdin: opts.Stdin}
+	if p.policy, p.reporter, err = opts.prepare(); err != nil {
+		return nil, err
 	}
-	return f.selfFound && f.self.Size() > 0 && !isArchive(name)
+	search := inputs.Options{
+		Dir: opts.Dir, Exclude: opts.Exclude, Stdin: opts.Stdin, StdinName: opts.StdinName,
+		Self: self, EncoderFor: p.policy.EncoderFor,
+	}
+	if opts.ClampModTime && !opts.ModTime.IsZero() {
+		search.StdinSeconds = opts.ModTime.Unix()
+	}
+	if p.finder, err = inputs.NewFinder(search, p.reporter); err != nil {
+		return nil, err
+	}
+	p.found, err = p.finder.Find(ctx, paths)
+	return p, err
+}
+
+func (p *packPlan) write(ctx context.Context, w io.Writer) error {
+	return packing.Write(writing.NewWriter(ctx, w, p.policy, p.reporter), p.found, p.stdin, p.reporter)
 }
 
 func checkFree(name string, overwrite bool) error {
@@ -109,133 +136,4 @@ func ReadPaths(r io.Reader, separator byte) ([]string, error) {
 			return paths, nil
 		}
 	}
-}
-
-// A packer writes the inputs that a finder has found.
-type packer struct {
-	*finder
-	writer *Writer
-	// firstName holds the name under which each file with several was packed.
-	firstName map[disk.ID]string
-}
-
-func newPacker(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (*packer, error) {
-	f, err := newFinder(opts, self)
-	if err != nil {
-		return nil, err
-	}
-	if err := f.find(ctx, paths); err != nil {
-		return nil, err
-	}
-	arrange(f.inputs)
-	return &packer{finder: f, firstName: map[disk.ID]string{}}, nil
-}
-
-func (p *packer) write(ctx context.Context, w io.Writer) error {
-	total := dataSize(p.inputs)
-	if total != unknownSize {
-		p.journal.expect(total)
-	}
-	p.writer = newWriter(ctx, w, p.policy, p.journal)
-	for rest := p.inputs; len(rest) > 0 && p.writer.err == nil; {
-		n := 1
-		for n < len(rest) && rest[n].coder == rest[0].coder {
-			n++
-		}
-		p.writeRun(rest[:n])
-		rest = rest[n:]
-	}
-	err := p.writer.Close()
-	if progress := p.journal.progress; err == nil && progress.Total > progress.Done {
-		p.journal.expect(progress.Done - progress.Total)
-	}
-	return err
-}
-
-// dataSize returns the bytes that inputs will put in blocks, or unknownSize.
-func dataSize(inputs []*input) (total int64) {
-	for _, in := range inputs {
-		if in.data == unknownSize {
-			return unknownSize
-		}
-		total += in.data
-	}
-	return total
-}
-
-// writeRun writes inputs that share a coder.
-func (p *packer) writeRun(inputs []*input) {
-	w := p.writer
-	w.use(p.coders[inputs[0].coder])
-	w.plan(dataSize(inputs))
-	for i, in := range inputs {
-		if w.NoSolid && in.data != 0 {
-			w.plan(in.data)
-		}
-		err := p.writeInput(in)
-		if ctx := w.line.Context(); w.err == nil && ctx.Err() != nil {
-			w.err = context.Cause(ctx)
-		}
-		if w.err != nil {
-			return
-		}
-		if err != nil {
-			p.journal.warn(WarnSkipped, in.source(), disk.Cause(err))
-			w.cutter.remaining -= max(0, in.data)
-		}
-		inputs[i] = nil
-	}
-}
-
-func (p *packer) writeInput(in *input) (err error) {
-	e := in.entry()
-	first, linked := p.firstName[in.id]
-	switch {
-	case in.root == nil:
-		p.writeStdin(e, in.data)
-		return nil
-	case in.linked && linked:
-		e.Type, e.Target = TypeHardLink, first
-		return p.writer.add(e, nil, 0)
-	case e.Type == TypeFile:
-		err = p.writeFile(in)
-	default:
-		err = p.writer.add(e, nil, 0)
-	}
-	if in.linked && err == nil {
-		p.firstName[in.id] = in.path
-	}
-	return err
-}
-
-// writeStdin treats a failure as fatal, since what was read cannot be read again.
-func (p *packer) writeStdin(e Entry, size int64) {
-	w := p.writer
-	if err := w.add(e, w.dense(p.stdin), size); w.err == nil && err != nil {
-		w.err = about(e.Path, disk.Cause(err))
-	}
-}
-
-func (p *packer) writeFile(in *input) error {
-	file, err := disk.OpenSource(in.source())
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	info, err := file.Stat()
-	if err != nil {
-		return err
-	}
-	if !info.Mode().IsRegular() {
-		return errors.New("it is no longer a file")
-	}
-	in.describe(info)
-	src := newFileSource(file, info)
-	if err := p.writer.add(in.entry(), src, in.data); err != nil {
-		return err
-	}
-	if change := src.change(info); change != nil {
-		p.journal.warn(WarnChanged, in.source(), change)
-	}
-	return nil
 }

@@ -7,8 +7,9 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/antidictionary/dcar/archive/internal/records"
-	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/archive/internal/compare"
+	"github.com/antidictionary/dcar/archive/internal/reading"
+	"github.com/antidictionary/dcar/archive/internal/report"
 )
 
 // VerifyOptions say how to verify. The zero value decodes everything and checks
@@ -57,7 +58,7 @@ func (r Recovery) String() string {
 // Verify reads every byte of the archive and checks it. If there is damage, it
 // finds out whether that can be repaired.
 func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error) {
-	j, err := newJournal(r.opts)
+	reporter, err := r.opts.newReporter()
 	if err != nil {
 		return Report{}, err
 	}
@@ -66,89 +67,36 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 	case opts.Quick && opts.Against != "":
 		return Report{}, fmt.Errorf("%w: a quick check decodes nothing to compare with files", ErrOption)
 	case opts.Quick:
-		protected, err = r.verifyStored(ctx, j)
+		protected, err = r.archive.VerifyStored(ctx, reporter)
 	default:
-		protected, err = r.verifyContent(ctx, j, opts.Against)
+		protected, err = r.verifyContent(ctx, reporter, opts.Against)
 	}
-	report := Report{Summary: j.summary}
+	result := Report{Summary: Summary(reporter.Summary)}
 	if protected {
-		report.Recovery = RecoveryPresent
-		if err == nil && r.file != nil && errors.Is(j.outcome(nil), ErrDamaged) {
-			report.Recovery, err = r.tryRepair(ctx, j)
+		result.Recovery = RecoveryPresent
+		if err == nil && !r.archive.IsPipe() && errors.Is(reporter.Outcome(nil), ErrDamaged) {
+			result.Recovery, err = r.tryRepair(ctx, reporter)
 		}
 	}
-	return report, j.outcome(err)
+	return result, reporter.Outcome(err)
 }
 
-func (r *Reader) verifyContent(ctx context.Context, j *journal, against string) (protected bool, err error) {
-	p := &pass{reader: r, journal: j, wants: wantAll, decodes: true}
-	if err := p.prepare(ctx, true); err != nil {
+func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, against string) (protected bool, err error) {
+	p := &reading.Traversal{Archive: r.archive, Reporter: reporter, Wants: reading.WantAll, Decodes: true}
+	if err := p.Prepare(ctx, true); err != nil {
 		return false, err
 	}
 	if against != "" {
-		err = compare(ctx, p, against)
+		err = compare.Against(ctx, p, against)
 	} else {
-		err = p.assemble(ctx, visitSink(j))
+		err = p.Assemble(ctx, reading.VisitSink(reporter))
 	}
-	return p.protected, err
+	return p.Protected, err
 }
 
-func visitSink(j *journal) sink {
-	return listSink(func(e Entry) error {
-		j.visit(e)
-		return nil
-	})
-}
-
-// verifyStored decodes the catalogs only to name what is lost, which for a file
-// can wait until something is.
-func (r *Reader) verifyStored(ctx context.Context, j *journal) (protected bool, err error) {
-	if r.file != nil {
-		protected, err = r.scan(ctx, j)
-		if _, damaged := errors.AsType[*records.DamageError](err); !damaged {
-			return protected, err
-		}
-	}
-	p := &pass{reader: r, journal: j, wants: wantAll, checksBlocks: true}
-	err = p.assemble(ctx, visitSink(j))
-	return p.protected, err
-}
-
-// scan checks records up to the first damage.
-func (r *Reader) scan(ctx context.Context, j *journal) (protected bool, err error) {
-	stream, err := r.stream(ctx)
-	if err != nil {
-		return false, err
-	}
-	j.expect(r.file.Size())
-	scanner := records.NewScanner(meteredReader{stream, j})
-	for {
-		record, err := scanner.Next(true)
-		j.summary.ArchiveSize = scanner.Offset()
-		if errors.Is(err, io.EOF) {
-			return protected, nil
-		} else if err != nil {
-			return protected, err
-		}
-		protected = protected || record.Kind == format.KindRecovery
-	}
-}
-
-// A meteredReader reports what is read as progress.
-type meteredReader struct {
-	io.Reader
-	journal *journal
-}
-
-func (r meteredReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	r.journal.advance(int64(n), "")
-	return n, err
-}
-
-func (r *Reader) tryRepair(ctx context.Context, j *journal) (Recovery, error) {
-	switch report, err := r.repair(ctx, j.silent(), io.Discard); {
-	case err == nil && report.Damaged:
+func (r *Reader) tryRepair(ctx context.Context, reporter *report.Reporter) (Recovery, error) {
+	switch repair, err := r.archive.Repair(ctx, reporter.Silent(), io.Discard); {
+	case err == nil && repair.Damaged:
 		return RecoverySufficient, nil
 	case err == nil, errors.Is(err, ErrUnrepairable):
 		// With no stored byte wrong, the damage was there when the parity was made.

@@ -1,0 +1,101 @@
+// Package packing feeds what package inputs has found to package writing.
+package packing
+
+import (
+	"io"
+
+	"github.com/antidictionary/dcar/archive/internal/disk"
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/inputs"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/writing"
+)
+
+// A packer writes the inputs that have been found.
+type packer struct {
+	writer   *writing.Writer
+	reporter *report.Reporter
+	stdin    io.Reader
+	// firstName holds the name under which each file with several was packed.
+	firstName map[disk.ID]string
+}
+
+// Write adds found to w, and closes w. It lets go of each input once that is written.
+func Write(w *writing.Writer, found []*inputs.Input, stdin io.Reader, reporter *report.Reporter) error {
+	if total := inputs.DataSize(found); total != entry.UnknownSize {
+		reporter.Expect(total)
+	}
+	p := &packer{writer: w, reporter: reporter, stdin: stdin, firstName: map[disk.ID]string{}}
+	for rest := found; len(rest) > 0 && w.Err() == nil; {
+		n := 1
+		for n < len(rest) && rest[n].Encoder == rest[0].Encoder {
+			n++
+		}
+		p.writeRun(rest[:n])
+		rest = rest[n:]
+	}
+	err := w.Close()
+	if err == nil {
+		reporter.Complete()
+	}
+	return err
+}
+
+// writeRun writes inputs that share an encoder.
+func (p *packer) writeRun(run []*inputs.Input) {
+	p.writer.BeginRun(int(run[0].Encoder), inputs.DataSize(run))
+	for i, in := range run {
+		err := p.writeInput(in)
+		if p.writer.Err() != nil {
+			return
+		}
+		if err != nil {
+			p.reporter.Warn(report.Skipped, in.Source(), disk.Cause(err))
+			p.writer.Forgo(in.Data)
+		}
+		run[i] = nil
+	}
+}
+
+func (p *packer) writeInput(in *inputs.Input) (err error) {
+	e := in.Entry()
+	first, linked := p.firstName[in.ID]
+	switch {
+	case in.IsStdin():
+		p.writeStdin(e, in.Data)
+		return nil
+	case in.Linked && linked:
+		e.Type, e.Target = entry.HardLink, first
+		return p.writer.AddToRun(e, nil, 0)
+	case e.Type == entry.File:
+		err = p.writeFile(in)
+	default:
+		err = p.writer.AddToRun(e, nil, 0)
+	}
+	if in.Linked && err == nil {
+		p.firstName[in.ID] = e.Path
+	}
+	return err
+}
+
+// writeStdin treats a failure as fatal, since what was read cannot be read again.
+func (p *packer) writeStdin(e entry.Entry, size int64) {
+	if err := p.writer.AddToRun(e, p.writer.Dense(p.stdin), size); err != nil {
+		p.writer.Fail(report.About(e.Path, disk.Cause(err)))
+	}
+}
+
+func (p *packer) writeFile(in *inputs.Input) error {
+	file, err := in.Open()
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if err := p.writer.AddToRun(in.Entry(), file, in.Data); err != nil {
+		return err
+	}
+	if change := file.Change(); change != nil {
+		p.reporter.Warn(report.Changed, in.Source(), change)
+	}
+	return nil
+}

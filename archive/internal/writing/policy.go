@@ -1,0 +1,128 @@
+package writing
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/glob"
+	"github.com/antidictionary/dcar/archive/internal/limits"
+	"github.com/antidictionary/dcar/archive/internal/recovery"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/format"
+)
+
+// Options have the fields of archive.WriteOptions, which documents them.
+type Options struct {
+	Codec        string
+	CodecFor     []CodecRule
+	BlockSize    int64
+	NoSolid      bool
+	Recovery     float64
+	Check        bool
+	NoOwner      bool
+	ModTime      time.Time
+	ClampModTime bool
+}
+
+// A CodecRule chooses a codec for the files that a pattern takes.
+type CodecRule struct {
+	Pattern, Codec string
+}
+
+// A Policy is Options, checked and ready for use.
+type Policy struct {
+	Options
+	limits.Limits
+	// encoders[0] is the default, and encoders[coderOf[i]] that of rule i.
+	encoders  []*blockEncoder
+	encoderOf []int
+	rules     glob.Set
+	catalog   *blockEncoder
+	// tableLimit is the size of table at which a block is cut, however little data it has.
+	tableLimit int
+	// recoveryMemory is set aside from the budget for the open recovery group.
+	recoveryMemory int64
+}
+
+// NewPolicy checks opts, and fits the blocks to limits that are settled.
+func NewPolicy(opts Options, settled limits.Limits) (p *Policy, err error) {
+	switch {
+	case opts.BlockSize < 0 || opts.BlockSize > format.MaxBlock:
+		return nil, fmt.Errorf("%w: a block size of %d is not between 1 byte and 1 GiB", report.ErrOption, opts.BlockSize)
+	case !(opts.Recovery >= 0 && opts.Recovery <= 100):
+		return nil, fmt.Errorf("%w: recovery of %v%% is not between 0 and 100", report.ErrOption, opts.Recovery)
+	}
+	p = &Policy{Options: opts, Limits: settled}
+	if p.catalog, err = newBlockEncoder(catalogCodec, opts.Check); err != nil {
+		return nil, err
+	}
+	p.tableLimit = format.MaxTable / 4
+	for p.tableLimit > minShrunkBlock && p.catalog.memory(p.tableLimit) > p.Budget()/2 {
+		p.tableLimit /= 2
+	}
+	return p, p.addEncoders()
+}
+
+func (p *Policy) addEncoders() error {
+	specs := []string{cmp.Or(p.Codec, DefaultCodec)}
+	indexOf := map[string]int{specs[0]: 0}
+	for _, rule := range p.CodecFor {
+		if err := selection.AddFilters(&p.rules, rule.Pattern); err != nil {
+			return err
+		}
+		if _, known := indexOf[rule.Codec]; !known {
+			indexOf[rule.Codec], specs = len(specs), append(specs, rule.Codec)
+		}
+		p.encoderOf = append(p.encoderOf, indexOf[rule.Codec])
+	}
+	for _, spec := range specs {
+		c, err := newBlockEncoder(spec, p.Check)
+		if err != nil {
+			return err
+		}
+		p.fitBlockSize(c)
+		p.encoders = append(p.encoders, c)
+		p.recoveryMemory = max(p.recoveryMemory, recovery.Memory(p.Recovery, c.blockSize))
+	}
+	for _, c := range p.encoders {
+		// Beside a model there are the block, the best result so far, and its check.
+		c.spare = p.Budget() - p.recoveryMemory - 3*int64(c.blockSize)
+	}
+	return nil
+}
+
+// fitBlockSize depends on the options alone, not on the threads or the machine.
+func (p *Policy) fitBlockSize(c *blockEncoder) {
+	if p.BlockSize != 0 {
+		c.blockSize = int(p.BlockSize)
+		return
+	}
+	for c.blockSize >= 2*minShrunkBlock {
+		work := max(c.memory(c.blockSize), int64(c.blockSize)+p.catalog.memory(p.tableLimit))
+		if int64(c.blockSize)+work+recovery.Memory(p.Recovery, c.blockSize) <= p.Budget() {
+			break
+		}
+		c.blockSize /= 2
+	}
+}
+
+// EncoderFor returns the index of the encoder for a file.
+func (p *Policy) EncoderFor(path string) int {
+	if rule := p.rules.Match(path); rule >= 0 {
+		return p.encoderOf[rule]
+	}
+	return 0
+}
+
+// adjust applies the options that change what is recorded of an entry.
+func (p *Policy) adjust(e *entry.Entry) {
+	if p.NoOwner {
+		e.Owner = nil
+	}
+	if !p.ModTime.IsZero() && (!p.ClampModTime || e.ModTime.After(p.ModTime)) {
+		e.ModTime = p.ModTime
+	}
+}

@@ -1,0 +1,121 @@
+// Package writing cuts entries and their content into blocks, codes those in
+// parallel, and writes them in order. It knows no file system.
+package writing
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"io/fs"
+	"strings"
+
+	"github.com/antidictionary/dcar/archive/internal/ctxio"
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/pipeline"
+	"github.com/antidictionary/dcar/archive/internal/recovery"
+	"github.com/antidictionary/dcar/archive/internal/report"
+)
+
+// A Writer writes an archive front to back, an entry at a time. Blocks are coded
+// in the background. Its methods must not be called from two goroutines at once.
+type Writer struct {
+	*Policy
+	reporter *report.Reporter
+	line     *pipeline.Line
+	out      *recovery.Writer // used by the line's Finish steps
+
+	open    *pendingBlock
+	encoder *blockEncoder
+	cutter  cutter
+	sum     entry.ContentSum
+	content *ctxio.Reader
+	err     error // the first that stops the work
+	closed  bool
+}
+
+// NewWriter starts an archive on w. The caller must call Close, even after an error.
+func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
+	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}}
+	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory))
+	writer.out = recovery.NewWriter(ctxio.NewWriter(ctx, w), p.Recovery, recovery.MinGroup)
+	writer.content = ctxio.NewReader(writer.line.Context(), nil)
+	writer.use(p.encoders[0])
+	return writer
+}
+
+// Add does what archive.Writer.Add documents.
+func (w *Writer) Add(e entry.Entry, content io.Reader) error {
+	if w.closed {
+		return fs.ErrClosed
+	}
+	if err := entry.Check(e); err != nil {
+		return report.About(e.Path, err)
+	}
+	if content == nil {
+		content, e.Size = strings.NewReader(""), 0
+	} else if e.Size <= 0 {
+		e.Size = entry.UnknownSize
+	}
+	if e.Type == entry.File {
+		w.use(w.encoders[w.EncoderFor(e.Path)])
+		if w.NoSolid || e.Size > int64(w.encoder.blockSize) {
+			w.plan(e.Size)
+		}
+	}
+	err := w.add(e, w.Dense(content), e.Size)
+	if w.err == nil && err != nil {
+		return report.About(e.Path, err)
+	}
+	return w.err
+}
+
+// BeginRun starts a new block for files that have size bytes of data, and for
+// which [Policy.EncoderFor] gives encoder. Each is then added with [Writer.AddToRun].
+func (w *Writer) BeginRun(encoder int, size int64) {
+	w.use(w.encoders[encoder])
+	w.plan(size)
+}
+
+// AddToRun adds a checked entry that is expected to have size bytes of data. An error that
+// [Writer.Err] does not return too comes from src, and the entry was left out.
+func (w *Writer) AddToRun(e entry.Entry, src Source, size int64) error {
+	if w.NoSolid && size != 0 {
+		w.plan(size)
+	}
+	return w.add(e, src, size)
+}
+
+// Forgo takes from the run the size of a file that was left out.
+func (w *Writer) Forgo(size int64) {
+	w.cutter.remaining -= max(0, size)
+}
+
+// Err returns the error that has stopped the work, if any has.
+func (w *Writer) Err() error {
+	if ctx := w.line.Context(); w.err == nil && ctx.Err() != nil {
+		w.err = context.Cause(ctx)
+	}
+	return w.err
+}
+
+// Fail stops the work with err, unless it has stopped already.
+func (w *Writer) Fail(err error) {
+	w.err = cmp.Or(w.err, err)
+}
+
+// Close writes all that is left and the end record. It does not close the
+// underlying writer. The archive is whole only if Close returns nil.
+func (w *Writer) Close() error {
+	if w.closed {
+		return w.err
+	}
+	w.closed = true
+	w.flush()
+	w.open.arena.Free()
+	defer w.out.Free()
+	if w.err = w.line.Wait(w.err); w.err == nil {
+		w.err = w.out.Close()
+	}
+	w.reporter.Summary.ArchiveSize = w.out.Offset()
+	return w.err
+}

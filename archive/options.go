@@ -1,0 +1,69 @@
+package archive
+
+import (
+	"fmt"
+
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/limits"
+	"github.com/antidictionary/dcar/archive/internal/report"
+)
+
+// Options are what all operations share. The zero value is ready to use.
+//
+// The callbacks are called from any goroutine, but never two at once. The work
+// waits for them, so they should be quick.
+type Options struct {
+	// Threads is the most blocks to code at once. If 0, it is GOMAXPROCS.
+	Threads int
+	// Memory is the most bytes to spend on blocks and their models. Fewer blocks are
+	// coded at once to stay within it, and one that needs more by itself gives a
+	// [*LimitError]. If 0, it is [DefaultMemory].
+	Memory int64
+
+	// Progress is called many times for each block.
+	Progress func(Progress)
+	// Visit is called for each entry once it is packed, unpacked or verified. When
+	// packing, the entry's Codec is the one chosen, though its block may yet be stored.
+	Visit func(Entry)
+	// Warn is called for each thing that goes wrong without stopping the work.
+	Warn func(Warning)
+}
+
+// newReporter checks the options, and returns the reporter of one operation.
+func (o Options) newReporter() (*report.Reporter, error) {
+	settled, err := limits.Limits{Threads: o.Threads, Memory: o.Memory}.Settled()
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrOption, err)
+	}
+	callbacks := report.Callbacks{DamageError: exportDamage}
+	if o.Progress != nil {
+		callbacks.Progress = func(p report.Progress) { o.Progress(Progress(p)) }
+	}
+	if o.Visit != nil {
+		callbacks.Visit = func(e entry.Entry) { o.Visit(exportEntry(e)) }
+	}
+	if o.Warn != nil {
+		callbacks.Warn = func(kind report.Kind, path string, err error) { o.Warn(Warning{WarningKind(kind), path, err}) }
+	}
+	return report.New(settled, callbacks), nil
+}
+
+// Progress says how far an operation has come.
+type Progress struct {
+	// Done and Total count the original bytes of the blocks to be coded. Where no
+	// block is decoded, they count the archive's bytes. Total is -1 if it is not
+	// known, and changes if files do.
+	Done, Total int64
+	// Name is the path of an entry being worked on, as raw bytes.
+	Name string
+}
+
+// A Summary counts what an operation has done.
+type Summary struct {
+	// Entries counts entries of all types, and Files those of [TypeFile].
+	Entries, Files int64
+	// Size is the sum of the files' sizes.
+	Size int64
+	// ArchiveSize is the size of the archive, or of as much as was written or read.
+	ArchiveSize int64
+}
