@@ -47,7 +47,7 @@ type question struct {
 // A panel is the set of contexts, one to a lane, that is asked about each byte.
 // Slot lanes come first, then match lanes, then direct lanes. Its five steps
 // (locate, recall, ask, learn, remember) are written here and in slot.go in
-// plain Go, and again with AVX2 in panel_amd64.s.
+// plain Go, and again in assembly for AVX2 and NEON.
 type panel struct {
 	// symbols and counts are each lane's followers, laid out as in a slot.
 	// A follower that has been ruled out has count 0, and so has the tag byte.
