@@ -93,7 +93,7 @@ func (s *search) describe(ctx context.Context, candidates *graph.Candidates, roo
 		followers := make([]graph.Follower, 0, 2)
 		for bit, count := range counts {
 			if count > 0 {
-				followers = append(followers, graph.Follower{Symbol: byte(bit), Count: count, Extend: children[bit] != 0})
+				followers = append(followers, graph.Follower{Symbol: uint16(bit), Count: count, Extend: children[bit] != 0})
 			}
 		}
 		if !candidates.Describe(followers) {
@@ -101,7 +101,7 @@ func (s *search) describe(ctx context.Context, candidates *graph.Candidates, roo
 		}
 		for _, f := range followers {
 			if node == root {
-				at.first = f.Symbol
+				at.first = byte(f.Symbol)
 			}
 			if f.Extend {
 				queue = append(queue, place{prefix: children[f.Symbol], depth: at.depth + 1, first: at.first})

@@ -66,3 +66,6 @@ func (t *logTables) stirling(n uint32) int64 {
 	high, low := bits.Mul64(uint64(n), log-log2E)
 	return int64(high<<48|low>>16) + int64(log>>17) + halfLogTwoPi
 }
+
+// Log returns the base-2 logarithm of n > 0 in units of 1/Bit.
+func Log(n uint32) int64 { return int64(logarithms().log(n) >> 16) }

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"iter"
 	"unsafe"
 
 	"github.com/antidictionary/dcar/internal/offheap"
@@ -35,14 +36,14 @@ type follower struct {
 	count   uint32
 	left    uint32 // the part of count that no longer kept candidate has taken
 	next    uint32 // the longest candidate that is a suffix once the symbol is added
-	symbol  byte
+	symbol  uint16
 	isChild bool
 }
 
 // A Follower is a symbol that follows a candidate.
 type Follower struct {
 	Count  uint32
-	Symbol byte
+	Symbol uint16
 	// Extend asks that the candidate with this symbol added be a candidate too.
 	Extend bool
 }
@@ -100,7 +101,7 @@ func (c *Candidates) from(index uint32) []follower {
 }
 
 // seek drops the followers before symbol.
-func seek(followers []follower, symbol byte) []follower {
+func seek(followers []follower, symbol uint16) []follower {
 	const stride = 8
 	i := 0
 	for i+stride < len(followers) && followers[i+stride].symbol <= symbol {
@@ -117,14 +118,31 @@ func (c *Candidates) Size() Size { return c.kept }
 
 // Edge implements [Outline].
 func (c *Candidates) Edge(node uint32, symbol byte) (allowed bool, child uint32) {
-	rest := seek(c.from(node), symbol)
-	if len(rest) == 0 || rest[0].symbol != symbol {
+	rest := seek(c.from(node), uint16(symbol))
+	if len(rest) == 0 || rest[0].symbol != uint16(symbol) {
 		return false, 0
 	}
-	if f := rest[0]; f.isChild && c.isKept(f.next) {
-		return true, f.next
+	return true, c.child(&rest[0])
+}
+
+// Edges yields each symbol that a kept candidate allows, with the kept candidate
+// that is longer by that symbol, or 0.
+func (c *Candidates) Edges(node uint32) iter.Seq2[uint16, uint32] {
+	return func(yield func(uint16, uint32) bool) {
+		followers := c.from(node)
+		for i := range followers {
+			if !yield(followers[i].symbol, c.child(&followers[i])) {
+				return
+			}
+		}
 	}
-	return true, 0
+}
+
+func (c *Candidates) child(f *follower) uint32 {
+	if f.isChild && c.isKept(f.next) {
+		return f.next
+	}
+	return 0
 }
 
 func (c *Candidates) isKept(index uint32) bool { return c.nodes[index].host == index }
