@@ -1,0 +1,144 @@
+package frozen
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// The alphabet of the walk. A symbol below copyMark is a byte. A copy is
+// copyMark, a distance symbol and a length symbol, so the graph predicts copies
+// as it does bytes.
+const (
+	copyMark      = 256
+	firstDistance = copyMark + 1
+	firstLength   = firstDistance + distanceCodes
+	alphabet      = firstLength + lengthCodes
+	symbolBits    = 9
+
+	// The first distance codes name the latest distances.
+	recentCodes   = 4
+	distanceCodes = recentCodes + 3*48
+	maxDistance   = 1 << 25
+
+	lengthCodes  = 104
+	exactLengths = 64
+	minLength    = 2
+	maxLength    = minLength + 1<<16 - 1
+)
+
+// A span is the values that one code stands for: base + x<<shift, where x is a
+// number of so many extra bits.
+type span struct {
+	base         uint32
+	extra, shift uint8
+}
+
+// distanceSpans has three codes for each half of an octave: for odd distances,
+// for twice an odd one, and for multiples of 4, which tables and machine code favour.
+var distanceSpans = func() (spans [distanceCodes]span) {
+	for code := range distanceCodes - recentCodes {
+		bucket, kind := code/3, code%3
+		base, extra, shift := bucket, 0, min(kind+1, 2)
+		if bucket >= 4 {
+			extra = bucket/2 - 1
+			base = (2 + bucket%2) << extra
+		}
+		spans[recentCodes+code] = span{uint32(base<<shift + 1<<kind), uint8(extra), uint8(shift)}
+	}
+	return spans
+}()
+
+var lengthSpans = func() (spans [lengthCodes]span) {
+	for code := range spans {
+		base, extra := code, 0
+		if code >= exactLengths {
+			extra = code/4 - 12
+			base = (4 + code%4) << extra
+		}
+		spans[code] = span{base: uint32(minLength + base), extra: uint8(extra)}
+	}
+	return spans
+}()
+
+func distanceCode(distance uint32) int {
+	kind := bits.TrailingZeros32(distance | 4)
+	rest := (distance - 1) >> min(kind+1, 2)
+	extra := bits.Len32(rest|2) - 2
+	return recentCodes + 3*(2*extra+int(rest>>extra)) + kind
+}
+
+func lengthCode(length uint32) int {
+	rest := length - minLength
+	if rest < exactLengths {
+		return int(rest)
+	}
+	extra := bits.Len32(rest) - 3
+	return 4*(extra+11) + int(rest>>extra)
+}
+
+// recentDistances holds the distances of the latest copies, latest first.
+type recentDistances [recentCodes]uint32
+
+var initialDistances = recentDistances{1, 2, 3, 4}
+
+// code returns the cheapest code for a distance.
+func (r *recentDistances) code(distance uint32) int {
+	for code, recent := range r {
+		if recent == distance {
+			return code
+		}
+	}
+	return distanceCode(distance)
+}
+
+// use puts a distance that had the given code first.
+func (r *recentDistances) use(code int, distance uint32) {
+	if code >= 3 {
+		r[3] = r[2]
+	}
+	if code >= 2 {
+		r[2] = r[1]
+	}
+	if code >= 1 {
+		r[1] = r[0]
+	}
+	r[0] = distance
+}
+
+// A script is a block as the symbols of the walk and the extra bits of its copies.
+type script struct {
+	symbols   []uint16
+	extra     []byte
+	extraBits int
+	recent    recentDistances
+}
+
+func (s *script) reset() {
+	clear(s.extra[:(s.extraBits+7)/8])
+	s.symbols, s.extraBits, s.recent = s.symbols[:0], 0, initialDistances
+}
+
+func (s *script) addBytes(literals []byte) {
+	for _, b := range literals {
+		s.symbols = append(s.symbols, uint16(b))
+	}
+}
+
+// addCopy returns the codes that it gave the copy.
+func (s *script) addCopy(distance, length uint32) (distanceAs, lengthAs int) {
+	distanceAs, lengthAs = s.recent.code(distance), lengthCode(length)
+	s.recent.use(distanceAs, distance)
+	s.symbols = append(s.symbols, copyMark, uint16(firstDistance+distanceAs))
+	s.symbols = append(s.symbols, uint16(firstLength+lengthAs))
+	if distanceAs >= recentCodes {
+		s.addExtra(distanceSpans[distanceAs], distance)
+	}
+	s.addExtra(lengthSpans[lengthAs], length)
+	return distanceAs, lengthAs
+}
+
+func (s *script) addExtra(span span, value uint32) {
+	at := s.extra[s.extraBits/8:]
+	binary.LittleEndian.PutUint32(at, uint32(at[0])|(value-span.base)>>span.shift<<(s.extraBits%8))
+	s.extraBits += int(span.extra)
+}
