@@ -11,7 +11,16 @@
 // Trouble with one entry does not stop the work. It is passed to [Options.Warn],
 // and the call ends with an error that says what kind of trouble there was, such
 // as [ErrSkipped] or [ErrDamaged]. Once its context is done, a call cleans up and
-// returns promptly, even if it is blocked on a pipe.
+// returns the context's Err promptly.
+//
+// When a call returns, it has finished with the reader or writer that it was given.
+// If a read or write is under way when the context is done, it is cut short by
+// SetReadDeadline or SetWriteDeadline, where there is such a method, and waited for.
+// Only one that is blocked on an [io.Pipe], or an [os.File] that is a pipe or the
+// like, is left to end by itself.
+//
+// If a callback, reader or writer panics or calls [runtime.Goexit], as t.Fatal does,
+// the work stops and the same happens in the goroutine that made the call.
 package archive
 
 import (

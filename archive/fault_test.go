@@ -14,7 +14,7 @@ import (
 	"testing/synctest"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/archive/internal/disk"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // intercept calls fault before each change to the disk, for the rest of the test.

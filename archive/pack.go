@@ -13,11 +13,11 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/packing"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/writing"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // PackOptions say what to pack and how. The zero value is ready to use.
@@ -98,8 +98,10 @@ func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.Fil
 	if p.finder, err = inputs.NewFinder(search, p.reporter); err != nil {
 		return nil, err
 	}
-	p.found, err = p.finder.Find(ctx, paths)
-	return p, err
+	if p.found, err = p.finder.Find(ctx, paths); err != nil {
+		return nil, err
+	}
+	return p, p.policy.CheckRules()
 }
 
 func (p *packPlan) write(ctx context.Context, w io.Writer) error {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // A RepairReport is what a repair did.

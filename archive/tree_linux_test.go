@@ -16,8 +16,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // describeTree returns all that must come back of what is under dir.

@@ -71,6 +71,9 @@ type Writer struct {
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, error) {
 	policy, reporter, err := opts.prepare()
+	if err == nil {
+		err = policy.CheckRules()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -78,9 +81,13 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 }
 
 // Add adds an entry, and for a file all that content yields; a nil content is
-// empty. The entry's Path must be relative and clean, and should be new to the
-// archive. A file's Size, if known, helps to cut blocks well; Sum and Codec are
-// ignored. A zero ModTime is stored as the start of 1970.
+// empty. The entry's Path must be relative and clean. A file's Size, if known, helps
+// to cut blocks well; Sum and Codec are ignored. A zero ModTime is stored as the
+// start of 1970.
+//
+// What could not be unpacked is refused with [io/fs.ErrInvalid]: a path that is
+// taken, unless both are folders; one below something that is no folder; and a hard
+// link whose target is not an earlier file, symlink or FIFO.
 //
 // A block holds files of one codec, so add those that share a codec together.
 //

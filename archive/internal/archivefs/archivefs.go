@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // New reads the catalogs of a, and returns it as the file system that archive.Reader.FS
@@ -23,7 +23,7 @@ func New(ctx context.Context, a *reading.Archive, reporter *report.Reporter, des
 	if a.IsPipe() {
 		return nil, report.Wrap("an archive in a pipe cannot be a file system", errors.ErrUnsupported)
 	}
-	found, err := a.Locate(ctx, reporter, disk.Inside)
+	found, err := a.Locate(ctx, reporter, func(path string, _ bool) bool { return disk.Inside(path) })
 	if err != nil {
 		return nil, err
 	}

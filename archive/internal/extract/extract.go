@@ -8,11 +8,11 @@ import (
 	"os"
 	"strings"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // Options have the fields of archive.UnpackOptions, which documents them.
@@ -61,8 +61,8 @@ type madeEntry struct {
 
 func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.Selector) error {
 	var selected, kept bool
-	p.Wants = func(path string) bool {
-		if !s.Wants(path) {
+	p.Wants = func(path string, folder bool) bool {
+		if !s.Wants(path, folder) {
 			return false
 		}
 		keeps := u.strip(path) != ""

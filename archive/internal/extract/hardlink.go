@@ -6,10 +6,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // makeHardLink links only to what this unpack made of the target's entry. A file
@@ -44,7 +44,7 @@ func (u *unpacker) makeWaitingLinks(ctx context.Context, first *reading.Traversa
 	}
 	if len(wanted) > 0 && !first.Archive.IsPipe() {
 		p := &reading.Traversal{Archive: first.Archive, Reporter: u.reporter, Decodes: true, MaxSize: first.MaxSize, Size: first.Size}
-		p.Wants = func(path string) bool { return wanted[path] }
+		p.Wants = func(path string, _ bool) bool { return wanted[path] }
 		if err := p.Prepare(ctx, false); err != nil {
 			return err
 		}

@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // A File reads a file up to the size that it had when it was opened, so

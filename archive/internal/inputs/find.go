@@ -13,11 +13,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/glob"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/glob"
 )
 
 // Options say what to find. The first four are those of archive.PackOptions.
@@ -61,7 +61,7 @@ func NewFinder(opts Options, reporter *report.Reporter) (*Finder, error) {
 	if err := entry.Check(entry.Entry{Path: f.stdinName}); err != nil {
 		return nil, fmt.Errorf("%w: %q cannot name standard input", report.ErrOption, opts.StdinName)
 	}
-	return f, selection.AddFilters(&f.exclude, opts.Exclude...)
+	return f, cmp.Or(selection.AddFilters(&f.exclude, opts.Exclude...), selection.CheckSyntax(&f.exclude))
 }
 
 // Find returns what is at and under paths, in the order in which it is to be packed.
@@ -198,7 +198,7 @@ func sameFile(a, b string) bool {
 
 // walk adds what is at path under r, and all below it in order of name.
 func (f *Finder) walk(ctx context.Context, r *root, path string) error {
-	if err := ctx.Err(); err != nil || path != "" && f.exclude.Match(path) >= 0 {
+	if err := ctx.Err(); err != nil || path != "" && f.exclude.Match(path, true) >= 0 {
 		return err
 	}
 	source := r.sourceOf(path)

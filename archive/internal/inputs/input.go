@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // A root is a path that was named to be packed.

@@ -2,14 +2,17 @@
 package packing
 
 import (
+	"errors"
 	"io"
 
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/writing"
+	"github.com/antidictionary/dcar/internal/disk"
 )
+
+var errPanicked = errors.New("a callback or a reader did not return")
 
 // A packer writes the inputs that have been found.
 type packer struct {
@@ -25,6 +28,10 @@ func Write(w *writing.Writer, found []*inputs.Input, stdin io.Reader, reporter *
 	if total := inputs.DataSize(found); total != entry.UnknownSize {
 		reporter.Expect(total)
 	}
+	defer func() {
+		w.Fail(errPanicked) // unless it is closed, as it is if all has returned
+		_ = w.Close()
+	}()
 	p := &packer{writer: w, reporter: reporter, stdin: stdin, firstName: map[disk.ID]string{}}
 	for rest := found; len(rest) > 0 && w.Err() == nil; {
 		n := 1

@@ -3,10 +3,14 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"sync"
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/antidictionary/dcar/archive/internal/unwind"
 	"github.com/antidictionary/dcar/internal/sparethreads"
 )
 
@@ -34,8 +38,14 @@ const (
 
 // A Line runs jobs. One goroutine calls its methods.
 type Line struct {
-	ctx     context.Context
-	cancel  context.CancelCauseFunc
+	parent, ctx context.Context
+	cancel      context.CancelFunc
+
+	mu      sync.Mutex
+	failure error        // the first, unless parent was done before it
+	exit    *unwind.Exit // of the first step that did not return
+	ended   bool
+
 	threads *semaphore.Weighted
 	// The window holds two large jobs for each thread, so that all of them stay
 	// busy while a slow job holds up the quick ones behind it.
@@ -58,6 +68,7 @@ type task struct {
 func Start(ctx context.Context, threads int, budget int64) *Line {
 	places := 2 * threads * largeJob
 	l := &Line{
+		parent:  ctx,
 		threads: semaphore.NewWeighted(int64(threads)),
 		window:  semaphore.NewWeighted(int64(places)),
 		memory:  semaphore.NewWeighted(budget),
@@ -65,7 +76,7 @@ func Start(ctx context.Context, threads int, budget int64) *Line {
 		queue:   make(chan *task, places),
 		drained: make(chan struct{}),
 	}
-	l.ctx, l.cancel = context.WithCancelCause(sparethreads.Offer(ctx, l.threads))
+	l.ctx, l.cancel = context.WithCancel(sparethreads.Offer(ctx, l.threads))
 	go l.finish()
 	return l
 }
@@ -76,11 +87,29 @@ func (l *Line) Context() context.Context {
 	return l.ctx
 }
 
+// Err returns the error that has stopped the line, if any has. If that was its
+// context, the error is the context's, and not whatever cause it was given.
+func (l *Line) Err() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return cmp.Or(l.failure, l.ctx.Err())
+}
+
+func (l *Line) fail(err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if exit, ok := errors.AsType[*unwind.Exit](err); ok {
+		l.exit = cmp.Or(l.exit, exit)
+	}
+	l.failure = cmp.Or(l.failure, l.parent.Err(), err)
+	l.cancel()
+}
+
 // Reserve waits until n bytes are free, and holds them for the next job.
 func (l *Line) Reserve(n int64) error {
 	n = min(n, l.budget-l.reserved)
 	if err := l.memory.Acquire(l.ctx, n); err != nil {
-		return context.Cause(l.ctx)
+		return l.Err()
 	}
 	l.reserved += n
 	return nil
@@ -103,7 +132,7 @@ func (l *Line) Submit(job Job) error {
 	t := &task{Job: job, places: int64(min(largeJob, 1+job.Size/bytesToPlace)), ran: make(chan struct{})}
 	if l.window.Acquire(l.ctx, t.places) != nil || l.Reserve(job.Memory) != nil || l.threads.Acquire(l.ctx, 1) != nil {
 		t.release()
-		return context.Cause(l.ctx)
+		return l.Err()
 	}
 	t.memory, l.reserved = l.reserved, 0
 	l.queue <- t
@@ -125,30 +154,57 @@ func (l *Line) try(step func() error) {
 	if step == nil || l.ctx.Err() != nil {
 		return
 	}
-	if err := step(); err != nil {
-		l.cancel(err)
-	}
+	unwind.Catch(func() {
+		if err := step(); err != nil {
+			l.fail(err)
+		}
+	}, func(exit *unwind.Exit) { l.fail(exit) })
 }
 
 func (l *Line) finish() {
-	defer close(l.drained)
-	for t := range l.queue {
-		<-t.ran
-		l.try(t.Finish)
-		t.release()
-		l.memory.Release(t.memory)
-		l.window.Release(t.places)
-	}
+	unwind.Catch(func() {
+		for t := range l.queue {
+			l.conclude(t)
+		}
+		close(l.drained)
+	}, func(exit *unwind.Exit) {
+		l.fail(exit)
+		go l.finish() // a step has ended this goroutine
+	})
+}
+
+func (l *Line) conclude(t *task) {
+	defer l.window.Release(t.places)
+	defer l.memory.Release(t.memory)
+	defer t.release()
+	<-t.ran
+	l.try(t.Finish)
 }
 
 // Wait ends the line. If failure is not nil, the jobs left are dropped; if it is,
-// they are finished. Wait returns the first error of all.
+// they are finished. Wait returns the first error of all. If a step panicked or
+// ended its goroutine, Wait does the same.
 func (l *Line) Wait(failure error) error {
 	if failure != nil {
-		l.cancel(failure)
+		l.fail(failure)
 	}
+	l.drain()
+	defer l.cancel()
+	l.exit.Resume()
+	return l.Err()
+}
+
+// Stop drops the jobs left, unless the line has ended. Deferred, it keeps a panic
+// from leaving any at work.
+func (l *Line) Stop() {
+	if !l.ended {
+		l.cancel()
+		l.drain()
+	}
+}
+
+func (l *Line) drain() {
+	l.ended = true
 	close(l.queue)
 	<-l.drained
-	defer l.cancel(nil)
-	return context.Cause(l.ctx)
 }

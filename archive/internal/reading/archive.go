@@ -9,10 +9,10 @@ import (
 	"sync/atomic"
 	"syscall"
 
-	"github.com/antidictionary/dcar/archive/internal/ctxio"
-	"github.com/antidictionary/dcar/archive/internal/disk"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // An Archive is the bytes of an archive, in a file or a pipe.

@@ -12,7 +12,10 @@ import (
 	"github.com/antidictionary/dcar/format"
 )
 
-var errWithdrawn = errors.New("the file could not be read to its end when it was packed")
+var (
+	errWithdrawn = errors.New("the file could not be read to its end when it was packed")
+	errStopped   = errors.New("the work has stopped")
+)
 
 // An assembler joins the pieces of files, checks them, and passes on only what is sound.
 type assembler struct {
@@ -36,9 +39,10 @@ func (p *Traversal) Assemble(ctx context.Context, s Sink) error {
 }
 
 func (a *assembler) assemble(ctx context.Context) error {
+	defer func() { _ = a.drop(errStopped) }() // a file is still open only after a panic
 	err := a.run(ctx, func(u *catalogedBlock) error { return a.takeBlockRows(a.line.Context(), u) })
 	if err != nil && a.stream != nil {
-		_ = a.stream.Abort(err) // the first error is the one to report
+		_ = a.drop(err) // the first error is the one to report
 		return err
 	}
 	return report.Join(err, a.lose(errPieceLost))

@@ -75,10 +75,10 @@ func (u *catalogedBlock) judgeCatalog(err error) error {
 }
 
 // choose asks which rows are wanted, and reports whether any of those has data.
-func (u *catalogedBlock) choose(wants func(path string) bool) (needsBlock bool) {
+func (u *catalogedBlock) choose(wants func(path string, folder bool) bool) (needsBlock bool) {
 	u.wanted = make([]bool, len(u.rows))
 	for i := range u.rows {
-		u.wanted[i] = wants(u.rows[i].Path)
+		u.wanted[i] = wants(u.rows[i].Path, u.rows[i].Type == format.TypeDir)
 		needsBlock = needsBlock || u.wanted[i] && u.rows[i].Length > 0
 	}
 	return needsBlock

@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/antidictionary/dcar/archive/internal/ctxio"
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/glob"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/internal/glob"
 )
 
 // Cat does what archive.Reader.Cat documents.
@@ -44,7 +44,7 @@ func (r *Archive) Cat(ctx context.Context, reporter *report.Reporter, w io.Write
 // locateFiles finds the file that each path stands for, unless that is lost.
 func (r *Archive) locateFiles(ctx context.Context, reporter *report.Reporter, paths []string) ([]*Located, error) {
 	wanted := setOf(paths)
-	wants := func(path string) bool { return wanted[path] }
+	wants := func(path string, _ bool) bool { return wanted[path] }
 	found, err := r.Locate(ctx, reporter, wants)
 	for _, e := range found {
 		if e.Type == entry.HardLink {
@@ -112,7 +112,7 @@ func (c *catSink) copyRun(ctx context.Context, r *Archive, files []*Located) err
 func (c *catSink) copyFrom(ctx context.Context, p *Traversal, paths []string) error {
 	wanted := setOf(paths)
 	c.pending = maps.Clone(wanted)
-	p.Reporter, p.Decodes, p.Wants = c.reporter, true, func(path string) bool { return wanted[path] }
+	p.Reporter, p.Decodes, p.Wants = c.reporter, true, func(path string, _ bool) bool { return wanted[path] }
 	if err := p.Assemble(ctx, c); err != nil {
 		return err
 	}

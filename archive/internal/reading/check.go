@@ -12,7 +12,7 @@ import (
 )
 
 // List calls fn for each wanted entry, and decodes no block.
-func (r *Archive) List(ctx context.Context, reporter *report.Reporter, wants func(string) bool, fn func(entry.Entry) error) error {
+func (r *Archive) List(ctx context.Context, reporter *report.Reporter, wants func(path string, folder bool) bool, fn func(entry.Entry) error) error {
 	p := &Traversal{Archive: r, Reporter: reporter, Wants: wants}
 	if err := p.useIndex(); err != nil {
 		return err

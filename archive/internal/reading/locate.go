@@ -35,7 +35,7 @@ type piece struct {
 
 // Locate reads the catalogs of a file and returns the wanted entries by path. Of
 // two with one path, the first counts.
-func (r *Archive) Locate(ctx context.Context, reporter *report.Reporter, wants func(string) bool) (map[string]*Located, error) {
+func (r *Archive) Locate(ctx context.Context, reporter *report.Reporter, wants func(path string, folder bool) bool) (map[string]*Located, error) {
 	p := &Traversal{Archive: r, Reporter: reporter, Wants: wants}
 	if err := p.useIndex(); err != nil {
 		return nil, err

@@ -6,10 +6,10 @@ import (
 	"io"
 	"os"
 
-	"github.com/antidictionary/dcar/archive/internal/ctxio"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
 // RepairReport has the fields of archive.RepairReport.

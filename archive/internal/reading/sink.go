@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/unwind"
 )
 
 // A Sink receives the entries of a traversal. An error from it stops the traversal.
@@ -62,9 +63,9 @@ func (fn WalkSink) Open(ctx context.Context, e entry.Entry) (Stream, error) {
 	r, w := io.Pipe()
 	s := &walkStream{ctx: ctx, pipe: w, done: make(chan struct{})}
 	go func() {
-		s.err = fn(e, r)
-		close(s.done)
-		_ = r.Close() // never fails
+		defer r.Close()
+		defer close(s.done)
+		unwind.Catch(func() { s.err = fn(e, r) }, func(exit *unwind.Exit) { s.exit = exit })
 	}()
 	return s, nil
 }
@@ -74,7 +75,18 @@ type walkStream struct {
 	ctx  context.Context
 	pipe *io.PipeWriter
 	done chan struct{}
-	err  error // of the call, once it is done
+	// err and exit say how the call ended, once it is done.
+	err  error
+	exit *unwind.Exit
+}
+
+// result waits for the call to end. If that did not return, nor does the first call of result.
+func (s *walkStream) result() error {
+	<-s.done
+	exit := s.exit
+	s.exit = nil
+	exit.Resume()
+	return s.err
 }
 
 func (s *walkStream) Write(p []byte) error {
@@ -82,7 +94,7 @@ func (s *walkStream) Write(p []byte) error {
 		return nil
 	}
 	if _, err := s.pipe.Write(p); err != nil {
-		return s.err
+		return s.result()
 	}
 	return nil
 }
@@ -93,22 +105,21 @@ func (s *walkStream) Skip(n int64) error {
 		return err
 	})
 	if errors.Is(err, io.ErrClosedPipe) {
-		return s.err
+		return s.result()
 	}
 	return err
 }
 
 func (s *walkStream) Commit(entry.Entry) error {
 	_ = s.pipe.Close() // never fails
-	<-s.done
-	return s.err
+	return s.result()
 }
 
 // Abort lets the walk go on if the call only hands back the cause.
 func (s *walkStream) Abort(cause error) error {
 	_ = s.pipe.CloseWithError(cause) // never fails
-	if <-s.done; errors.Is(s.err, cause) {
-		return nil
+	if err := s.result(); !errors.Is(err, cause) {
+		return err
 	}
-	return s.err
+	return nil
 }

@@ -17,7 +17,7 @@ import (
 type Traversal struct {
 	Archive  *Archive
 	Reporter *report.Reporter
-	Wants    func(path string) bool
+	Wants    func(path string, folder bool) bool
 	// Decodes says to decode the blocks that hold wanted data.
 	Decodes bool
 	// checksBlocks says to count their files as lost if their stored bytes are wrong.
@@ -40,7 +40,7 @@ type Traversal struct {
 }
 
 // WantAll wants every path.
-func WantAll(string) bool { return true }
+func WantAll(string, bool) bool { return true }
 
 // useIndex makes the traversal go by the end record, if that is sound.
 func (p *Traversal) useIndex() error {
@@ -105,6 +105,7 @@ func (p *Traversal) admit(u *catalogedBlock) error {
 // run calls visit for each block with a sound catalog, and reports damage between them.
 func (p *Traversal) run(ctx context.Context, visit func(*catalogedBlock) error) error {
 	p.line, p.visit = pipeline.Start(ctx, p.Reporter.Threads, p.Reporter.Budget()), visit
+	defer p.line.Stop()
 	if p.indexed {
 		p.source = records.NewIndex(p.Archive.file, p.catalogs)
 		p.Reporter.Summary.ArchiveSize = p.Archive.file.Size()

@@ -108,7 +108,7 @@ func (m *mender) findSector(i int, sum uint32, known bool) (bool, error) {
 		part := sector[start-base : end-base]
 		clear(part)
 		if start+shift >= 0 {
-			if _, err := m.file.ReadAt(part, start+shift); err != nil && !errors.Is(err, io.EOF) {
+			if _, err := m.file.ReadAt(part, start+shift); err != nil && err != io.EOF {
 				return false, err
 			}
 		}

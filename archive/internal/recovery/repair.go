@@ -44,7 +44,7 @@ func (r *Repair) Run(ctx context.Context, w io.Writer) error {
 		case damaged && damage.Truncated && damage.Start == damage.End:
 			_, err := w.Write(scanner.EndRecord())
 			return err
-		case damaged, errors.Is(err, io.EOF), errors.Is(err, records.ErrNotArchive):
+		case damaged, err == io.EOF, errors.Is(err, records.ErrNotArchive): //nolint:errorlint // a wrapped EOF is a failure
 			return fmt.Errorf("%w: too few recovery records are left to find the damage before byte %d", ErrUnrepairable, scanner.Offset())
 		case err != nil:
 			return err

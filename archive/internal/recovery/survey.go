@@ -43,7 +43,7 @@ func Scan(archive io.Reader) (*Survey, error) {
 		}
 		if _, damaged := errors.AsType[*records.DamageError](err); damaged {
 			survey.Damaged = true
-		} else if errors.Is(err, io.EOF) {
+		} else if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 			return survey, nil
 		} else if err != nil {
 			return nil, err

@@ -2,11 +2,12 @@
 package selection
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
-	"github.com/antidictionary/dcar/archive/internal/glob"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/internal/glob"
 )
 
 // A Selector tells which paths some patterns take and others do not drop.
@@ -20,7 +21,7 @@ func New(patterns, exclude []string) (*Selector, error) {
 	for _, pattern := range patterns {
 		s.include.AddSelector(pattern)
 	}
-	return s, AddFilters(&s.exclude, exclude...)
+	return s, cmp.Or(AddFilters(&s.exclude, exclude...), CheckSyntax(&s.exclude))
 }
 
 // SelectsAll reports whether there are no patterns.
@@ -29,8 +30,9 @@ func (s *Selector) SelectsAll() bool {
 }
 
 // Wants reports whether path is selected.
-func (s *Selector) Wants(path string) bool {
-	return (s.include.Empty() || s.include.Match(path) >= 0) && s.exclude.Match(path) < 0
+func (s *Selector) Wants(path string, folder bool) bool {
+	excluded := s.exclude.Match(path, folder) >= 0
+	return (s.include.Empty() || s.include.Match(path, folder) >= 0) && !excluded
 }
 
 // Check returns err or, after a traversal that went to the end, the patterns that took nothing.
@@ -57,8 +59,16 @@ func NoMatch(names []string) error {
 func AddFilters(set *glob.Set, patterns ...string) error {
 	for _, pattern := range patterns {
 		if err := set.AddFilter(pattern); err != nil {
-			return fmt.Errorf("%w: %q is %w", report.ErrOption, pattern, err)
+			return fmt.Errorf("%w: %w", report.ErrOption, err)
 		}
+	}
+	return nil
+}
+
+// CheckSyntax returns an error if a filter in set is no valid glob, and not known to be a name.
+func CheckSyntax(set *glob.Set) error {
+	if err := set.CheckSyntax(); err != nil {
+		return fmt.Errorf("%w: %w", report.ErrOption, err)
 	}
 	return nil
 }

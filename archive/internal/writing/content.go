@@ -1,7 +1,6 @@
 package writing
 
 import (
-	"context"
 	"io"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
@@ -56,8 +55,8 @@ func (w *Writer) addContent(row *format.Entry, src Source) error {
 			continue
 		}
 		err := w.readSome(row, src)
-		if ctx := w.line.Context(); ctx.Err() != nil {
-			w.err = context.Cause(ctx)
+		if w.line.Context().Err() != nil {
+			w.err = w.line.Err()
 		} else if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure, not the end
 			row.HasSum, row.Sum = w.sum.Known() && row.End() > 0, w.sum.Sum64()
 			return w.err

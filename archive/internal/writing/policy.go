@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/glob"
 	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/glob"
 )
 
 // Options have the fields of archive.WriteOptions, which documents them.
@@ -109,9 +109,15 @@ func (p *Policy) fitBlockSize(c *blockEncoder) {
 	}
 }
 
+// CheckRules returns an error if a rule's pattern is no valid glob, and no path
+// that EncoderFor has seen shows it to be a name.
+func (p *Policy) CheckRules() error {
+	return selection.CheckSyntax(&p.rules)
+}
+
 // EncoderFor returns the index of the encoder for a file.
 func (p *Policy) EncoderFor(path string) int {
-	if rule := p.rules.Match(path); rule >= 0 {
+	if rule := p.rules.Match(path, false); rule >= 0 {
 		return p.encoderOf[rule]
 	}
 	return 0

@@ -9,11 +9,11 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/antidictionary/dcar/archive/internal/ctxio"
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
 // A Writer writes an archive front to back, an entry at a time. Blocks are coded
@@ -31,11 +31,12 @@ type Writer struct {
 	content *ctxio.Reader
 	err     error // the first that stops the work
 	closed  bool
+	names   nameTable // of what Add has added
 }
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
-	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}}
+	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
 	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory))
 	writer.out = recovery.NewWriter(ctxio.NewWriter(ctx, w), p.Recovery, recovery.MinGroup)
 	writer.content = ctxio.NewReader(writer.line.Context(), nil)
@@ -48,7 +49,7 @@ func (w *Writer) Add(e entry.Entry, content io.Reader) error {
 	if w.closed {
 		return fs.ErrClosed
 	}
-	if err := entry.Check(e); err != nil {
+	if err := cmp.Or(entry.Check(e), w.names.check(e)); err != nil {
 		return report.About(e.Path, err)
 	}
 	if content == nil {
@@ -66,6 +67,7 @@ func (w *Writer) Add(e entry.Entry, content io.Reader) error {
 	if w.err == nil && err != nil {
 		return report.About(e.Path, err)
 	}
+	w.names.add(e)
 	return w.err
 }
 
@@ -92,8 +94,8 @@ func (w *Writer) Forgo(size int64) {
 
 // Err returns the error that has stopped the work, if any has.
 func (w *Writer) Err() error {
-	if ctx := w.line.Context(); w.err == nil && ctx.Err() != nil {
-		w.err = context.Cause(ctx)
+	if w.err == nil && !w.closed {
+		w.err = w.line.Err()
 	}
 	return w.err
 }
@@ -110,6 +112,7 @@ func (w *Writer) Close() error {
 		return w.err
 	}
 	w.closed = true
+	defer w.line.Stop()
 	w.flush()
 	w.open.arena.Free()
 	defer w.out.Free()

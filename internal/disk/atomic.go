@@ -35,11 +35,11 @@ func WriteFile(ctx context.Context, name string, replace bool, write func(io.Wri
 	}
 	defer dir.Close()
 	temp := TempName()
-	if err = dir.fill(ctx, temp, old, write); err == nil {
-		err = dir.Rename(temp, base, replace)
+	defer dir.Discard(temp) // unless it has been renamed
+	if err := dir.fill(ctx, temp, old, write); err != nil {
+		return err
 	}
-	if err != nil {
-		dir.Discard(temp)
+	if err := dir.Rename(temp, base, replace); err != nil {
 		return err
 	}
 	dir.sync()
@@ -68,10 +68,16 @@ func (d Dir) fill(ctx context.Context, name string, old fs.FileInfo, write func(
 	if err != nil {
 		return err
 	}
+	written := false
+	defer func() {
+		if !written {
+			_ = file.Close()
+		}
+	}()
 	if err := write(file); err != nil {
-		_ = file.Close()
 		return err
 	}
+	written = true
 	return await(ctx, func() error { return errors.Join(do("sync", file.sync), file.Close()) })
 }
 

@@ -5,6 +5,7 @@ package disk
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"math/rand/v2"
 	"strconv"
@@ -86,9 +87,10 @@ func retry(call func() error) error {
 	}
 }
 
-// Cause strips from err the operation and the path, which callers put better.
+// Cause strips from err the operation and the path, which callers put better. It
+// never turns a failure into the end of an input.
 func Cause(err error) error {
-	if pathErr, ok := err.(*fs.PathError); ok { //nolint:errorlint // only an outermost one is stripped
+	if pathErr, ok := err.(*fs.PathError); ok && pathErr.Err != io.EOF { //nolint:errorlint // only an outermost one is stripped
 		return pathErr.Err
 	}
 	return err
