@@ -37,6 +37,11 @@ type WriteOptions struct {
 	// ClampModTime is set, of those that are later than it.
 	ModTime      time.Time
 	ClampModTime bool
+
+	// Wrap, unless it is nil, is given the destination, and returns the writer through
+	// which the archive goes there, as for encryption. That is closed only if the
+	// archive is whole.
+	Wrap func(io.Writer) (io.WriteCloser, error)
 }
 
 // A CodecRule chooses a codec for the files that a pattern takes. The pattern
@@ -53,7 +58,7 @@ func (o WriteOptions) prepare() (*writing.Policy, *report.Reporter, error) {
 	}
 	opts := writing.Options{
 		Codec: o.Codec, BlockSize: o.BlockSize, NoSolid: o.NoSolid, Recovery: o.Recovery, Check: o.Check,
-		NoOwner: o.NoOwner, ModTime: o.ModTime, ClampModTime: o.ClampModTime,
+		NoOwner: o.NoOwner, ModTime: o.ModTime, ClampModTime: o.ClampModTime, Wrap: o.Wrap,
 	}
 	for _, rule := range o.CodecFor {
 		opts.CodecFor = append(opts.CodecFor, writing.CodecRule(rule))
@@ -65,7 +70,8 @@ func (o WriteOptions) prepare() (*writing.Policy, *report.Reporter, error) {
 // A Writer writes an archive front to back, an entry at a time. Blocks are coded
 // in the background. Its methods must not be called from two goroutines at once.
 type Writer struct {
-	blocks *writing.Writer
+	blocks  *writing.Writer
+	created *createdFile // nil unless the latest entry is a file from Create
 }
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
@@ -77,7 +83,7 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{writing.NewWriter(ctx, w, policy, reporter)}, nil
+	return &Writer{blocks: writing.NewWriter(ctx, w, policy, reporter)}, nil
 }
 
 // Add adds an entry, and for a file all that content yields; a nil content is
@@ -91,14 +97,19 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 //
 // A block holds files of one codec, so add those that share a codec together.
 //
+// To keep holes, give content a method SkipHole() int64, which passes any hole at
+// the current position and returns its length. It is called before each Read.
+//
 // If the entry is not valid or content fails, the entry is left out and the
 // Writer can still be used. After any other error, every call returns it.
 func (w *Writer) Add(e Entry, content io.Reader) error {
+	w.endCreated()
 	return w.blocks.Add(e.internal(), content)
 }
 
 // Close writes all that is left and the end record. It does not close the
 // underlying writer. The archive is whole only if Close returns nil.
 func (w *Writer) Close() error {
+	w.endCreated()
 	return w.blocks.Close()
 }

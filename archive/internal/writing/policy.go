@@ -3,6 +3,7 @@ package writing
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
@@ -25,6 +26,7 @@ type Options struct {
 	NoOwner      bool
 	ModTime      time.Time
 	ClampModTime bool
+	Wrap         func(io.Writer) (io.WriteCloser, error)
 }
 
 // A CodecRule chooses a codec for the files that a pattern takes.

@@ -23,6 +23,7 @@ type Writer struct {
 	reporter *report.Reporter
 	line     *pipeline.Line
 	out      *recovery.Writer // used by the line's Finish steps
+	wrapper  io.WriteCloser   // what Wrap returned, if it is set
 
 	open    *pendingBlock
 	encoder *blockEncoder
@@ -38,7 +39,12 @@ type Writer struct {
 func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
 	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
 	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory))
-	writer.out = recovery.NewWriter(ctxio.NewWriter(ctx, w), p.Recovery, recovery.MinGroup)
+	w = ctxio.NewWriter(ctx, w)
+	if p.Wrap != nil {
+		writer.wrapper, writer.err = p.Wrap(w)
+		w = writer.wrapper
+	}
+	writer.out = recovery.NewWriter(w, p.Recovery, recovery.MinGroup)
 	writer.content = ctxio.NewReader(writer.line.Context(), nil)
 	writer.use(p.encoders[0])
 	return writer
@@ -52,10 +58,14 @@ func (w *Writer) Add(e entry.Entry, content io.Reader) error {
 	if err := cmp.Or(entry.Check(e), w.names.check(e)); err != nil {
 		return report.About(e.Path, err)
 	}
+	src, sparse := content.(Source)
 	if content == nil {
 		content, e.Size = strings.NewReader(""), 0
-	} else if e.Size <= 0 {
+	} else if e.Size <= 0 || sparse {
 		e.Size = entry.UnknownSize
+	}
+	if !sparse {
+		src = w.Dense(content)
 	}
 	if e.Type == entry.File {
 		w.use(w.encoders[w.EncoderFor(e.Path)])
@@ -63,7 +73,7 @@ func (w *Writer) Add(e entry.Entry, content io.Reader) error {
 			w.plan(e.Size)
 		}
 	}
-	err := w.add(e, w.Dense(content), e.Size)
+	err := w.add(e, src, e.Size)
 	if w.err == nil && err != nil {
 		return report.About(e.Path, err)
 	}
@@ -100,6 +110,14 @@ func (w *Writer) Err() error {
 	return w.err
 }
 
+// Ready returns the error with which adding any entry would fail, if there is one.
+func (w *Writer) Ready() error {
+	if w.closed {
+		return fs.ErrClosed
+	}
+	return w.Err()
+}
+
 // Fail stops the work with err, unless it has stopped already.
 func (w *Writer) Fail(err error) {
 	w.err = cmp.Or(w.err, err)
@@ -118,6 +136,9 @@ func (w *Writer) Close() error {
 	defer w.out.Free()
 	if w.err = w.line.Wait(w.err); w.err == nil {
 		w.err = w.out.Close()
+	}
+	if w.err == nil && w.wrapper != nil {
+		w.err = w.wrapper.Close()
 	}
 	w.reporter.Summary.ArchiveSize = w.out.Offset()
 	return w.err
