@@ -1,0 +1,87 @@
+package crypt
+
+import (
+	"errors"
+	"fmt"
+
+	"filippo.io/age"
+	"filippo.io/age/agessh"
+)
+
+// Errors for a file that is sound, as far as can be told, but stays shut.
+var (
+	ErrNoKey    = errors.New("it is encrypted to a key, and none was given")
+	ErrWrongKey = errors.New("wrong key")
+)
+
+// An unlocker is the one identity that age is given. It tries the user's keys or
+// asks for the passphrase, and keeps what came of that.
+type unlocker struct {
+	*Keyring
+	fileKey []byte
+	// lock is all the file's recipients, or nil if they are not all known.
+	lock Lock
+	// refusal is why no file key was had, unless the header is at fault.
+	refusal error
+}
+
+// Unwrap asks only once, even if the file has to be opened again.
+func (u *unlocker) Unwrap(stanzas []*age.Stanza) (_ []byte, err error) {
+	switch {
+	case u.fileKey != nil:
+	case len(stanzas) == 1 && stanzas[0].Type == "scrypt":
+		err = u.tryPassphrase(stanzas)
+	default:
+		err = u.tryIdentities(stanzas)
+	}
+	if u.refusal != nil {
+		return nil, u.refusal
+	}
+	return u.fileKey, err
+}
+
+func (u *unlocker) tryPassphrase(stanzas []*age.Stanza) error {
+	var passphrase string
+	var identity *age.ScryptIdentity
+	if passphrase, u.refusal = u.Ask("Passphrase"); u.refusal != nil {
+		return nil
+	}
+	if identity, u.refusal = age.NewScryptIdentity(passphrase); u.refusal != nil {
+		return nil
+	}
+	fileKey, err := identity.Unwrap(stanzas)
+	if errors.Is(err, age.ErrIncorrectIdentity) {
+		u.refusal = fmt.Errorf("%w: that is not its passphrase", ErrWrongKey)
+	}
+	if err != nil {
+		return err
+	}
+	recipient, err := age.NewScryptRecipient(passphrase)
+	u.fileKey, u.lock = fileKey, Lock{recipient}
+	return err
+}
+
+func (u *unlocker) tryIdentities(stanzas []*age.Stanza) error {
+	var identities []age.Identity
+	if identities, u.refusal = u.loadIdentities(); u.refusal != nil {
+		return nil
+	}
+	for _, identity := range identities {
+		fileKey, err := identity.Unwrap(stanzas)
+		if errors.Is(err, age.ErrIncorrectIdentity) {
+			continue
+		}
+		if _, asks := identity.(*agessh.EncryptedSSHIdentity); asks {
+			u.refusal = err
+		}
+		if recipient := recipientOf(identity); recipient != nil && len(stanzas) == 1 {
+			u.lock = Lock{recipient}
+		}
+		u.fileKey = fileKey
+		return err
+	}
+	if u.refusal = ErrNoKey; len(identities) > 0 {
+		u.refusal = fmt.Errorf("%w: it is not encrypted to any identity that was given", ErrWrongKey)
+	}
+	return nil
+}
