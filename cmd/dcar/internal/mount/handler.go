@@ -1,0 +1,181 @@
+//go:build linux || darwin
+
+package mount
+
+import (
+	"io/fs"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+// forever is how long the kernel may keep an answer, since none ever changes.
+const forever = 365 * 24 * time.Hour
+
+// A handler answers the kernel's requests. Each costs a round trip, so it needs few:
+// a folder's listing brings the attributes of its files, opening and closing are left
+// to the kernel, and a small file then takes one request, to read it.
+type handler struct {
+	fuse.RawFileSystem // declines all else
+
+	*tree
+	ahead  *readAhead
+	kernel *fuse.InitIn
+	owner  fuse.Owner // of entries that record none
+	failed func(path string, err error)
+	broken sync.Map // holds the nodes that failed has been called for
+}
+
+func newHandler(fsys fs.FS, options Options) (*handler, error) {
+	t, err := newTree(fsys)
+	return &handler{
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), tree: t, ahead: newReadAhead(t, options.ReadAhead),
+		owner: fuse.Owner{Uid: uint32(os.Getuid()), Gid: uint32(os.Getgid())}, failed: options.Failed,
+	}, err
+}
+
+func (h *handler) Init(server *fuse.Server) { h.kernel = server.KernelSettings() }
+
+// modeBits gives the system's bits for those of Go above the permissions.
+var modeBits = []struct {
+	inGo fs.FileMode
+	bits uint32
+}{
+	{fs.ModeDir, syscall.S_IFDIR}, {fs.ModeSymlink, syscall.S_IFLNK}, {fs.ModeNamedPipe, syscall.S_IFIFO},
+	{fs.ModeSetuid, syscall.S_ISUID}, {fs.ModeSetgid, syscall.S_ISGID}, {fs.ModeSticky, syscall.S_ISVTX},
+}
+
+func systemMode(mode fs.FileMode) uint32 {
+	bits := uint32(mode.Perm())
+	if mode.IsRegular() {
+		bits |= syscall.S_IFREG
+	}
+	for _, m := range modeBits {
+		if mode&m.inGo != 0 {
+			bits |= m.bits
+		}
+	}
+	return bits
+}
+
+func (h *handler) attributes(n *node) fuse.Attr {
+	// A folder with one link tells find that the count of its subfolders is not known.
+	a := fuse.Attr{Ino: n.id, Mode: systemMode(n.info.Mode()), Size: uint64(n.info.Size()), Nlink: 1, Owner: h.owner}
+	if e, ok := n.info.Sys().(archive.Entry); ok {
+		a.Size += uint64(len(e.Target))
+		if e.Owner != nil {
+			a.Owner = fuse.Owner{Uid: e.Owner.UID, Gid: e.Owner.GID}
+		}
+	}
+	a.Blocks = (a.Size + 511) / 512
+	if t := n.info.ModTime(); !t.IsZero() {
+		a.SetTimes(&t, &t, &t)
+	}
+	return a
+}
+
+// describe answers with n, or that there is no such file if n is nil.
+func (h *handler) describe(n *node, out *fuse.EntryOut) {
+	if n != nil {
+		out.NodeId, out.Attr = n.id, h.attributes(n)
+	}
+	out.SetEntryTimeout(forever)
+	out.SetAttrTimeout(forever)
+}
+
+func (h *handler) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *fuse.EntryOut) fuse.Status {
+	h.describe(h.node(in.NodeId).child(name), out)
+	return fuse.OK
+}
+
+func (h *handler) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOut) fuse.Status {
+	out.Attr = h.attributes(h.node(in.NodeId))
+	out.SetTimeout(forever)
+	return fuse.OK
+}
+
+func (h *handler) Readlink(_ <-chan struct{}, in *fuse.InHeader) ([]byte, fuse.Status) {
+	target, err := fs.ReadLink(h.fsys, h.node(in.NodeId).path)
+	switch {
+	case err != nil:
+		return nil, fuse.EINVAL
+	case len(target) >= os.Getpagesize():
+		return nil, fuse.Status(syscall.ENAMETOOLONG)
+	}
+	return []byte(target), fuse.OK
+}
+
+// Open declines where the kernel then opens files by itself.
+func (h *handler) Open(_ <-chan struct{}, _ *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+	if h.kernel.Flags64()&fuse.CAP_NO_OPEN_SUPPORT != 0 {
+		return fuse.ENOSYS
+	}
+	out.OpenFlags = fuse.FOPEN_KEEP_CACHE
+	return fuse.OK
+}
+
+func (*handler) Flush(<-chan struct{}, *fuse.FlushIn) fuse.Status { return fuse.ENOSYS }
+
+func (h *handler) Read(_ <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
+	n := h.node(in.NodeId)
+	data, err := h.read(n, buffer[:in.Size], int64(in.Offset))
+	if err != nil {
+		if _, known := h.broken.LoadOrStore(n, true); !known {
+			h.failed(n.path, err)
+		}
+		return nil, fuse.EIO
+	}
+	h.ahead.follow(n, int64(in.Offset), int64(len(data)))
+	return fuse.ReadResultData(data), fuse.OK
+}
+
+func (*handler) OpenDir(_ <-chan struct{}, _ *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+	out.OpenFlags = fuse.FOPEN_KEEP_CACHE | fuse.FOPEN_CACHE_DIR
+	return fuse.OK
+}
+
+// list calls add for the entries of a folder from the request's offset on, until it is full.
+func (h *handler) list(in *fuse.ReadIn, add func(fuse.DirEntry, *node) bool) fuse.Status {
+	folder := h.node(in.NodeId)
+	for i := in.Offset; i < uint64(len(folder.children))+2; i++ {
+		n, name := folder, "."
+		if i == 1 {
+			n, name = folder.parent, ".."
+		} else if i > 1 {
+			n = folder.children[i-2]
+			name = n.info.Name()
+		}
+		// One name that the kernel cannot take would fail the whole listing.
+		if len(name) <= maxName && !add(fuse.DirEntry{Name: name, Ino: n.id, Mode: systemMode(n.info.Mode()), Off: i + 1}, n) {
+			break
+		}
+	}
+	return fuse.OK
+}
+
+const maxName = 1024
+
+func (h *handler) ReadDir(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return h.list(in, func(e fuse.DirEntry, _ *node) bool { return out.AddDirEntry(e) })
+}
+
+func (h *handler) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return h.list(in, func(e fuse.DirEntry, n *node) bool {
+		entry := out.AddDirLookupEntry(e)
+		if entry != nil && e.Name != "." && e.Name != ".." {
+			h.describe(n, entry)
+		}
+		return entry != nil
+	})
+}
+
+func (h *handler) StatFs(_ <-chan struct{}, _ *fuse.InHeader, out *fuse.StatfsOut) fuse.Status {
+	const block = 4096
+	*out = fuse.StatfsOut{Bsize: block, Frsize: block, Blocks: uint64(h.size+block-1) / block, Files: uint64(len(h.nodes)), NameLen: maxName}
+	return fuse.OK
+}
