@@ -22,6 +22,9 @@ func commands(e *env) []*cli.Command {
 		listCommand(e),
 		verifyCommand(e),
 		catCommand(e),
+		convertCommand(e),
+		filterCommand(e),
+		mountCommand(e),
 		repairCommand(e),
 		codecsCommand(e),
 		antidictCommand(e),
@@ -35,6 +38,7 @@ func commands(e *env) []*cli.Command {
 func Main() {
 	ignoreBrokenPipes()
 	e := &env{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	e.keys.Ask = e.askSecret
 	err := e.run(os.Args[1:])
 	if e.interruption != nil {
 		dieOf(e.interruption)

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -9,6 +8,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 )
 
 // An env is what the commands share: the standard streams, the common flags and
@@ -20,10 +20,12 @@ type env struct {
 	memory         int64 // 0 is the library's default
 	quiet, verbose bool
 	progress       string
+	keys           crypt.Keyring
 
-	command      string
-	bar          *bar      // nil unless one is showing
-	interruption os.Signal // the signal that stopped the work, if one did
+	command       string
+	writesArchive bool
+	bar           *bar      // nil unless one is showing
+	interruption  os.Signal // the signal that stopped the work, if one did
 }
 
 // sayf writes a line to standard error, above the bar if there is one. Whatever
@@ -62,26 +64,9 @@ func (e *env) options() archive.Options {
 	return options
 }
 
-// read opens the named archive, or standard input for "-", and passes it to use.
-// An error comes back with the archive's name.
-func (e *env) read(name string, options archive.Options, use func(*archive.Reader) error) (err error) {
-	var r *archive.Reader
-	switch {
-	case name != "-":
-		r, err = archive.Open(name, options)
-	case isTerminal(e.stdin):
-		return usageErrorf("standard input is a terminal, not an archive")
-	default:
-		r = archive.NewReader(e.stdin, options)
-	}
-	if err == nil {
-		err = cmp.Or(use(r), r.Close())
-	}
-	return withName(displayName(name, "standard input"), err)
-}
-
 // checkOutput refuses to put an archive on a terminal by accident.
 func (e *env) checkOutput(name string, force bool) error {
+	e.writesArchive = true
 	if name == "-" && !force && isTerminal(e.stdout) {
 		return hinted{errors.New("standard output is a terminal"), "redirect it, or use -f to write an archive there"}
 	}

@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/manual"
 	"github.com/antidictionary/dcar/codecs"
 )
@@ -34,7 +35,7 @@ func exitCode(err error) int {
 		return exitDone
 	case errors.Is(err, archive.ErrDamaged):
 		return exitDamaged
-	case errors.Is(err, errUsage), errors.Is(err, archive.ErrOption), errors.Is(err, codecs.ErrOption):
+	case errors.Is(err, errUsage), errors.Is(err, archive.ErrOption), errors.Is(err, codecs.ErrOption), errors.Is(err, crypt.ErrArgument):
 		return exitUsage
 	case errors.Is(err, archive.ErrSkipped):
 		return exitSkipped
@@ -94,7 +95,7 @@ func (e *env) report(err error) {
 		return
 	}
 	// A reader such as head that has had enough needs no message. A lost archive does.
-	if errors.Is(err, syscall.EPIPE) && e.command != "pack" && e.command != "repair" {
+	if errors.Is(err, syscall.EPIPE) && !e.writesArchive {
 		return
 	}
 	e.sayf("dcar: %s", err)
@@ -110,7 +111,7 @@ func (e *env) hint(err error) string {
 	if limit, ok := errors.AsType[*archive.LimitError](err); ok && limit.Option != "" {
 		flag := map[string]string{"Memory": "--memory", "MaxSize": "--max-size"}[limit.Option]
 		hint := fmt.Sprintf("raise %s to at least %dM", flag, (limit.Need-1)>>20+1)
-		if e.command == "pack" {
+		if e.writesArchive && e.command != "repair" {
 			hint += ", or lower --block-size"
 		}
 		return hint
@@ -120,6 +121,8 @@ func (e *env) hint(err error) string {
 		return "'dcar codecs' lists the codecs and their options"
 	case usage:
 		return fmt.Sprintf("see '%s'", strings.TrimSpace("dcar help "+e.command))
+	case errors.Is(err, crypt.ErrNoKey):
+		return "name the file with its secret key: -i FILE"
 	case errors.Is(err, codecs.ErrUnknownCodec):
 		return "it takes a dcar that was built with that codec"
 	default:

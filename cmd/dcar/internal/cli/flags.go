@@ -100,6 +100,11 @@ func (e *env) withCommonFlags(flags ...cli.Flag) []cli.Flag {
 	return append(flags, e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.verboseFlag(), e.progressFlag())
 }
 
+// withReadFlags is withCommonFlags for a command that reads an archive.
+func (e *env) withReadFlags(flags ...cli.Flag) []cli.Flag {
+	return e.withCommonFlags(append(flags, e.identityFlag())...)
+}
+
 func parseCount(value string) (int, error) {
 	n, err := strconv.Atoi(value)
 	if err != nil || n < 0 {

@@ -38,6 +38,9 @@ func TestExamplesRun(t *testing.T) {
 	for _, command := range append(program.Commands, program.Command) {
 		t.Run(command.Name, func(t *testing.T) {
 			t.Parallel()
+			if command.Name == "mount" {
+				t.Skip("it stays in the foreground")
+			}
 			dir := t.TempDir()
 			if err := txtar.Write(files, dir); err != nil || len(command.Examples) == 0 {
 				t.Fatalf("%d examples, error %v", len(command.Examples), err)

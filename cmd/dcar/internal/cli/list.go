@@ -45,7 +45,7 @@ has its exact bytes.
 			boolFlag("json", "print one JSON object a line", &l.json),
 			excludeFlag(&l.selection.Exclude),
 			boolFlag("verbose v", "the same as -l", &l.long),
-			e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.progressFlag(),
+			e.identityFlag(), e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.progressFlag(),
 		},
 		Action: l.run,
 	}

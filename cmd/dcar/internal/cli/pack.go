@@ -49,26 +49,16 @@ static on the largest blocks; --block-size 16M lets it be tried.
 
 func (p *packer) flags() []cli.Flag {
 	o := &p.pack
-	return []cli.Flag{
-		stringFlag("directory C", "take the paths as relative to `DIR`", &o.Dir),
-		stringFlag("codec c", "compress with `CODEC`: NAME[:key=value,...] as 'dcar codecs' lists them, or auto (default: "+
-			archive.DefaultCodec+")", &o.Codec),
-		valueFlag("codec-for", "use another codec for some files: `GLOB=CODEC` (repeats; the first match wins)", p.addCodecRule),
-		boolFlag("fast", "pack sooner: -c "+archive.FastCodec, &p.fast),
-		boolFlag("best", "pack smaller: -c "+archive.BestCodec, &p.best),
-		parsedFlag("block-size", "put at most `SIZE` in a block (default: the codec's choice, at most 32M)", &o.BlockSize, parseSize),
-		boolFlag("no-solid", "give each file blocks of its own", &o.NoSolid),
-		excludeFlag(&o.Exclude),
-		stringFlag("files-from T", "also pack the paths in `FILE`, one a line", &p.listName),
-		boolFlag("null 0", "the paths of -T end in NUL bytes", &p.nullSeparated),
-		stringFlag("stdin-name", "store standard input as `NAME` (default: stdin); its time is 1970 unless --mtime is given", &o.StdinName),
-		parsedFlag("mtime", "store `TIME` for every entry: 2024-05-01, 2024-05-01T12:00:00+02:00 or @SECONDS; UTC unless it says otherwise",
-			&o.ModTime, parseTime),
-		boolFlag("no-owner", "do not store user and group IDs", &o.NoOwner),
-		parsedFlag("recovery", "add `PERCENT` of recovery data, for 'dcar repair'", &o.Recovery, parsePercent),
-		boolFlag("check", "decode each block again before writing it", &o.Check),
-		boolFlag("force f", "replace an existing archive, or write one to a terminal", &o.Overwrite),
-	}
+	return slices.Concat(
+		p.presetFlags(),
+		[]cli.Flag{excludeFlag(&o.Exclude), stringFlag("directory C", "take the paths as relative to `DIR`", &o.Dir), p.forceFlag()},
+		p.protectionFlags(),
+		[]cli.Flag{
+			stringFlag("files-from T", "also pack the paths in `FILE`, one a line", &p.listName),
+			boolFlag("null 0", "the paths of -T end in NUL bytes", &p.nullSeparated),
+			stringFlag("stdin-name", "store standard input as `NAME` (default: stdin); its time is 1970 unless --mtime is given", &o.StdinName),
+		},
+		p.entryFlags(), p.codingFlags())
 }
 
 func (p *packer) run(c *cli.Context) error {
@@ -77,11 +67,11 @@ func (p *packer) run(c *cli.Context) error {
 		return err
 	}
 	name := args[0]
-	if err := p.settleOptions(name); err != nil {
-		return err
-	}
 	paths, err := p.inputs(args[1:])
 	if err != nil {
+		return err
+	}
+	if err := p.settleOptions(name); err != nil {
 		return err
 	}
 	var summary archive.Summary
@@ -126,7 +116,10 @@ func (p *packer) settleOptions(name string) (err error) {
 		}
 		o.ClampModTime = true
 	}
-	return p.checkOutput(name, o.Overwrite)
+	if err := p.checkOutput(name, o.Overwrite); err != nil {
+		return err
+	}
+	return p.settleEncryption(&o.WriteOptions)
 }
 
 // inputs returns the paths from the command line and from -T.

@@ -1,13 +1,18 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 )
 
 type repairer struct {
@@ -24,7 +29,7 @@ func repairCommand(e *env) *cli.Command {
 --recovery. If the damage is too great, the exit code is 3 and no file is made.
 
   dcar repair kept.dcar -o mended.dcar`,
-		Flags: e.withCommonFlags(
+		Flags: e.withReadFlags(
 			stringFlag("output o", "write the repaired archive to `NEW`", &r.output),
 			boolFlag("force f", "replace an existing file, or write to a terminal", &r.force),
 		),
@@ -44,15 +49,9 @@ func (r *repairer) run(c *cli.Context) error {
 		return err
 	}
 	var report archive.RepairReport
-	err = r.read(args[0], r.options(), func(damaged *archive.Reader) error {
-		return r.track(c.Context, func(ctx context.Context) (err error) {
-			if r.output == "-" {
-				report, err = damaged.Repair(ctx, r.stdout)
-			} else {
-				report, err = damaged.RepairFile(ctx, r.output, r.force)
-			}
-			return err
-		})
+	err = r.withRawInput(args[0], func(in io.Reader) (err error) {
+		report, err = r.repair(c.Context, in)
+		return err
 	})
 	switch from, to := displayName(args[0], "standard input"), displayName(r.output, "standard output"); {
 	case errors.Is(err, fs.ErrExist):
@@ -65,4 +64,27 @@ func (r *repairer) run(c *cli.Context) error {
 		r.notef("%s is not damaged; copied it to %s", from, to)
 	}
 	return nil
+}
+
+// repair looks for records even in what starts as another format does: that may be the damage.
+func (r *repairer) repair(ctx context.Context, in io.Reader) (report archive.RepairReport, err error) {
+	head, in := peek.Head(in)
+	if crypt.IsEncrypted(head) {
+		return report, hinted{errors.New("it is encrypted, and " + whyNoRecovery), rescueAdvice + "; for the next one, " + recoveryHint}
+	}
+	in, release := abandonable(in)
+	defer release()
+	damaged := archive.NewReader(in, r.options())
+	err = r.track(ctx, func(ctx context.Context) (err error) {
+		if r.output == "-" {
+			report, err = damaged.Repair(ctx, r.stdout)
+		} else {
+			report, err = damaged.RepairFile(ctx, r.output, r.force)
+		}
+		return err
+	})
+	if errors.Is(err, archive.ErrNotArchive) && convert.KindOf(head) != nil {
+		err = r.foreignError(bytes.NewReader(head))
+	}
+	return report, err
 }

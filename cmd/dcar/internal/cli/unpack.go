@@ -34,7 +34,7 @@ named.
   dcar unpack notes.dcar -C copy
   dcar unpack notes.dcar '*.txt' --strip-components 1 -C texts
   dcar pack - notes | dcar unpack - -C piped`,
-		Flags: e.withCommonFlags(
+		Flags: e.withReadFlags(
 			stringFlag("directory C", "unpack into `DIR`, which is made if missing", &u.dir),
 			boolFlag("overwrite", "replace files that exist", &u.unpack.Overwrite),
 			boolFlag("skip-existing", "keep files that exist, without an error", &u.unpack.SkipExisting),

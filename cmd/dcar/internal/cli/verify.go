@@ -30,7 +30,7 @@ insufficient), damage (objects with start, end and reason), lost and differs
   dcar verify notes.dcar
   dcar verify --against . notes.dcar
   dcar verify --quick --json *.dcar`,
-		Flags: e.withCommonFlags(
+		Flags: e.withReadFlags(
 			boolFlag("quick", "check the stored bytes only, without decoding them", &v.verify.Quick),
 			stringFlag("against", "also compare with the files under `DIR`, the folder that the paths are relative to", &v.verify.Against),
 			boolFlag("json", "print one JSON object for each archive", &v.json),

@@ -1,0 +1,116 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+)
+
+// withRawInput opens the named file, or standard input for "-", and passes it to use.
+// An error comes back with the name.
+func (e *env) withRawInput(name string, use func(io.Reader) error) (err error) {
+	file := e.stdin
+	if name != "-" {
+		if file, err = os.Open(name); err != nil {
+			return err
+		}
+		defer file.Close()
+	} else if isTerminal(file) {
+		return usageErrorf("standard input is a terminal, not an archive")
+	}
+	return withName(displayName(name, "standard input"), use(file))
+}
+
+// withPlainInput is withRawInput for what may be encrypted.
+func (e *env) withPlainInput(name string, use func(io.Reader) error) error {
+	if err := e.keys.Check(); err != nil {
+		return err
+	}
+	return e.withRawInput(name, func(r io.Reader) error {
+		head, r := peek.Head(r)
+		if !crypt.IsEncrypted(head) {
+			return use(r)
+		}
+		plain, err := e.keys.Open(r)
+		if err != nil {
+			return err
+		}
+		if head, r = peek.Head(plain.Reader); convert.KindOf(head) != nil {
+			plain.Strict()
+		}
+		return e.withDecryption(use(r), plain.Damage())
+	})
+}
+
+// withDecryption makes sure that bytes which fail to decrypt count as damage, whatever
+// the reader of the archive has made of their loss.
+func (e *env) withDecryption(err, damage error) error {
+	switch {
+	case damage == nil || errors.Is(err, damage):
+		return err
+	case errors.Is(err, archive.ErrDamaged):
+		e.sayf("dcar: %s", damage)
+		return err
+	default:
+		return damage
+	}
+}
+
+// withArchive is withPlainInput for a dcar archive.
+func (e *env) withArchive(name string, use func(io.Reader) error) error {
+	return e.withPlainInput(name, func(r io.Reader) error {
+		head, r := peek.Head(r)
+		if convert.KindOf(head) != nil {
+			return e.foreignError(r)
+		}
+		r, release := abandonable(r)
+		defer release()
+		return use(r)
+	})
+}
+
+// read opens the named archive, or standard input for "-", and passes it to use.
+// An error comes back with the archive's name.
+func (e *env) read(name string, options archive.Options, use func(*archive.Reader) error) error {
+	return e.withArchive(name, func(r io.Reader) error { return use(archive.NewReader(r, options)) })
+}
+
+// abandonable gives a stream a form that the library can leave in the middle of a
+// read, when there is a signal or an error.
+func abandonable(r io.Reader) (_ io.Reader, release func()) {
+	if peek.Section(r) != nil {
+		return r, func() {}
+	}
+	out, in := io.Pipe()
+	go func() {
+		_, err := io.CopyBuffer(in, struct{ io.Reader }{r}, make([]byte, 128<<10))
+		in.CloseWithError(err)
+	}()
+	return out, func() { out.Close() }
+}
+
+// foreignError says what an input of another format is, and what to do with it.
+func (e *env) foreignError(r io.Reader) error {
+	source, _ := convert.Open(r, e.memoryLimit()) // a damaged one is still of its kind
+	return hinted{fmt.Errorf("%w: it is %v", archive.ErrNotArchive, source), foreignAdvice(source)}
+}
+
+func foreignAdvice(source *convert.Source) string {
+	switch {
+	case source.Convertible():
+		return "'dcar convert IN OUT.dcar' makes a dcar archive of it"
+	case source.Layer != nil:
+		return fmt.Sprintf("'dcar convert' takes tar and zip files; for one file, use '%s -dc <IN | dcar filter >OUT.dcar'", source.Layer.Name)
+	default:
+		return "'dcar convert' takes tar and zip files; unpack this one with its own program, and use 'dcar pack'"
+	}
+}
+
+func (e *env) memoryLimit() int64 { return cmp.Or(e.memory, archive.DefaultMemory) }

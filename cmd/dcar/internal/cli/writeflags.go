@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+// The commands that write archives share these groups of flags.
+
+func (p *packer) presetFlags() []cli.Flag {
+	return []cli.Flag{
+		boolFlag("fast", "pack sooner: -c "+archive.FastCodec, &p.fast),
+		boolFlag("best", "pack smaller: -c "+archive.BestCodec, &p.best),
+	}
+}
+
+func (p *packer) forceFlag() cli.Flag {
+	return boolFlag("force f", "replace an existing archive, or write one to a terminal", &p.pack.Overwrite)
+}
+
+func (p *packer) protectionFlags() []cli.Flag {
+	return append(p.encryptionFlags(), parsedFlag("recovery", "add `PERCENT` of recovery data, for 'dcar repair'", &p.pack.Recovery, parsePercent))
+}
+
+// entryFlags make sense only where there are entries with names and attributes.
+func (p *packer) entryFlags() []cli.Flag {
+	o := &p.pack
+	return []cli.Flag{
+		parsedFlag("mtime", "store `TIME` for every entry: 2024-05-01, 2024-05-01T12:00:00+02:00 or @SECONDS; UTC unless it says otherwise",
+			&o.ModTime, parseTime),
+		boolFlag("no-owner", "do not store user and group IDs", &o.NoOwner),
+		boolFlag("no-solid", "give each file blocks of its own", &o.NoSolid),
+		valueFlag("codec-for", "use another codec for some files: `GLOB=CODEC` (repeats; the first match wins)", p.addCodecRule),
+	}
+}
+
+func (p *packer) codingFlags() []cli.Flag {
+	o := &p.pack
+	return []cli.Flag{
+		stringFlag("codec c", "compress with `CODEC`: NAME[:key=value,...] as 'dcar codecs' lists them, or auto (default: "+
+			archive.DefaultCodec+")", &o.Codec),
+		parsedFlag("block-size", "put at most `SIZE` in a block (default: the codec's choice, at most 32M)", &o.BlockSize, parseSize),
+		boolFlag("check", "decode each block again before writing it", &o.Check),
+	}
+}
