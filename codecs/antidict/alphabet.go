@@ -4,10 +4,12 @@ package antidict
 // repeats do not matter.
 type Alphabet string
 
-// The alphabets of [Bits] and [ReadFASTA].
+// The alphabets of [Bits] and [SequenceReader].
 const (
-	Binary Alphabet = "01"
-	DNA    Alphabet = "ACGT"
+	Binary  Alphabet = "01"
+	DNA     Alphabet = "ACGT"
+	RNA     Alphabet = "ACGU"
+	Protein Alphabet = "ACDEFGHIKLMNPQRSTVWY"
 )
 
 // Bytes returns the alphabet of all 256 bytes.
@@ -31,6 +33,26 @@ func Bits(data []byte) []byte {
 		text[i] = '0' + data[i/8]>>(7-i%8)&1
 	}
 	return text
+}
+
+// isBases reports whether a is DNA or RNA. In ascending order, the bases of rank
+// r and 3-r pair with each other.
+func (a Alphabet) isBases() bool {
+	sorted := Used([]byte(a))
+	return sorted == DNA || sorted == RNA
+}
+
+// withOppositeStrand returns text, a break, and the reverse complement of text.
+func withOppositeStrand(text, bases []byte) []byte {
+	var complement [256]byte // 0 is a break
+	for rank, base := range bases {
+		complement[base] = bases[len(bases)-1-rank]
+	}
+	both := make([]byte, 2*len(text)+1)
+	for i, symbol := range text {
+		both[i], both[len(both)-1-i] = symbol, complement[symbol]
+	}
+	return both
 }
 
 // A byteSet tells which bytes belong to it.

@@ -2,6 +2,7 @@ package antidict_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -69,4 +70,28 @@ func ExampleNewSource() {
 	// Output:
 	// 0.2318 bits a symbol
 	// 10010010010010010100100100100100
+}
+
+func ExampleSequenceReader() {
+	var records antidict.SequenceReader
+	if err := records.Reset(strings.NewReader("@one\nAACU\n+\nIIII\n@two\nGGAU\n+\nIIII\n")); err != nil {
+		log.Fatal(err)
+	}
+	finder := antidict.Finder{Options: antidict.Options{Alphabet: records.Alphabet, MaxLength: 2, BothStrands: true}}
+	for {
+		if _, err := records.Next(); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			log.Fatal(err)
+		}
+		if _, err := io.Copy(&finder, &records); err != nil {
+			log.Fatal(err)
+		}
+	}
+	words, err := finder.Find(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(records.Alphabet, words.Strings())
+	// Output: ACGU [CA CG GC UA UG]
 }

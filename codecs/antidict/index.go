@@ -1,8 +1,6 @@
 package antidict
 
 import (
-	"context"
-	"fmt"
 	"slices"
 
 	"github.com/antidictionary/dcar/codecs/internal/suffixarray"
@@ -26,34 +24,54 @@ type index struct {
 	depths  []int32
 	before  []byte // the byte before each suffix in order
 	deepest int32  // no deeper node yields a word
+
+	minLength int
+	progress  progress
 }
 
-func newIndex(ctx context.Context, arena *offheap.Arena, text []byte, options Options) (*index, error) {
-	if len(text) > MaxText {
-		return nil, fmt.Errorf("the text has %d symbols; the limit is %d", len(text), MaxText)
-	}
-	if options.MaxLength < 0 {
-		return nil, fmt.Errorf("the longest word cannot have %d symbols", options.MaxLength)
-	}
+// The bytes for each symbol of the text, itself included, that an index takes,
+// and that making one takes.
+const (
+	indexBytes     = 10
+	peakIndexBytes = 14
+)
+
+// The percentage of a search that is done after each step.
+const (
+	sorted   = 55
+	measured = 75
+)
+
+// A progress is told the percentage of a search that is done, and may stop it.
+type progress func(percent float64) error
+
+// between returns what one step of the search reports to.
+func (p progress) between(from, to float64) func(part, whole int) error {
+	return func(part, whole int) error { return p(from + (to-from)*float64(part)/float64(whole)) }
+}
+
+func newIndex(arena *offheap.Arena, text []byte, options Options, progress progress) (*index, error) {
 	alphabet := options.Alphabet
 	if alphabet == "" {
 		alphabet = Used(text)
 	}
-	x := &index{text: text, member: setOf(alphabet)}
+	x := &index{text: text, member: setOf(alphabet), minLength: options.MinLength, progress: progress}
 	x.symbols = x.member.symbols()
-	x.unbroken = !slices.ContainsFunc(text, func(c byte) bool { return !x.member[c] })
-	cancelled := func(int, int) error { return ctx.Err() }
-	x.order = offheap.Make[int32](arena, len(text))
-	if err := suffixarray.Sort(text, x.order, cancelled); err != nil {
+	if options.BothStrands {
+		x.text = withOppositeStrand(text, x.symbols)
+	}
+	x.unbroken = !slices.ContainsFunc(x.text, func(c byte) bool { return !x.member[c] })
+	x.order = offheap.Make[int32](arena, len(x.text))
+	if err := suffixarray.Sort(x.text, x.order, progress.between(0, sorted)); err != nil {
 		return nil, err
 	}
-	if err := x.measure(arena, cancelled); err != nil {
+	if err := x.measure(arena, progress.between(sorted, measured)); err != nil {
 		return nil, err
 	}
 	if options.MaxLength > 0 {
 		x.deepest = int32(min(int(x.deepest), options.MaxLength-2))
 	}
-	return x, ctx.Err()
+	return x, progress(measured)
 }
 
 // measure does all the random reads ahead of the walk, where many can overlap.
@@ -78,6 +96,9 @@ func (x *index) measure(arena *offheap.Arena, report func(part, whole int) error
 
 // absent returns the symbols that do not occur: the words of length 1.
 func (x *index) absent() []byte {
+	if x.minLength > 1 {
+		return nil
+	}
 	occurs := setOf(x.text)
 	return slices.DeleteFunc(slices.Clone(x.symbols), func(symbol byte) bool { return occurs[symbol] })
 }
@@ -87,11 +108,11 @@ func (x *index) absent() []byte {
 type visitor func(depth, suffix int32, firsts []uint64)
 
 // walk visits the branches, those of one depth in order.
-func (x *index) walk(ctx context.Context, visit visitor) error {
+func (x *index) walk(report func(part, whole int) error, visit visitor) error {
 	if len(x.symbols) <= 64 {
-		return (&walker[[1]uint64]{index: x, visit: visit}).run(ctx)
+		return (&walker[[1]uint64]{index: x, visit: visit}).run(report)
 	}
-	return (&walker[[4]uint64]{index: x, visit: visit}).run(ctx)
+	return (&walker[[4]uint64]{index: x, visit: visit}).run(report)
 }
 
 // A rankSet has a bit for each symbol, by its rank in the alphabet.
@@ -111,7 +132,7 @@ type walker[S rankSet] struct {
 	firsts [4]uint64
 }
 
-func (w *walker[S]) run(ctx context.Context) error {
+func (w *walker[S]) run(report func(part, whole int) error) error {
 	const suffixesPerCheck = 1 << 16
 	if len(w.text) == 0 {
 		return nil
@@ -126,8 +147,10 @@ func (w *walker[S]) run(ctx context.Context) error {
 	w.open = offheap.Make[subtree[S]](&arena, len(w.text)+1)[:1]
 	w.open[0] = subtree[S]{suffix: int32(len(w.text)), before: single[w.text[len(w.text)-1]]}
 	for i, suffix := range w.order {
-		if i%suffixesPerCheck == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		if i%suffixesPerCheck == 0 {
+			if err := report(i, len(w.order)); err != nil {
+				return err
+			}
 		}
 		leaf := subtree[S]{suffix: suffix}
 		if suffix > 0 {
@@ -151,7 +174,8 @@ func (w *walker[S]) closeNode() {
 			before[k] |= w.open[start-1].before[k]
 		}
 	}
-	for i := start; i < len(w.open) && depth <= w.deepest; i++ {
+	wanted := depth <= w.deepest && int(depth)+2 >= w.minLength
+	for i := start; i < len(w.open) && wanted; i++ {
 		branch := &w.open[i]
 		if branch.before == before || !w.continues(branch.suffix+depth) {
 			continue
