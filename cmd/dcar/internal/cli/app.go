@@ -52,7 +52,7 @@ func (e *env) run(args []string) error {
 		fmt.Fprint(e.stderr, Manual().Help())
 		return quietError{errUsage}
 	}
-	if args[0] == "--version" || args[0] == "-V" {
+	if args[0] == "--version" || args[0] == "-V" || args[0] == "version" {
 		_, err := fmt.Fprintln(e.stdout, versionLine())
 		return err
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -42,10 +43,13 @@ func normalize(commands []*cli.Command, args []string) (name string, rest []stri
 }
 
 func findCommand(commands []*cli.Command, name string) *cli.Command {
-	return (&cli.Command{Subcommands: commands}).Command(name)
+	return (&cli.Command{Subcommands: commands}).Command(cmp.Or(commandAliases[name], name))
 }
 
 func unknownCommand(commands []*cli.Command, name string) error {
+	if pointer := commandPointer(name); pointer != "" {
+		return hinted{usageErrorf("want a command first, not %q", name), pointer}
+	}
 	if strings.HasPrefix(name, "-") {
 		return usageErrorf("want a command first, not %q", name)
 	}
@@ -146,7 +150,7 @@ func (s *argScanner) lookUp(spelling string) (manual.Flag, error) {
 	if spelling == "-h" || spelling == "--help" {
 		return manual.Flag{}, errHelp
 	}
-	return manual.Flag{}, usageErrorf("unknown flag %s%s", spelling, suggest(spelling, spellings))
+	return manual.Flag{}, unknownFlagError{usageError{fmt.Errorf("unknown flag %s%s", spelling, suggest(spelling, spellings))}, spelling}
 }
 
 func (s *argScanner) add(flag manual.Flag, spelling, value string, attached bool) error {

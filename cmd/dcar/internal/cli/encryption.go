@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -47,7 +49,9 @@ func (e *env) settleEncryption(o *archive.WriteOptions) error {
 		return hinted{usageErrorf(whyNoRecovery), recoveryHint}
 	}
 	lock, err := e.keys.Lock()
-	o.Wrap = lock.Wrap
+	if o.Wrap = lock.Wrap; err != nil && slices.ContainsFunc(e.keys.Recipients, func(r string) bool { return strings.HasSuffix(r, ".dcar") }) {
+		return hinted{err, "-r is for encryption; folders are packed whole without it"}
+	}
 	return err
 }
 

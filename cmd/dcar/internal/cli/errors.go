@@ -108,6 +108,9 @@ func (e *env) hint(err error) string {
 	if h, ok := errors.AsType[hinted](err); ok {
 		return h.hint
 	}
+	if flag, ok := errors.AsType[unknownFlagError](err); ok && flagPointer(e.command, flag.spelling) != "" {
+		return flagPointer(e.command, flag.spelling)
+	}
 	if limit, ok := errors.AsType[*archive.LimitError](err); ok && limit.Option != "" {
 		flag := map[string]string{"Memory": "--memory", "MaxSize": "--max-size"}[limit.Option]
 		hint := fmt.Sprintf("raise %s to at least %dM", flag, (limit.Need-1)>>20+1)

@@ -15,10 +15,10 @@ import (
 
 type lister struct {
 	*env
-	long, json bool
-	selection  archive.Selection
-	out        *bufio.Writer
-	totals     archive.Summary
+	long, json, owners bool
+	selection          archive.Selection
+	out                *bufio.Writer
+	totals             archive.Summary
 }
 
 func listCommand(e *env) *cli.Command {
@@ -34,7 +34,7 @@ bar without --progress always.
 With --json each entry is an object on a line: path, type (file, folder,
 symlink, hardlink or fifo), size, mode (octal digits in a string) and mtime
 (RFC 3339, in UTC); and where they apply codec, xxh64 (as xxhsum -H1 prints it)
-and target. Where a path or target is not UTF-8, path_base64 or target_base64
+and target, and with --owners uid and gid. Where a path or target is not UTF-8, path_base64 or target_base64
 has its exact bytes.
 
   dcar list notes.dcar
@@ -43,6 +43,7 @@ has its exact bytes.
 		Flags: []cli.Flag{
 			boolFlag("long l", "add mode, size, local time and codec, and totals", &l.long),
 			boolFlag("json", "print one JSON object a line", &l.json),
+			boolFlag("owners", "add the numbers of user and group to -l or --json", &l.owners),
 			excludeFlag(&l.selection.Exclude),
 			boolFlag("verbose v", "the same as -l", &l.long),
 			e.identityFlag(), e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.progressFlag(),
@@ -56,12 +57,13 @@ func (l *lister) run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	l.long = l.long || l.owners
 	l.selection.Patterns, l.out = args[1:], bufio.NewWriter(l.stdout)
 	err = l.read(args[0], l.options(), func(r *archive.Reader) error {
 		return l.trackIfAsked(c.Context, func(ctx context.Context) error { return r.List(ctx, l.selection, l.print) })
 	})
 	if l.long && !l.json && (err == nil || l.totals.Entries > 0) {
-		fmt.Fprintf(l.out, "total      %12d %s, %s\n", l.totals.Size, plural(l.totals.Entries, "entry", "entries"), filesAndSize(l.totals))
+		fmt.Fprintf(l.out, "total     %s %12d %s, %s\n", l.ownerColumn(""), l.totals.Size, plural(l.totals.Entries, "entry", "entries"), filesAndSize(l.totals))
 	}
 	return cmp.Or(l.out.Flush(), err)
 }
@@ -73,15 +75,33 @@ func (l *lister) print(e archive.Entry) error {
 		l.totals.Size += e.Size
 	}
 	if l.json {
-		return writeJSON(l.out, newJSONEntry(e))
+		j := newJSONEntry(e)
+		if l.owners && e.Owner != nil {
+			j.UID, j.GID = &e.Owner.UID, &e.Owner.GID
+		}
+		return writeJSON(l.out, j)
 	}
 	line := archive.Escape(e.Path)
 	if l.long {
-		line = fmt.Sprintf("%s %12d %s %-8s %s%s", modeString(e), e.Size, e.ModTime.Local().Format("2006-01-02 15:04"),
-			cmp.Or(e.Codec, "-"), line, linkSuffix(e))
+		line = fmt.Sprintf("%s%s %12d %s %-8s %s%s", modeString(e), l.ownerColumn(ownerString(e.Owner)), e.Size,
+			e.ModTime.Local().Format("2006-01-02 15:04"), cmp.Or(e.Codec, "-"), line, linkSuffix(e))
 	}
 	_, err := l.out.WriteString(line + "\n")
 	return err
+}
+
+func (l *lister) ownerColumn(text string) string {
+	if !l.owners {
+		return ""
+	}
+	return fmt.Sprintf(" %-11s", text)
+}
+
+func ownerString(owner *archive.Owner) string {
+	if owner == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%d/%d", owner.UID, owner.GID)
 }
 
 func linkSuffix(e archive.Entry) string {
@@ -129,14 +149,16 @@ func modeString(e archive.Entry) string {
 
 type jsonEntry struct {
 	jsonPath
-	Type         string `json:"type"`
-	Size         int64  `json:"size"`
-	Mode         string `json:"mode"`
-	ModTime      string `json:"mtime"`
-	Codec        string `json:"codec,omitempty"`
-	Sum          string `json:"xxh64,omitempty"`
-	Target       string `json:"target,omitempty"`
-	TargetBase64 []byte `json:"target_base64,omitempty"`
+	Type         string  `json:"type"`
+	Size         int64   `json:"size"`
+	Mode         string  `json:"mode"`
+	ModTime      string  `json:"mtime"`
+	Codec        string  `json:"codec,omitempty"`
+	Sum          string  `json:"xxh64,omitempty"`
+	Target       string  `json:"target,omitempty"`
+	TargetBase64 []byte  `json:"target_base64,omitempty"`
+	UID          *uint32 `json:"uid,omitempty"`
+	GID          *uint32 `json:"gid,omitempty"`
 }
 
 func newJSONEntry(e archive.Entry) jsonEntry {

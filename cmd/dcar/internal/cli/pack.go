@@ -29,8 +29,9 @@ type packer struct {
 func packCommand(e *env) *cli.Command {
 	p := &packer{env: e}
 	return &cli.Command{
-		Name: "pack", Usage: "make an archive of files and folders", ArgsUsage: "ARCHIVE PATH...",
-		Description: `Paths are stored as given, cleaned, less any leading / or ../. Symbolic links are
+		Name: "pack", Usage: "make an archive of files and folders", ArgsUsage: "[ARCHIVE] PATH...",
+		Description: `One PATH alone is packed as PATH.dcar.
+Paths are stored as given, cleaned, less any leading / or ../. Symbolic links are
 stored, not followed. The archive takes its name only once it is complete and on
 the disk. The same input and flags give the same bytes at any number of threads.
 
@@ -38,7 +39,7 @@ With -c auto, each block gets the smallest result of the codecs that fit in
 --memory, and a notice names any that does not. With the default memory that is
 static on the largest blocks; --block-size 16M lets it be tried.
 
-  dcar pack notes.dcar notes
+  dcar pack notes
   dcar pack --best --recovery 5% -x '*.tmp' kept.dcar notes logs
   dcar pack -c dynamic:depth=4 --codec-for '*.jpg=store' site.dcar -C notes .
   find logs -name '*.log' -print0 | dcar pack -0 -T - logs.dcar
@@ -66,8 +67,14 @@ func (p *packer) run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	name := args[0]
-	paths, err := p.inputs(args[1:])
+	name, paths := args[0], args[1:]
+	if len(paths) == 0 && p.listName == "" {
+		if name, err = archiveNameFor(args[0], p.pack.Dir); err != nil {
+			return err
+		}
+		paths = args
+	}
+	paths, err = p.inputs(paths)
 	if err != nil {
 		return err
 	}
@@ -87,7 +94,11 @@ func (p *packer) run(c *cli.Context) error {
 	if err != nil && exitCode(err) != exitSkipped {
 		return p.explain(withName("packing "+displayName(name, "to standard output"), err))
 	}
-	p.notef("%s", packSummary(summary, time.Since(start)))
+	if line := packSummary(summary, time.Since(start)); name == args[0] {
+		p.notef("%s", line)
+	} else {
+		p.notef("%s: %s", archive.Escape(name), line)
+	}
 	return err
 }
 
@@ -131,6 +142,8 @@ func (p *packer) inputs(paths []string) ([]string, error) {
 		return nil, usageErrorf("nothing to pack: want ARCHIVE PATH...")
 	case p.listName == "":
 		return paths, nil
+	case threadsMeant(p.listName):
+		return nil, hinted{usageErrorf("-T takes a file that lists paths, and there is no file %q", p.listName), threadsPointer}
 	case p.listName == "-" && slices.Contains(paths, "-"):
 		return nil, usageErrorf("standard input cannot be both the list of paths and an input")
 	}

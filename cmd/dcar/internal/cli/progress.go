@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/mattn/go-runewidth"
-	"github.com/vbauerster/cupwriter"
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 
@@ -25,7 +24,7 @@ func (e *env) track(ctx context.Context, work func(context.Context) error) error
 	return e.interruptibly(ctx, func(ctx context.Context) error {
 		onTerminal := isTerminal(e.stderr) && os.Getenv("TERM") != "dumb"
 		if e.progress == "always" || e.progress != "never" && !e.quiet && onTerminal {
-			e.bar = startBar(e.stderr)
+			e.bar = startBar(newConsole(e.stderr, e.progress != "always" && isPipe(e.stdin)))
 			defer func() {
 				e.bar.remove()
 				e.bar = nil
@@ -47,42 +46,18 @@ func (e *env) trackIfAsked(ctx context.Context, work func(context.Context) error
 // A bar shows progress on one line. It has no total as far as mpb knows, since a
 // total may be unknown, be 0 or change; each frame is drawn from the latest report.
 type bar struct {
-	container  *mpb.Progress
-	row        *mpb.Bar
-	onTerminal bool
-	start      time.Time
+	container *mpb.Progress
+	row       *mpb.Bar
+	console   *console
+	start     time.Time
 
 	mutex  sync.Mutex
 	latest archive.Progress
 }
 
-// A console is mpb's own, with two repairs.
-type console struct {
-	*cupwriter.Writer
-	out *os.File
-}
-
-// Flush goes to the first column, which the echo of a key such as ^C has left.
-func (c console) Flush(lines int) error {
-	if c.IsTerminal() {
-		if _, err := c.out.WriteString("\r"); err != nil {
-			return err
-		}
-	}
-	return c.Writer.Flush(lines)
-}
-
-// GetTermSize gives a size to a terminal that reports none.
-func (c console) GetTermSize() (width, height int, err error) {
-	if width, height, err = c.Writer.GetTermSize(); err != nil || width == 0 || height == 0 {
-		return 80, 24, nil
-	}
-	return width, height, nil
-}
-
-func startBar(out *os.File) *bar {
-	b := &bar{onTerminal: isTerminal(out), start: time.Now(), latest: archive.Progress{Total: -1}}
-	b.container = mpb.New(mpb.WithConsoleWriter(console{cupwriter.New(out, false), out}),
+func startBar(out *console) *bar {
+	b := &bar{console: out, start: time.Now(), latest: archive.Progress{Total: -1}}
+	b.container = mpb.New(mpb.WithConsoleWriter(out),
 		mpb.WithAutoRefresh(), mpb.WithRefreshRate(refreshRate))
 	// Add fails only once the container is shut down.
 	b.row, _ = b.container.Add(0, mpb.BarFillerFunc(b.draw), mpb.BarFillerTrim())
@@ -97,7 +72,13 @@ func (b *bar) update(p archive.Progress) {
 
 // printAbove prints a line above the bar, and reports whether it could.
 func (b *bar) printAbove(line string) bool {
-	if !b.onTerminal {
+	switch {
+	case !b.console.IsTerminal():
+		return false
+	case takesEscapes:
+		_, err := b.console.out.WriteString(clearLine + line) // the bar may be another dcar's
+		return err == nil
+	case b.console.waiting.Load():
 		return false
 	}
 	_, err := io.WriteString(b.container, line)

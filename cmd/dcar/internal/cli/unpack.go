@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"io/fs"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -65,6 +66,9 @@ func (u *unpacker) run(c *cli.Context) error {
 	})
 	if code := exitCode(err); code == exitDamaged || code == exitDone && u.verbose {
 		u.notef("unpacked %s in %.2f s", filesAndSize(summary), time.Since(start).Seconds())
+	}
+	if u.dir == "" && len(args) == 2 && !strings.ContainsAny(args[1], "*?[{") {
+		err = hintIf(err, archive.ErrNoMatch, "to unpack into that folder, use -C "+archive.Escape(args[1]))
 	}
 	err = hintIf(err, archive.ErrDamaged, "'dcar verify' tells whether the archive can be repaired")
 	return hintIf(err, fs.ErrExist, "use --overwrite or --skip-existing")

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io/fs"
 
 	"github.com/urfave/cli/v2"
 
@@ -87,7 +88,11 @@ func (v *verifier) run(c *cli.Context) error {
 func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 	result := verdict{Archive: name, Damage: []jsonDamage{}, Lost: []jsonPath{}, Differs: []jsonPath{}}
 	options := v.options()
+	var firstMissing string
 	options.Warn = func(w archive.Warning) {
+		if firstMissing == "" && w.Kind == archive.WarnDiffers && errors.Is(w.Err, fs.ErrNotExist) {
+			firstMissing = w.Path
+		}
 		v.warn(w)
 		result.note(w)
 	}
@@ -104,6 +109,9 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 	result.conclude(err)
 	if err == nil && !v.json {
 		v.notef("%s: OK, %s", displayName(name, "standard input"), v.scope(report))
+	}
+	if firstMissing != "" && againstPointer(v.verify.Against, firstMissing) != "" {
+		err = hinted{err, againstPointer(v.verify.Against, firstMissing)}
 	}
 	return result, hintIf(err, archive.ErrDamaged, repairAdvice[report.Recovery])
 }

@@ -11,9 +11,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/internal/glob"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // An exporter writes the entries of a dcar archive to a tar file.
@@ -92,14 +92,14 @@ func (ex *exporter) add(e archive.Entry, content io.Reader) error {
 	if size, known := ex.sizes[e.Path]; e.Size < 0 && known {
 		e.Size = size
 	} else if e.Size < 0 {
-		spool, err := crypt.NewSpool(content, ex.spoolMemory())
-		if errors.Is(err, archive.ErrDamaged) {
+		spool := spill.New(ex.spoolMemory(), "")
+		defer spool.Close()
+		if _, err := io.Copy(spool, content); errors.Is(err, archive.ErrDamaged) {
 			return nil // the walk names it as lost
 		} else if err != nil {
 			return err
 		}
-		defer spool.Close()
-		e.Size, content = spool.Size(), spool
+		e.Size, content = spool.Len(), io.NewSectionReader(spool, 0, spool.Len())
 	}
 	if err := ex.out.WriteHeader(ex.headerOf(e)); err != nil {
 		return err

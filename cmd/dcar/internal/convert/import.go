@@ -79,7 +79,7 @@ func (s *Source) ToDcar(ctx context.Context, w io.Writer, options Options) (Resu
 	im := &importer{ledger: newLedger(options), source: s, names: newNamer(&exclude)}
 	members, release, err := im.openDirectory(ctx)
 	if err != nil {
-		return Result{}, s.blame(err)
+		return Result{}, err
 	}
 	defer release()
 	total := im.names.foresee(members)

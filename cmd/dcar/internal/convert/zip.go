@@ -19,10 +19,10 @@ import (
 	"github.com/ulikunitz/xz"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // Numbers from PKWARE's APPNOTE.TXT.
@@ -51,16 +51,17 @@ type zipDirectory struct {
 func openZip(ctx context.Context, s *Source, l *ledger) (members directory, release func(), err error) {
 	file, release := peek.Section(s.content), func() {}
 	if file == nil {
-		spool, err := crypt.NewSpool(ctxio.NewReader(ctx, s.content), l.spoolMemory())
-		if err != nil {
+		spool := spill.New(l.spoolMemory(), "")
+		if _, err := io.Copy(spool, ctxio.NewReader(ctx, s.content)); err != nil {
+			spool.Close()
 			return nil, nil, err
 		}
-		file, release = spool.SectionReader, spool.Close
+		file, release = io.NewSectionReader(spool, 0, spool.Len()), spool.Close
 	}
 	r, err := zip.NewReader(file, file.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // paths are cleaned later
 		release()
-		return nil, nil, err
+		return nil, nil, s.blame(err)
 	}
 	r.RegisterDecompressor(methodBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
 	r.RegisterDecompressor(methodZstd, zstd.ZipDecompressor())
