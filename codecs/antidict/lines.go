@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -88,29 +87,14 @@ func eachLine(r io.Reader, visit func(number int, line []byte) error) error {
 
 func lineError(number int, err error) error { return fmt.Errorf("line %d: %w", number, err) }
 
-// unreadFormats are the compressed files that are only named, by how they start in hex.
-var unreadFormats = []struct {
-	program string
-	start   *regexp.Regexp
-}{
-	{"bzip2", regexp.MustCompile(`^425a683.314159265359`)},
-	{"xz", regexp.MustCompile(`^fd377a585a00`)},
-	{"zstd", regexp.MustCompile(`^28b52ffd`)},
-}
-
 func decompressed(r io.Reader) (io.Reader, error) {
 	buffered := bufio.NewReaderSize(r, 64<<10)
-	start, err := buffered.Peek(10)
+	start, err := buffered.Peek(2)
 	if err != nil && !isEOF(err) {
 		return nil, err
 	}
 	if bytes.HasPrefix(start, []byte("\x1f\x8b")) {
 		return gzip.NewReader(buffered)
-	}
-	for _, format := range unreadFormats {
-		if format.start.Match(fmt.Appendf(nil, "%x", start)) {
-			return nil, fmt.Errorf("only gzip is read directly; pipe this file through %s -dc", format.program)
-		}
 	}
 	if err != nil { // a terminal would wait for a second end
 		return bytes.NewReader(start), nil

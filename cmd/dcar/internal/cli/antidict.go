@@ -30,9 +30,9 @@ is written \\ and bytes outside printable ASCII \xHH, which is how the codecs'
 option antidict=FILE reads them back.
 
 With --fasta the files are FASTA or FASTQ, in either letter case, and may be
-gzipped. Whether they are DNA, RNA or protein is told from their content. No word
-spans two records or a letter outside the alphabet. --both-strands, --per-record
-and --alphabet dna, rna or protein imply --fasta.
+compressed with gzip, bzip2, xz or zstd. Whether they are DNA, RNA or protein is told
+from their content. No word spans two records or a letter outside the alphabet.
+--both-strands, --per-record and --alphabet dna, rna or protein imply --fasta.
 
 DNA or RNA of any size can be searched with a --max-length of up to 16, which takes
 3 MiB at 12 and 683 MiB at 16. Any other search holds its input, takes 14 bytes a

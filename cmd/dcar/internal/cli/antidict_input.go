@@ -1,28 +1,26 @@
 package cli
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"regexp"
+	"slices"
 
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/codecs/antidict"
 )
 
 // searchPlain takes every byte of a file as it is.
 func (s *wordSearch) searchPlain(ctx context.Context, name string, file io.Reader) error {
-	start := make([]byte, 4<<10)
-	n, err := io.ReadFull(file, start)
-	input := io.Reader(bytes.NewReader(start[:n]))
-	if err == nil {
-		input = io.MultiReader(input, file)
-	} else if !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
-		return err
-	}
-	if format := sequenceFormat(start[:n]); format != "" {
+	head, input := peek.Head(file)
+	if format := sequenceFormat(head); format != "" {
 		s.notef("dcar: %s looks like %s, but its bytes are searched as they are; use --fasta to read sequences from it",
 			displayName(name, "standard input"), format)
 	}
@@ -44,13 +42,14 @@ func (b bitSpeller) Write(data []byte) (int, error) {
 	return n / 8, err
 }
 
-// firstRecord matches a header and a line of sequence, after any byte-order mark and comments.
-var firstRecord = regexp.MustCompile(`\A[\x{FEFF}\x{FFFD}\s]*(?:;[^\r\n]*\s+)*([>@])[^\r\n]*[\r\n]\s*[A-Za-z*.-]+[ \t]*(?:[\r\n]|\z)`)
+// firstRecord matches a header and a line of sequence, after any byte-order mark and
+// comments, or a header that fills the head of the file.
+var firstRecord = regexp.MustCompile(`\A[\x{FEFF}\x{FFFD}\s]*(?:;[^\r\n]*\s+)*([>@])(?:[^\r\n]*[\r\n]\s*[A-Za-z*.-]+[ \t]*(?:[\r\n]|\z)|\S[^\r\n]{240,}\s*\z)`)
 
 // sequenceFormat names the format, if any, of which --fasta would make more sense.
 func sequenceFormat(start []byte) string {
-	if bytes.HasPrefix(start, []byte("\x1f\x8b\x08")) {
-		return "gzip"
+	if kind := convert.KindOf(start); kind != nil && slices.Contains([]string{"gzip", "bzip2", "xz", "zstd"}, kind.Name) {
+		return kind.Name
 	}
 	match := firstRecord.FindSubmatch(bytes.ReplaceAll(start, []byte{0}, nil)) // which does for UTF-16
 	switch {
@@ -89,7 +88,15 @@ func (s *wordSearch) searchSequences(ctx context.Context, names []string) error 
 }
 
 func (s *wordSearch) readRecords(ctx context.Context, records *antidict.SequenceReader, name string, file io.Reader) error {
-	if err := records.Reset(file); err != nil {
+	source, err := convert.Open(file, s.memoryLimit())
+	if err != nil {
+		return fmt.Errorf("this is %s, but it is damaged or cut short", source)
+	} else if source.Kind != nil {
+		return fmt.Errorf("this is %s, not FASTA or FASTQ", source)
+	}
+	text, stop := readAhead(source.Content())
+	defer stop()
+	if err := records.Reset(text); err != nil {
 		return err
 	}
 	buffer := make([]byte, 64<<10)
@@ -117,6 +124,18 @@ func (s *wordSearch) readRecords(ctx context.Context, records *antidict.Sequence
 			}
 		}
 	}
+}
+
+// readAhead reads r on another core, where it can be decompressed while the last part is searched.
+func readAhead(r io.Reader) (ahead io.Reader, stop func()) {
+	const partSize = 1 << 20
+	out, in := io.Pipe()
+	go func() {
+		parts := bufio.NewWriterSize(in, partSize)
+		_, err := parts.ReadFrom(r)
+		in.CloseWithError(cmp.Or(parts.Flush(), err))
+	}()
+	return bufio.NewReaderSize(out, partSize), func() { out.Close() }
 }
 
 // announce says which alphabet the first file was taken to have.

@@ -141,6 +141,7 @@ func Open(r io.Reader, memory int64) (*Source, error) {
 			if _, err := io.Copy(io.Discard, s.content); err != nil {
 				return s, s.blame(err)
 			}
+			s.content = bytes.NewReader(head)
 		}
 		if isTarHeader(head) {
 			s.Kind = Tar
