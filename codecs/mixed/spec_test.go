@@ -12,7 +12,7 @@ var update = flag.Bool("update", false, "write spec/mixed-presets.md from the co
 
 const presetsPage = "../../spec/mixed-presets.md"
 
-var specFactNames = strings.Fields(`history older word lastWord earlierWord shape bases expected column
+var specFactNames = strings.Fields(`history older word lastWord earlierWord shape recentBases expectations column
 	above around afterOne afterTwo margin brackets lineShape sampleLow sampleHigh`)
 
 func describeContext(c contextSpec) string {

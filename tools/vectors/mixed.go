@@ -110,6 +110,7 @@ func validSpans() []scenario {
 			withSpans("abcabc"+strings.Repeat("d", 1000)+"cab", "abcd",
 				span{storedSpan, 3, 0}, span{copySpan, 3, 3}, span{storedSpan, 1, 0}, span{copySpan, 999, 1}, span{copySpan, 3, 1004})),
 		valid("mixed-stride-largest", "mixed. One byte of records with a stride of 65,536.", withStride(65536)),
+		wrappingSums(),
 		valid("mixed-recipe-bounds", "mixed. A stored span, under recipes whose values are at the ends of their ranges.", withRecipe(func(*recipe) {})),
 	}
 }
