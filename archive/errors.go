@@ -35,6 +35,9 @@ var (
 	ErrIncomplete = report.ErrIncomplete
 	// ErrDiffers means that entries differ from the files they were compared with.
 	ErrDiffers = report.ErrDiffers
+	// ErrNotArchived is the Err of a [Warning] that names something on disk which the
+	// archive lacks. See [VerifyOptions.Against].
+	ErrNotArchived = report.ErrNotArchived
 	// ErrNoMatch means that a pattern or path matches no entry.
 	ErrNoMatch = report.ErrNoMatch
 	// ErrOption means that an option has a value that cannot be used. If the fault

@@ -1,17 +1,11 @@
 package archive
 
 import (
-	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"strings"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/packing"
@@ -26,8 +20,19 @@ type PackOptions struct {
 
 	// Dir is the folder in which relative paths start. If "", it is the current one.
 	Dir string
-	// Exclude leaves out what its patterns take, as [Selection.Exclude] does.
+	// Exclude leaves out what its patterns take, as [Selection.Exclude] does. An
+	// absolute pattern also takes what is at that place on disk.
 	Exclude []string
+	// ExcludeCaches leaves out what is in a folder that has a CACHEDIR.TAG, but for that file.
+	ExcludeCaches bool
+	// OneFileSystem leaves out what is in a folder on another file system than the path above it.
+	OneFileSystem bool
+	// Dereference stores what each symlink leads to in its place. One that leads
+	// nowhere, or back to a folder above it, is stored as it is, with a notice.
+	Dereference bool
+	// DryRun writes nothing and reads no content. It only passes each entry to
+	// [Options.Visit], and to [Options.Warn] what would be left out.
+	DryRun bool
 	// Stdin, unless it is nil, is read for the path "-". Its entry is named
 	// StdinName, or else "stdin".
 	Stdin     io.Reader
@@ -41,7 +46,12 @@ type PackOptions struct {
 // Paths are stored cleaned, less any leading "/" or "../". Symlinks are stored, not
 // followed. A path that does not exist is an error before anything is written.
 // What cannot be read or stored is left out, and the error is then [ErrSkipped].
-// If w is a file that is among the inputs, it is left out with a notice.
+// If w is a file that is among the inputs, it is left out with a notice. A path
+// such as /dev/fd/63 stands for what is open there, and a pipe is read to its end.
+//
+// What may well have been meant to be stored, and is not, gets a notice that is
+// [Warning.Important]: a named path that is excluded, or is a symlink or a FIFO, and
+// extended attributes. So does an exclude that looks like a path and takes nothing.
 func Pack(ctx context.Context, w io.Writer, paths []string, opts PackOptions) (Summary, error) {
 	var self fs.FileInfo
 	if file, ok := w.(interface{ Stat() (fs.FileInfo, error) }); ok {
@@ -67,10 +77,14 @@ func PackFile(ctx context.Context, name string, paths []string, opts PackOptions
 	if err != nil {
 		return Summary{}, err
 	}
-	if p.finder.WouldDestroyInput(name) {
+	if p.finder.WouldDestroyInput(name, opts.Wrap != nil) {
 		return Summary{}, errors.New("the archive is also an input, which writing it would destroy")
 	}
-	err = disk.WriteFile(ctx, name, opts.Overwrite, func(w io.Writer) error { return p.write(ctx, w) })
+	if opts.DryRun {
+		err = p.write(ctx, nil)
+	} else {
+		err = disk.WriteFile(ctx, name, opts.Overwrite, func(w io.Writer) error { return p.write(ctx, w) })
+	}
 	return Summary(p.reporter.Summary), p.reporter.Outcome(err)
 }
 
@@ -81,15 +95,17 @@ type packPlan struct {
 	finder   *inputs.Finder
 	found    []*inputs.Input
 	stdin    io.Reader
+	dryRun   bool
 }
 
 func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (p *packPlan, err error) {
-	p = &packPlan{stdin: opts.Stdin}
+	p = &packPlan{stdin: opts.Stdin, dryRun: opts.DryRun}
 	if p.policy, p.reporter, err = opts.prepare(); err != nil {
 		return nil, err
 	}
 	search := inputs.Options{
 		Dir: opts.Dir, Exclude: opts.Exclude, Stdin: opts.Stdin, StdinName: opts.StdinName,
+		Dereference: opts.Dereference, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches,
 		Self: self, EncoderFor: p.policy.EncoderFor,
 	}
 	if opts.ClampModTime && !opts.ModTime.IsZero() {
@@ -105,6 +121,9 @@ func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.Fil
 }
 
 func (p *packPlan) write(ctx context.Context, w io.Writer) error {
+	if p.dryRun {
+		return packing.Rehearse(ctx, p.found, p.reporter)
+	}
 	return packing.Write(writing.NewWriter(ctx, w, p.policy, p.reporter), p.found, p.stdin, p.reporter)
 }
 
@@ -113,29 +132,4 @@ func checkFree(name string, overwrite bool) error {
 		return nil
 	}
 	return disk.CheckFree(name)
-}
-
-// ReadPaths reads a list of paths, each ended by separator, which is usually a
-// newline or a zero. It drops empty ones, and a carriage return before a newline.
-// A list that starts with a byte-order mark is decoded from UTF-8 or UTF-16.
-func ReadPaths(r io.Reader, separator byte) ([]string, error) {
-	var paths []string
-	for in := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop))); ; {
-		line, err := in.ReadString(separator)
-		if err != nil && err != io.EOF {
-			return nil, err
-		}
-		if line = strings.TrimSuffix(line, string([]byte{separator})); separator == '\n' {
-			line = strings.TrimSuffix(line, "\r")
-		}
-		if strings.ContainsRune(line, 0) {
-			return nil, fmt.Errorf("%w: the list of paths has zero bytes, but they are not its separator", ErrOption)
-		}
-		if line != "" {
-			paths = append(paths, line)
-		}
-		if err != nil {
-			return paths, nil
-		}
-	}
 }

@@ -3,6 +3,7 @@ package archive
 import (
 	"context"
 	"io"
+	"io/fs"
 	"os"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
@@ -21,6 +22,8 @@ type Reader struct {
 	opts    Options
 	archive *reading.Archive
 	closer  io.Closer
+	// file is what the archive is read from, if that is a file.
+	file *os.File
 }
 
 // Open returns a Reader of the named file. It reads nothing yet.
@@ -37,7 +40,8 @@ func Open(name string, opts Options) (*Reader, error) {
 // NewReader returns a Reader of the archive that runs from r's position to its
 // end. It has random access if r is an [io.ReaderAt] and an [io.Seeker] that works.
 func NewReader(r io.Reader, opts Options) *Reader {
-	return &Reader{opts: opts, archive: reading.NewArchive(r)}
+	file, _ := r.(*os.File)
+	return &Reader{opts: opts, archive: reading.NewArchive(r), file: file}
 }
 
 // Close closes the file that [Open] opened. For [NewReader] it does nothing.
@@ -48,15 +52,19 @@ func (r *Reader) Close() error {
 	return r.closer.Close()
 }
 
+// describeFile describes the file that the archive is read from, or returns nil.
+func (r *Reader) describeFile() fs.FileInfo {
+	info, _ := r.file.Stat() // fails for nil
+	return info
+}
+
 // List calls fn for each selected entry, in the archive's order, and stops at the
 // first error that fn returns. It decodes no block, so it does not find all damage.
 func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) error {
-	reporter, selector, err := r.begin(sel)
-	if err != nil {
-		return err
-	}
-	err = r.archive.List(ctx, reporter, selector.Wants, func(e entry.Entry) error { return fn(exportEntry(e)) })
-	return reporter.Outcome(selector.Check(err))
+	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
+		return a.List(ctx, reporter, selector.Wants, func(e entry.Entry) error { return fn(exportEntry(e)) })
+	})
+	return err
 }
 
 // Walk calls fn for each selected entry, in the archive's order, with its content,
@@ -66,22 +74,12 @@ func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) 
 // For a file that spans blocks or has holes, fn is called before the whole is
 // known: its Size is -1, it has no Sum, and reading it fails if a part is lost.
 func (r *Reader) Walk(ctx context.Context, sel Selection, fn func(Entry, io.Reader) error) error {
-	reporter, selector, err := r.begin(sel)
-	if err != nil {
-		return err
-	}
-	t := &reading.Traversal{Archive: r.archive, Reporter: reporter, Wants: selector.Wants, Decodes: true}
-	if err = t.Prepare(ctx, selector.SelectsAll()); err == nil {
-		err = t.Assemble(ctx, reading.WalkSink(func(e entry.Entry, content io.Reader) error { return fn(exportEntry(e), content) }))
-	}
-	return reporter.Outcome(selector.Check(err))
-}
-
-func (r *Reader) begin(sel Selection) (*report.Reporter, *selection.Selector, error) {
-	reporter, err := r.opts.newReporter()
-	if err != nil {
-		return nil, nil, err
-	}
-	selector, err := selection.New(sel.Patterns, sel.Exclude)
-	return reporter, selector, err
+	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
+		t := &reading.Traversal{Archive: a, Reporter: reporter, Wants: selector.Wants, Decodes: true}
+		if err := t.Prepare(ctx, selector.SelectsAll()); err != nil {
+			return err
+		}
+		return t.Assemble(ctx, reading.WalkSink(func(e entry.Entry, content io.Reader) error { return fn(exportEntry(e), content) }))
+	})
+	return err
 }

@@ -29,13 +29,17 @@ func (r *Reader) Repair(ctx context.Context, w io.Writer) (RepairReport, error) 
 
 // RepairFile is [Reader.Repair] to a file, which gets its name only once all of it
 // is safely on disk. Unless overwrite is set, a name that is taken gives
-// [io/fs.ErrExist]. The name may be that of the damaged archive.
+// [io/fs.ErrExist]. The name may be that of the damaged archive. Windows
+// replaces no open file, so there the Reader's file is then closed.
 func (r *Reader) RepairFile(ctx context.Context, name string, overwrite bool) (report RepairReport, err error) {
 	if err := checkFree(name, overwrite); err != nil {
 		return RepairReport{}, err
 	}
 	err = disk.WriteFile(ctx, name, overwrite, func(w io.Writer) (err error) {
 		report, err = r.Repair(ctx, w)
+		if err == nil && disk.HoldsOpenFiles && disk.IsNamed(r.describeFile(), name) {
+			r.closer, err = nil, r.file.Close()
+		}
 		return err
 	})
 	return report, err

@@ -5,6 +5,9 @@ import (
 	"fmt"
 
 	"github.com/antidictionary/dcar/archive/internal/extract"
+	"github.com/antidictionary/dcar/archive/internal/reading"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/selection"
 )
 
 // UnpackOptions say what to unpack and how. The zero value is ready to use.
@@ -20,6 +23,13 @@ type UnpackOptions struct {
 	// MaxSize, unless it is 0, is the most bytes that the selected files may have,
 	// holes included. With random access it is checked before anything is written.
 	MaxSize int64
+	// NoSameOwner makes everything the unpacking user's, even for root.
+	NoSameOwner bool
+	// NoSamePermissions takes from each mode the umask, and the set-uid, set-gid and sticky bits.
+	NoSamePermissions bool
+	// DryRun changes nothing on disk. It passes to [Options.Visit] the entries that
+	// would be made and to [Options.Warn] those that would not, going by the catalogs.
+	DryRun bool
 }
 
 // Unpack makes the selected entries inside dir, which it makes if it is missing.
@@ -29,6 +39,10 @@ type UnpackOptions struct {
 // restored. Owners are restored only for root, and set-uid and set-gid bits only
 // along with them. An entry that cannot be made is reported and passed over, and
 // the error is then [ErrIncomplete]; a failure to write stops the work.
+//
+// The folders above a selected entry are made as their own entries say. With
+// SkipExisting, Unpack finishes what an earlier one has left undone, even if that was
+// killed. A hard link that the file system refuses becomes a copy, with a notice.
 func (r *Reader) Unpack(ctx context.Context, dir string, opts UnpackOptions) (Summary, error) {
 	switch {
 	case opts.Overwrite && opts.SkipExisting:
@@ -36,12 +50,10 @@ func (r *Reader) Unpack(ctx context.Context, dir string, opts UnpackOptions) (Su
 	case opts.StripComponents < 0 || opts.MaxSize < 0:
 		return Summary{}, fmt.Errorf("%w: a count or size is negative", ErrOption)
 	}
-	reporter, selector, err := r.begin(opts.Selection)
-	if err != nil {
-		return Summary{}, err
-	}
-	err = extract.Unpack(ctx, r.archive, reporter, selector, dir, extract.Options{
-		Overwrite: opts.Overwrite, SkipExisting: opts.SkipExisting, StripComponents: opts.StripComponents, MaxSize: opts.MaxSize,
+	return r.selecting(ctx, opts.Selection, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
+		return extract.Unpack(ctx, a, reporter, selector, dir, extract.Options{
+			Overwrite: opts.Overwrite, SkipExisting: opts.SkipExisting, StripComponents: opts.StripComponents, MaxSize: opts.MaxSize,
+			NoSameOwner: opts.NoSameOwner, NoSamePermissions: opts.NoSamePermissions, DryRun: opts.DryRun,
+		})
 	})
-	return Summary(reporter.Summary), reporter.Outcome(selector.Check(err))
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strconv"
 
 	"github.com/antidictionary/dcar/archive/internal/compare"
@@ -20,8 +21,17 @@ type VerifyOptions struct {
 	Quick bool
 	// Against, unless it is "", is a folder with which to compare the type, content
 	// and link target of each entry. What is in the archive's folders there, but
-	// not in the archive, gets a notice.
+	// not in the archive, gets a notice of [ErrNotArchived].
 	Against string
+	// Complete makes such a thing a difference, unless it is a socket or a device, or
+	// only lies beside the paths that were packed. An archive does not say whether
+	// the folder itself was packed, as "." does; docs/integrity.md has how that is told.
+	Complete bool
+	// Exclude has patterns, as [Selection.Exclude] does, for what need not be in the archive.
+	Exclude []string
+	// ArchiveFile describes the file that holds the archive, for a Reader that is not
+	// given that file itself. It is not expected in the archive, and its time tells what is newer.
+	ArchiveFile fs.FileInfo
 }
 
 // A Report is what [Reader.Verify] found. Losses are passed to [Options.Warn].
@@ -66,10 +76,12 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 	switch {
 	case opts.Quick && opts.Against != "":
 		return Report{}, fmt.Errorf("%w: a quick check decodes nothing to compare with files", ErrOption)
+	case opts.Against == "" && (opts.Complete || len(opts.Exclude) > 0):
+		return Report{}, fmt.Errorf("%w: there is no folder to compare with", ErrOption)
 	case opts.Quick:
 		protected, err = r.archive.VerifyStored(ctx, reporter)
 	default:
-		protected, err = r.verifyContent(ctx, reporter, opts.Against)
+		protected, err = r.verifyContent(ctx, reporter, opts)
 	}
 	result := Report{Summary: Summary(reporter.Summary)}
 	if protected {
@@ -81,13 +93,16 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 	return result, reporter.Outcome(err)
 }
 
-func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, against string) (protected bool, err error) {
+func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, opts VerifyOptions) (protected bool, err error) {
 	p := &reading.Traversal{Archive: r.archive, Reporter: reporter, Wants: reading.WantAll, Decodes: true}
 	if err := p.Prepare(ctx, true); err != nil {
 		return false, err
 	}
-	if against != "" {
-		err = compare.Against(ctx, p, against)
+	if opts.Against != "" {
+		if opts.ArchiveFile == nil {
+			opts.ArchiveFile = r.describeFile()
+		}
+		err = compare.Against(ctx, p, compare.Options{Dir: opts.Against, Complete: opts.Complete, Exclude: opts.Exclude, Self: opts.ArchiveFile})
 	} else {
 		err = p.Assemble(ctx, reading.VisitSink(reporter))
 	}

@@ -3,6 +3,8 @@ package archive
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/antidictionary/dcar/archive/internal/report"
 )
 
 // A Warning is something that went wrong without stopping the work.
@@ -11,6 +13,12 @@ type Warning struct {
 	// Path is the raw name of the entry or input, or "" if there is none.
 	Path string
 	Err  error
+}
+
+// Important reports whether the warning should be shown even to a user who has asked
+// for quiet. All are, except the notices that do not bear on whether data is missing.
+func (w Warning) Important() bool {
+	return w.Kind != WarnNotice || report.IsImportant(w.Err)
 }
 
 // String returns the warning in one line that is safe for a terminal.
@@ -24,7 +32,7 @@ func (w Warning) String() string {
 		verdict = w.Kind.String() + ": "
 	default:
 	}
-	return fmt.Sprintf("%s: %s%v", Escape(w.Path), verdict, w.Err)
+	return fmt.Sprintf("%s: %s%v", report.Name(w.Path), verdict, w.Err)
 }
 
 // A WarningKind says what a [Warning] means for the result.

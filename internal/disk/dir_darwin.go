@@ -2,11 +2,27 @@ package disk
 
 import (
 	"path/filepath"
+	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
 
 const dirFlags = unix.O_RDONLY | unix.O_DIRECTORY
+
+// statFlags open a file only to describe it, and linkItself opens a symlink so.
+const statFlags, linkItself = unix.O_EVTONLY | unix.O_NONBLOCK, unix.O_SYMLINK
+
+func changeTime(stat *syscall.Stat_t) time.Time {
+	return time.Unix(stat.Ctimespec.Unix())
+}
+
+const errNoXattr = unix.ENOATTR
+
+// pathFrom returns the whole path, for the calls that take no folder.
+func pathFrom(_ int, _, whole string) string {
+	return whole
+}
 
 // mkfifo goes by path, as macOS before 13 has no mkfifoat.
 func (d Dir) mkfifo(name string) error {

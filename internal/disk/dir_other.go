@@ -33,11 +33,15 @@ func (d Dir) open(name string) (Dir, error) {
 	switch status, err := d.Lstat(name); {
 	case err != nil:
 		return Dir{}, err
-	case !status.IsDir:
+	case !status.Type.IsDir():
 		return Dir{}, ErrNotDir
 	}
 	root, err := d.root.OpenRoot(name)
 	return Dir{root}, Cause(err)
+}
+
+func (Dir) above(ID) (Dir, bool) {
+	return Dir{}, false
 }
 
 // Close closes the folder.
@@ -62,12 +66,28 @@ func (d Dir) Lstat(name string) (Status, error) {
 	if err != nil {
 		return Status{}, Cause(err)
 	}
-	return Status{ID: d.id(name), IsDir: info.Mode().Type() == fs.ModeDir, Mode: uint32(info.Mode().Perm())}, nil
+	mode := ModeOf(info)
+	return Status{ID: d.id(name), Type: mode.Type(), Size: info.Size(), ModTime: info.ModTime(), Mode: uint32(mode.Perm())}, nil
 }
+
+// Readlink returns a symlink's target, with slashes between its elements.
+func (d Dir) Readlink(name string) (string, error) {
+	target, err := d.root.Readlink(name)
+	return filepath.ToSlash(target), Cause(err)
+}
+
+// OpenSource opens a file for reading.
+func (d Dir) OpenSource(name string) (*os.File, error) {
+	file, err := d.root.Open(name)
+	return file, Cause(err)
+}
+
+// Sweep does nothing, as this system cannot mark a file [Unfinished].
+func (Dir) Sweep() {}
 
 // Mkdir makes a folder.
 func (d Dir) Mkdir(name string, mode uint32) error {
-	return do("mkdir", func() error { return Cause(d.root.Mkdir(name, fs.FileMode(mode))) })
+	return do("mkdir", func() error { return Cause(d.root.Mkdir(name, fs.FileMode(mode).Perm())) })
 }
 
 // Symlink makes a symlink.
@@ -75,7 +95,7 @@ func (d Dir) Symlink(name, target string) error {
 	if runtime.GOOS == "windows" && !utf8.ValidString(target) {
 		return ErrWindowsName
 	}
-	return do("symlink", func() error { return linkCause(d.root.Symlink(target, name)) })
+	return do("symlink", func() error { return linkCause(d.root.Symlink(filepath.FromSlash(target), name)) })
 }
 
 // Link makes a hard link to what has the name target in from.
@@ -101,7 +121,14 @@ func (d Dir) Discard(name string) {
 }
 
 func (d Dir) rename(from, to string) error {
-	return linkCause(d.root.Rename(from, to))
+	err := d.root.Rename(from, to)
+	// Windows replaces no file that is read-only.
+	if old, _ := d.Lstat(to); errors.Is(err, fs.ErrPermission) && old.Type.IsRegular() && old.Mode&0o200 == 0 && d.Chmod(to, 0o600) == nil {
+		if err = d.root.Rename(from, to); err != nil {
+			_ = d.Chmod(to, old.Mode) // the first failure is the one to report
+		}
+	}
+	return linkCause(err)
 }
 
 func (d Dir) renameExclusive(from, to string) error {
@@ -113,17 +140,22 @@ func (d Dir) Chmod(name string, mode uint32) error {
 	return Cause(d.root.Chmod(name, fs.FileMode(mode).Perm()))
 }
 
+// SetModTime sets the modification time.
+func (d Dir) SetModTime(name string, t time.Time) error {
+	return Cause(d.root.Chtimes(name, time.Time{}, t))
+}
+
 // Restore gives a time and a mode to what has the name, unless it is a symlink.
-func (d Dir) Restore(name string, a Attributes, symlink bool) error {
-	if symlink {
+func (d Dir) Restore(name string, a Attributes, kind fs.FileMode) error {
+	if kind == fs.ModeSymlink {
 		return nil
 	}
-	timeErr := d.root.Chtimes(name, time.Time{}, a.ModTime)
+	timeErr := d.SetModTime(name, a.ModTime)
 	if err := d.Chmod(name, a.Mode); err != nil {
 		return fmt.Errorf("its mode could not be set: %w", err)
 	}
 	if timeErr != nil {
-		return fmt.Errorf("its time could not be set: %w", Cause(timeErr))
+		return fmt.Errorf("its time could not be set: %w", timeErr)
 	}
 	return nil
 }
@@ -136,11 +168,14 @@ type File struct {
 // Create makes a file. It fails with [fs.ErrExist] if the name is taken.
 func (d Dir) Create(name string, mode uint32) (file File, err error) {
 	err = do("create", func() error {
-		file.file, err = d.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fs.FileMode(mode))
+		file.file, err = d.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fs.FileMode(mode).Perm())
 		return Cause(err)
 	})
 	return file, err
 }
+
+// Hold does nothing, as nothing is swept on this system.
+func (File) Hold() {}
 
 func (f File) Write(p []byte) (n int, err error) {
 	err = do("write", func() error {
@@ -175,5 +210,5 @@ func (f File) Finish(d Dir, name string, a Attributes) (id ID, flaw, err error) 
 	if err := f.Close(); err != nil {
 		return ID{}, nil, err
 	}
-	return d.id(name), d.Restore(name, a, false), nil
+	return d.id(name), d.Restore(name, a, 0), nil
 }

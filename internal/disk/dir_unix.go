@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path/filepath"
 	"time"
 
@@ -41,6 +42,19 @@ func (d Dir) open(name string) (Dir, error) {
 	return Dir{fd, filepath.Join(d.path, name)}, err
 }
 
+// above opens the folder that holds d, if that has the given ID.
+func (d Dir) above(id ID) (Dir, bool) {
+	dir, err := d.open("..")
+	if err != nil {
+		return Dir{}, false
+	}
+	if status, err := dir.Lstat("."); err != nil || status.ID != id {
+		dir.Close()
+		return Dir{}, false
+	}
+	return dir, true
+}
+
 // Close closes the folder.
 func (d Dir) Close() {
 	_ = unix.Close(d.fd) // nothing was written through it
@@ -49,19 +63,26 @@ func (d Dir) Close() {
 // sync makes a rename last, where the file system can.
 func (d Dir) sync() {
 	if fd, err := openAt(d.fd, ".", unix.O_RDONLY, 0); err == nil {
-		_ = unix.Fsync(fd)
+		_ = retry(func() error { return unix.Fsync(fd) })
 		_ = unix.Close(fd)
 	}
+}
+
+var fileTypes = map[uint32]fs.FileMode{
+	unix.S_IFDIR: fs.ModeDir, unix.S_IFLNK: fs.ModeSymlink, unix.S_IFIFO: fs.ModeNamedPipe,
+	unix.S_IFSOCK: fs.ModeSocket, unix.S_IFBLK: fs.ModeDevice, unix.S_IFCHR: fs.ModeDevice,
 }
 
 //nolint:unconvert // the fields' types differ from system to system
 func statusOf(stat *unix.Stat_t) Status {
 	return Status{
-		ID:    ID{uint64(stat.Dev), stat.Ino},
-		IsDir: stat.Mode&unix.S_IFMT == unix.S_IFDIR,
-		Mode:  uint32(stat.Mode) & 0o7777,
-		UID:   stat.Uid,
-		GID:   stat.Gid,
+		ID:      ID{uint64(stat.Dev), stat.Ino},
+		Type:    fileTypes[uint32(stat.Mode)&unix.S_IFMT],
+		Size:    stat.Size,
+		ModTime: time.Unix(stat.Mtim.Unix()),
+		Mode:    uint32(stat.Mode) & 0o7777,
+		UID:     stat.Uid,
+		GID:     stat.Gid,
 	}
 }
 
@@ -111,45 +132,54 @@ func (d Dir) renameExclusive(from, to string) error {
 
 // Chmod sets the permission bits of a file or folder.
 func (d Dir) Chmod(name string, mode uint32) error {
-	err := unix.Fchmodat(d.fd, name, mode, unix.AT_SYMLINK_NOFOLLOW)
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EPERM) { // Linux before 6.6, or a sandbox
-		return unix.Fchmodat(d.fd, name, mode, 0)
-	}
-	return err
+	return retry(func() error {
+		err := unix.Fchmodat(d.fd, name, mode, unix.AT_SYMLINK_NOFOLLOW)
+		if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EPERM) { // Linux before 6.6, or a sandbox
+			return unix.Fchmodat(d.fd, name, mode, 0)
+		}
+		return err
+	})
 }
 
-// Restore gives attributes to what has the name. A symlink has no mode of its own.
-func (d Dir) Restore(name string, a Attributes, symlink bool) error {
+// SetModTime sets the modification time.
+func (d Dir) SetModTime(name string, t time.Time) error {
+	modTime, err := unix.TimeToTimespec(t)
+	if err != nil {
+		return err
+	}
+	times := []unix.Timespec{unix.NsecToTimespec(time.Now().UnixNano()), modTime}
+	return retry(func() error { return unix.UtimesNanoAt(d.fd, name, times, unix.AT_SYMLINK_NOFOLLOW) })
+}
+
+// Restore gives attributes to what has the name and type. A symlink has no mode of its own.
+func (d Dir) Restore(name string, a Attributes, kind fs.FileMode) error {
 	chown := func() error { return unix.Fchownat(d.fd, name, int(a.UID), int(a.GID), unix.AT_SYMLINK_NOFOLLOW) }
 	chmod := func(mode uint32) error {
-		if symlink {
+		if kind == fs.ModeSymlink {
 			return nil
 		}
 		return d.Chmod(name, mode)
 	}
-	return d.restore(name, a, chown, chmod)
+	setXattr := func(xattr string, value []byte) error { return d.setXattr(name, kind.IsDir(), xattr, value) }
+	return d.restore(name, a, chown, chmod, setXattr)
 }
 
 // restore does all that it can, and returns the first failure.
-func (d Dir) restore(name string, a Attributes, chown func() error, chmod func(uint32) error) (first error) {
+func (d Dir) restore(name string, a Attributes, chown func() error, chmod func(uint32) error, setXattr func(string, []byte) error) (first error) {
 	note := func(what string, err error) {
 		if err != nil && first == nil {
 			first = fmt.Errorf("its %s could not be set: %w", what, err)
 		}
 	}
 	if a.Owned {
-		note("owner", chown())
+		note("owner", retry(chown))
 	}
 	if !a.Owned || first != nil {
 		a.Mode &^= unix.S_ISUID | unix.S_ISGID
 	}
-	note("mode", chmod(a.Mode))
-	modTime, err := unix.TimeToTimespec(a.ModTime)
-	if err == nil {
-		times := []unix.Timespec{unix.NsecToTimespec(time.Now().UnixNano()), modTime}
-		err = unix.UtimesNanoAt(d.fd, name, times, unix.AT_SYMLINK_NOFOLLOW)
-	}
-	note("time", err)
+	note("extended attributes", setXattrs(a.Xattrs, setXattr)) // after the owner, whose change drops capabilities
+	note("time", d.SetModTime(name, a.ModTime))
+	note("mode", retry(func() error { return chmod(a.Mode) })) // last, as it ends the mark of Unfinished
 	return first
 }
 
@@ -183,7 +213,11 @@ func (f File) Write(p []byte) (written int, err error) {
 
 // Extend adds a hole of n bytes to the end of the file.
 func (f File) Extend(n int64) error {
-	size, err := unix.Seek(f.fd, n, io.SeekCurrent)
+	var size int64
+	err := retry(func() (err error) {
+		size, err = unix.Seek(f.fd, n, io.SeekCurrent)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -222,11 +256,11 @@ func (f File) Finish(d Dir, name string, a Attributes) (id ID, flaw, err error) 
 		return unix.Fchown(f.fd, int(a.UID), int(a.GID))
 	}
 	chmod := func(mode uint32) error {
-		if now.Mode == mode {
+		if now.Mode == mode && len(a.Xattrs) == 0 { // an ACL changes it
 			return nil
 		}
 		return unix.Fchmod(f.fd, mode)
 	}
-	flaw = d.restore(name, a, chown, chmod)
+	flaw = d.restore(name, a, chown, chmod, func(xattr string, value []byte) error { return unix.Fsetxattr(f.fd, xattr, value, 0) })
 	return now.ID, flaw, f.Close()
 }

@@ -8,10 +8,13 @@ import (
 	"io"
 	"io/fs"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/antidictionary/dcar/format"
 )
 
 // An ID tells one file from another, whatever names it goes by.
@@ -19,15 +22,23 @@ type ID struct {
 	device, inode uint64
 }
 
+// SameDevice reports whether two files are on one file system, as far as is known.
+func (id ID) SameDevice(other ID) bool {
+	return id.device == other.device
+}
+
 // A Status describes something that is on disk.
 type Status struct {
 	ID       ID
-	IsDir    bool
+	Type     fs.FileMode // only its type bits
+	Size     int64
+	ModTime  time.Time
 	Mode     uint32 // the twelve Unix permission bits
 	UID, GID uint32
 }
 
-// Details is what the system knows of a file beyond its [fs.FileInfo].
+// Details is what the system knows of a file beyond its [fs.FileInfo]. Of its
+// Status, only the ID and the owner are set.
 type Details struct {
 	Status
 	HasOwner bool
@@ -35,6 +46,10 @@ type Details struct {
 	Linked bool
 	// Sparse says that the file takes less room than its size, so it may have holes.
 	Sparse bool
+	// Allocated is the room that it takes.
+	Allocated int64
+	// Touched is when it was last made, changed or moved, as far as the system tells.
+	Touched time.Time
 }
 
 // Attributes are what is restored of an entry beside its content.
@@ -44,7 +59,8 @@ type Attributes struct {
 	UID, GID uint32
 	// Owned says to set the owner. The set-uid and set-gid bits are set only once
 	// that is done, or they would lend the rights of whoever unpacks.
-	Owned bool
+	Owned  bool
+	Xattrs []format.Xattr
 }
 
 // ErrNotDir means that a path leads through a symlink or a file.
@@ -53,17 +69,32 @@ var ErrNotDir = errors.New("a symlink or file stands where its folder should")
 // Fatal reports whether err is about the disk rather than one name on it, so that
 // going on is of no use.
 func Fatal(err error) bool {
-	for _, fatal := range [...]error{syscall.ENOSPC, syscall.EDQUOT, syscall.EROFS, syscall.EIO} {
-		if errors.Is(err, fatal) {
-			return true
-		}
-	}
-	return false
+	return isAny(err, unwritable) || isAny(err, unreadable)
 }
+
+// Unreadable reports whether err is what a bad sector gives.
+func Unreadable(err error) bool {
+	return isAny(err, unreadable)
+}
+
+// ClosedPipe reports whether err says that a pipe's reader has gone.
+func ClosedPipe(err error) bool {
+	return isAny(err, closedPipe)
+}
+
+func isAny(err error, targets []error) bool {
+	return slices.ContainsFunc(targets, func(target error) bool { return errors.Is(err, target) })
+}
+
+// Unfinished is the sticky bit. It is of no other use on a file or a private
+// folder, so it marks those that an unpack is still filling, or was when it was killed.
+const Unfinished = 0o1000
+
+const tempPrefix, tempSuffix = ".dcar-", ".tmp"
 
 // TempName returns a name for something that is not yet whole.
 func TempName() string {
-	return ".dcar-" + strconv.FormatUint(rand.Uint64(), 36) + ".tmp"
+	return tempPrefix + strconv.FormatUint(rand.Uint64(), 36) + tempSuffix
 }
 
 // Fault lets tests fail or watch each call that changes the disk.
@@ -71,12 +102,14 @@ var Fault atomic.Pointer[func(operation string) error]
 
 // do makes one call that changes the disk, again if a signal interrupts it.
 func do(operation string, call func() error) error {
-	if fault := Fault.Load(); fault != nil {
-		if err := (*fault)(operation); err != nil {
-			return err
+	return retry(func() error {
+		if fault := Fault.Load(); fault != nil {
+			if err := (*fault)(operation); err != nil {
+				return err
+			}
 		}
-	}
-	return retry(call)
+		return call()
+	})
 }
 
 func retry(call func() error) error {

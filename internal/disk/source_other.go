@@ -5,15 +5,36 @@ package disk
 import (
 	"io/fs"
 	"os"
+	"path/filepath"
 )
 
-// Describe returns no details on this system.
-func Describe(fs.FileInfo) Details {
-	return Details{}
+// Describe returns few details on this system.
+func Describe(info fs.FileInfo) Details {
+	return Details{Touched: info.ModTime()}
+}
+
+// Lstat is [os.Lstat].
+func Lstat(path string) (fs.FileInfo, error) {
+	return os.Lstat(path)
+}
+
+// Stat is [os.Stat].
+func Stat(path string) (fs.FileInfo, error) {
+	return os.Stat(path)
+}
+
+// Readlink returns a symlink's target, with slashes between its elements.
+func Readlink(path string) (string, error) {
+	target, err := os.Readlink(path)
+	return filepath.ToSlash(target), err
+}
+
+func openFolder(path string) (*os.File, error) {
+	return os.Open(path)
 }
 
 // OpenSource opens a file for reading.
-func OpenSource(path string) (*os.File, error) {
+func OpenSource(path string, _ bool) (*os.File, error) {
 	return os.Open(path)
 }
 
@@ -21,4 +42,9 @@ func OpenSource(path string) (*os.File, error) {
 // system is all of it.
 func NextData(_ *os.File, offset, size int64) (start, end int64) {
 	return offset, size
+}
+
+// Umask returns the permissions that new files are denied.
+func Umask() fs.FileMode {
+	return 0o022
 }

@@ -6,13 +6,24 @@ import (
 	"strings"
 )
 
-// A Tree reaches the folders under a root. It keeps those of the last path open,
-// so entries that come in order cost no walk from the root.
+// mostOpen is how many folders below its root a Tree keeps open.
+const mostOpen = 4
+
+// A Tree reaches the folders under a root. It keeps the last few of the last path
+// open, so entries that come in order cost no walk from the root, and a path of
+// any depth costs only a few descriptors.
 type Tree struct {
-	// open[0] is the root, and open[i+1] is the folder names[i] in open[i].
-	open  []Dir
-	names []string
-	path  string // names, joined
+	path string
+	// levels[0] is the root, and the others are the folders of path. Those from 1 up
+	// to but not including firstOpen are closed.
+	levels    []level
+	firstOpen int
+}
+
+type level struct {
+	dir Dir
+	end int // of its name in the path
+	id  ID  // set when it is closed, to know it again
 }
 
 // OpenTree returns the tree under root, which may itself be a symlink.
@@ -21,7 +32,7 @@ func OpenTree(root string) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Tree{open: []Dir{dir}}, nil
+	return &Tree{levels: []level{{dir: dir}}, firstOpen: 1}, nil
 }
 
 // Parent returns the folder that holds path, valid until the next call, and
@@ -30,49 +41,78 @@ func OpenTree(root string) (*Tree, error) {
 func (t *Tree) Parent(path string, made func(path string)) (Dir, string, error) {
 	slash := strings.LastIndexByte(path, '/')
 	if parent := path[:max(0, slash)]; parent != t.path {
+		t.leave(t.shared(parent))
 		err := t.enter(parent, made)
-		if t.path = strings.Join(t.names, "/"); err != nil {
+		if t.path = parent[:t.top().end]; err != nil {
 			return Dir{}, "", err
 		}
 	}
-	return t.open[len(t.names)], path[slash+1:], nil
+	return t.top().dir, path[slash+1:], nil
+}
+
+func (t *Tree) top() *level {
+	return &t.levels[len(t.levels)-1]
+}
+
+// shared returns how many folders path has in common with the last one.
+func (t *Tree) shared(path string) (depth int) {
+	for start := 0; depth+1 < len(t.levels); depth++ {
+		end := t.levels[depth+1].end
+		if end > len(path) || path[start:end] != t.path[start:end] || end < len(path) && path[end] != '/' {
+			break
+		}
+		start = end
+	}
+	return depth
+}
+
+// leave climbs to depth, or to the root if a folder on the way cannot be had again.
+func (t *Tree) leave(depth int) {
+	for top := len(t.levels) - 1; top > depth; top-- {
+		if above := &t.levels[top-1]; top == t.firstOpen && depth > 0 {
+			var ok bool
+			if above.dir, ok = t.levels[top].dir.above(above.id); ok {
+				t.firstOpen--
+			} else {
+				depth = 0
+			}
+		}
+		if top >= t.firstOpen {
+			t.levels[top].dir.Close()
+		}
+	}
+	t.levels, t.firstOpen = t.levels[:depth+1], min(t.firstOpen, max(1, depth))
 }
 
 func (t *Tree) enter(path string, made func(string)) error {
-	var names []string
-	if path != "" {
-		names = strings.Split(path, "/")
-	}
-	shared := 0
-	for shared < min(len(names), len(t.names)) && names[shared] == t.names[shared] {
-		shared++
-	}
-	t.leave(shared)
-	for i := shared; i < len(names); i++ {
-		dir, err := t.open[i].open(names[i])
+	for t.top().end < len(path) {
+		start := t.top().end + min(1, t.top().end)
+		name, _, _ := strings.Cut(path[start:], "/")
+		dir, err := t.top().dir.open(name)
 		if errors.Is(err, fs.ErrNotExist) && made != nil {
-			if err = t.open[i].Mkdir(names[i], 0o777); err == nil {
-				made(strings.Join(names[:i+1], "/"))
-				dir, err = t.open[i].open(names[i])
+			if err = t.top().dir.Mkdir(name, 0o777); err == nil {
+				made(path[:start+len(name)])
+			}
+			if err == nil || errors.Is(err, fs.ErrExist) { // another process may have been quicker
+				dir, err = t.top().dir.open(name)
 			}
 		}
 		if err != nil {
 			return err
 		}
-		t.open, t.names = append(t.open, dir), append(t.names, names[i])
+		if t.levels = append(t.levels, level{dir: dir, end: start + len(name)}); len(t.levels)-t.firstOpen > mostOpen {
+			oldest := &t.levels[t.firstOpen]
+			status, _ := oldest.dir.Lstat(".") // without its ID it is reached from the root
+			oldest.id = status.ID
+			oldest.dir.Close()
+			t.firstOpen++
+		}
 	}
 	return nil
-}
-
-func (t *Tree) leave(depth int) {
-	for _, dir := range t.open[depth+1:] {
-		dir.Close()
-	}
-	t.open, t.names = t.open[:depth+1], t.names[:depth]
 }
 
 // Close closes every folder.
 func (t *Tree) Close() {
 	t.leave(0)
-	t.open[0].Close()
+	t.top().dir.Close()
 }

@@ -2,60 +2,73 @@
 package compare
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"strings"
+	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/selection"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/glob"
 )
+
+// Options say what to compare with. The first three are archive.VerifyOptions' own.
+type Options struct {
+	Dir      string
+	Complete bool
+	Exclude  []string
+	// Self describes the archive's own file, if that is known.
+	Self fs.FileInfo
+}
 
 // A comparer is the sink that compares entries with what is on disk.
 type comparer struct {
+	Options
 	reporter *report.Reporter
-	dir      string
+	exclude  glob.Set
 	buffer   []byte
-	seen     map[string]bool
-	folders  []string
+	// seen holds the types of the entries so far, and folders those that are folders on disk too.
+	seen    map[string]entry.Type
+	folders []string
+	// newest is the latest time of an entry.
+	newest time.Time
 }
 
-// Against compares the entries of a traversal with what is in dir.
-func Against(ctx context.Context, p *reading.Traversal, dir string) error {
-	if _, err := os.Stat(dir); err != nil {
-		return report.About(dir, disk.Cause(err))
+// Against compares the entries of a traversal with what is in a folder.
+func Against(ctx context.Context, p *reading.Traversal, opts Options) error {
+	if _, err := disk.Stat(opts.Dir); err != nil {
+		return report.About(opts.Dir, disk.Cause(err))
 	}
-	c := &comparer{reporter: p.Reporter, dir: dir, buffer: make([]byte, 256<<10), seen: map[string]bool{}}
+	c := &comparer{Options: opts, reporter: p.Reporter, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
+	if c.Self != nil && !c.Self.Mode().IsRegular() {
+		c.Self = nil
+	}
+	if err := selection.AddFilters(&c.exclude, opts.Exclude...); err != nil {
+		return err
+	}
 	if err := p.Assemble(ctx, c); err != nil {
 		return err
 	}
-	for _, folder := range c.folders {
-		children, _ := os.ReadDir(c.onDisk(folder)) // one that is missing has been reported
-		for _, child := range children {
-			if path := folder + "/" + child.Name(); !c.seen[path] && c.reporter.LossOf(path) == nil {
-				c.reporter.Warn(report.Notice, path, errors.New("it is on disk, but not in the archive"))
-			}
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return c.findUnarchived(ctx)
 }
 
+// onDisk does not clean the path, which would change where ".." leads after a symlink.
 func (c *comparer) onDisk(path string) string {
-	return filepath.Join(c.dir, filepath.FromSlash(path))
+	return strings.TrimSuffix(c.Dir, "/") + "/" + path
 }
 
 // finish counts an entry as sound, and reports its difference, if any.
 func (c *comparer) finish(e entry.Entry, difference error) {
-	c.seen[e.Path] = true
+	if c.seen[e.Path] = e.Type; e.ModTime.After(c.newest) {
+		c.newest = e.ModTime
+	}
 	if difference != nil {
 		c.reporter.Warn(report.Differs, e.Path, disk.Cause(difference))
 	} else if e.Type == entry.Dir {
@@ -69,37 +82,56 @@ func (c *comparer) Put(ctx context.Context, e entry.Entry, content []byte) error
 		c.finish(e, c.compareNode(ctx, e))
 		return ctx.Err()
 	}
-	s := c.openFile(ctx, e.Path)
+	s := c.openFile(ctx, e)
 	if err := s.Write(content); err != nil {
 		return report.Join(err, s.Abort(err))
 	}
 	return s.Commit(e)
 }
 
-func (c *comparer) lstat(path string) (fs.FileInfo, error) {
-	if err := disk.CheckPath(path); err != nil {
-		return nil, err
+// stat describes what is on disk for an entry. That is what a symlink leads to if
+// packing seems to have followed it.
+func (c *comparer) stat(e entry.Entry) (info fs.FileInfo, followed bool, err error) {
+	if err := disk.CheckPath(e.Path); err != nil {
+		return nil, false, err
 	}
-	info, err := os.Lstat(c.onDisk(path))
+	info, err = disk.Lstat(c.onDisk(e.Path))
 	if errors.Is(err, fs.ErrNotExist) {
 		err = report.Wrap("it is not on disk", fs.ErrNotExist)
 	}
-	return info, err
+	if err != nil || e.Type == entry.Symlink || disk.ModeOf(info)&fs.ModeSymlink == 0 {
+		return info, false, err
+	}
+	target, err := disk.Stat(c.onDisk(e.Path))
+	if err == nil && (c.Self != nil && c.predates(info) || c.Self == nil && target.ModTime().Equal(e.ModTime)) {
+		return target, true, nil
+	}
+	return info, false, nil
+}
+
+// predates reports whether a file was already as it is when the archive was written.
+// Of an archive in a pipe it is known only that it is no older than its entries.
+func (c *comparer) predates(info fs.FileInfo) bool {
+	if c.Self == nil {
+		return !disk.Describe(info).Touched.After(c.newest)
+	}
+	return !disk.Describe(info).Touched.After(c.Self.ModTime())
 }
 
 func (c *comparer) compareNode(ctx context.Context, e entry.Entry) error {
-	info, err := c.lstat(e.Path)
+	if e.Type == entry.HardLink {
+		return c.compareHardLink(ctx, e)
+	}
+	info, _, err := c.stat(e)
 	switch {
 	case err != nil:
 		return err
-	case e.Type == entry.HardLink:
-		return c.compareHardLink(ctx, e, info)
-	case info.Mode().Type() != e.Type.ModeBits():
+	case disk.ModeOf(info).Type() != e.Type.ModeBits():
 		return fmt.Errorf("on disk it is not a %v", e.Type)
 	case e.Type == entry.Symlink:
-		target, err := os.Readlink(c.onDisk(e.Path))
+		target, err := disk.Readlink(c.onDisk(e.Path))
 		if err == nil && target != e.Target {
-			err = fmt.Errorf("on disk it points to %s", report.Escape(target))
+			err = fmt.Errorf("on disk it points to %s", report.Name(target))
 		}
 		return err
 	}
@@ -107,113 +139,35 @@ func (c *comparer) compareNode(ctx context.Context, e entry.Entry) error {
 }
 
 // compareHardLink accepts a copy of the target too.
-func (c *comparer) compareHardLink(ctx context.Context, e entry.Entry, info fs.FileInfo) error {
-	differs := fmt.Errorf("on disk it is not the same as %s", report.Escape(e.Target))
-	target, err := c.lstat(e.Target)
+func (c *comparer) compareHardLink(ctx context.Context, link entry.Entry) error {
+	e := entry.Entry{Path: link.Path, Type: c.seen[link.Target], ModTime: link.ModTime}
+	info, _, err := c.stat(e)
+	if err != nil {
+		return err
+	}
+	differs := fmt.Errorf("on disk it is not the same as %s", report.Name(link.Target))
+	target, followed, err := c.stat(entry.Entry{Path: link.Target, Type: e.Type, ModTime: e.ModTime})
 	switch {
 	case err == nil && os.SameFile(info, target):
 		return nil
-	case err != nil || !target.Mode().IsRegular():
+	case err != nil || !e.Type.Linkable():
+		return differs
+	case e.Type != entry.File:
+		if e.Target, _ = disk.Readlink(c.onDisk(link.Target)); c.compareNode(ctx, e) != nil {
+			return differs
+		}
+		return nil
+	case !disk.ModeOf(target).IsRegular():
 		return differs
 	}
-	original, err := disk.OpenSource(c.onDisk(e.Target))
+	original, err := disk.OpenSource(c.onDisk(link.Target), followed)
 	if err != nil {
 		return differs
 	}
 	defer func() { _ = original.Close() }() // it was only read
-	s := c.openFile(ctx, e.Path)
+	s := c.openFile(ctx, e)
 	if _, err := io.Copy(contentWriter{s}, original); s.close() != nil || err != nil {
 		return differs
 	}
-	return nil
-}
-
-func (c *comparer) Open(ctx context.Context, e entry.Entry) (reading.Stream, error) {
-	return c.openFile(ctx, e.Path), nil
-}
-
-func (c *comparer) openFile(ctx context.Context, path string) *comparison {
-	s := &comparison{comparer: c, ctx: ctx}
-	info, err := c.lstat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		err = errors.New("on disk it is not a file")
-	}
-	if err == nil {
-		s.size = info.Size()
-		s.file, err = disk.OpenSource(c.onDisk(path))
-	}
-	s.difference = err
-	return s
-}
-
-// A comparison is the stream that compares one file. It stops reading at the
-// first difference.
-type comparison struct {
-	*comparer
-	ctx          context.Context
-	file         *os.File
-	offset, size int64
-	difference   error
-}
-
-var errLength = errors.New("on disk it has another size")
-
-// contentWriter makes a comparison an [io.Writer].
-type contentWriter struct{ *comparison }
-
-func (w contentWriter) Write(p []byte) (int, error) {
-	return len(p), w.comparison.Write(p)
-}
-
-func (s *comparison) Write(p []byte) error {
-	for len(p) > 0 && s.difference == nil && s.ctx.Err() == nil {
-		chunk := s.buffer[:min(len(p), len(s.buffer))]
-		switch _, err := s.file.ReadAt(chunk, s.offset); {
-		case errors.Is(err, io.EOF):
-			s.difference = errLength
-		case err != nil:
-			s.difference = err
-		case !bytes.Equal(chunk, p[:len(chunk)]):
-			s.difference = errors.New("on disk it has other content")
-		}
-		p, s.offset = p[len(chunk):], s.offset+int64(len(chunk))
-	}
-	return s.ctx.Err()
-}
-
-// Skip reads only those parts of the hole that are not holes on disk too.
-func (s *comparison) Skip(n int64) error {
-	end := s.offset + n
-	if s.difference == nil && end > s.size {
-		s.difference = errLength
-	}
-	for s.difference == nil && s.offset < end {
-		var dataEnd int64
-		s.offset, dataEnd = disk.NextData(s.file, s.offset, end)
-		if err := entry.WriteZeros(s.ctx, dataEnd-s.offset, s.Write); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// close returns the difference, if there is one.
-func (s *comparison) close() error {
-	if s.file != nil {
-		_ = s.file.Close() // it was only read
-	}
-	if s.difference == nil && s.offset != s.size {
-		return errLength
-	}
-	return s.difference
-}
-
-func (s *comparison) Commit(e entry.Entry) error {
-	s.finish(e, s.close())
-	return nil
-}
-
-func (s *comparison) Abort(error) error {
-	_ = s.close()
 	return nil
 }

@@ -5,8 +5,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io/fs"
 	"os"
 	"strings"
+	"sync"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
@@ -17,27 +19,36 @@ import (
 
 // Options have the fields of archive.UnpackOptions, which documents them.
 type Options struct {
-	Overwrite, SkipExisting bool
-	StripComponents         int
-	MaxSize                 int64
+	Overwrite, SkipExisting                          bool
+	StripComponents                                  int
+	MaxSize                                          int64
+	NoSameOwner, NoSamePermissions, NoXattrs, DryRun bool
 }
 
 // Unpack makes inside dir the entries of a that s selects.
 func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, s *selection.Selector, dir string, opts Options) error {
 	u := &unpacker{
 		Options: opts, reporter: reporter, dir: cmp.Or(dir, "."), isRoot: os.Geteuid() == 0,
+		isPipe: a.IsPipe(), linkGroups: map[string]*linkGroup{}, skipped: map[string]likeness{}, standsFor: map[string]string{},
+		folders: folderSet{kept: map[string]*folder{}, onTheWay: map[string]entry.Entry{}}, swept: map[string]bool{},
 		made: map[string]madeEntry{}, ours: map[disk.ID]struct{}{}, waitingLinks: map[string][]entry.Entry{},
 	}
+	if opts.NoSamePermissions {
+		u.umask = disk.Umask()
+	}
 	defer u.close()
-	return u.run(ctx, &reading.Traversal{Archive: a, Reporter: reporter, Decodes: true, MaxSize: opts.MaxSize}, s)
+	// Only a traversal that decodes can count the files in a pipe against MaxSize.
+	decodes := !opts.DryRun || u.isPipe && opts.MaxSize > 0
+	return u.run(ctx, &reading.Traversal{Archive: a, Reporter: reporter, Decodes: decodes, MaxSize: opts.MaxSize}, s)
 }
 
 // An unpacker is the sink that writes entries to disk.
 type unpacker struct {
 	Options
-	reporter *report.Reporter
-	dir      string
-	isRoot   bool
+	reporter       *report.Reporter
+	dir            string
+	isRoot, isPipe bool
+	umask          fs.FileMode
 	// tree is opened when the first entry comes. Hard links find their targets
 	// through linkTree.
 	tree, linkTree *disk.Tree
@@ -46,8 +57,18 @@ type unpacker struct {
 	// are, which shows when two paths are one name to the file system.
 	made map[string]madeEntry
 	ours map[disk.ID]struct{}
-	// folders get their attributes last, when nothing more is made in them.
-	folders []folder
+	// swept holds the folders that have been rid of stale temporary files.
+	swept   map[string]bool
+	folders folderSet
+	// unselected holds the paths of the folders that are read only in case something
+	// below them is selected. The traversal adds to it while it runs ahead.
+	unselected sync.Map
+
+	linkGroups map[string]*linkGroup // by target
+	// skipped holds what each entry that was on disk already should be like.
+	skipped map[string]likeness
+	// standsFor holds the target of each link that is made as a file of its own.
+	standsFor map[string]string
 	// waitingLinks holds, by target, the hard links whose targets were not made.
 	waitingLinks map[string][]entry.Entry
 }
@@ -57,32 +78,53 @@ type madeEntry struct {
 	kind entry.Type
 	// stripped is what StripComponents took from the front of the entry's path.
 	stripped string
+	// implied says that it is a folder which has had no entry.
+	implied bool
 }
 
 func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.Selector) error {
 	var selected, kept bool
 	p.Wants = func(path string, folder bool) bool {
-		if !s.Wants(path, folder) {
-			return false
-		}
 		keeps := u.strip(path) != ""
+		if !s.Wants(path, folder) {
+			if folder && keeps {
+				u.unselected.Store(path, nil)
+			}
+			return folder && keeps
+		}
 		selected, kept = true, kept || keeps
 		return keeps
 	}
 	err := p.Prepare(ctx, s.SelectsAll() && u.StripComponents == 0)
+	var sink reading.Sink = u
+	if err == nil && u.DryRun {
+		sink, err = reading.ListSink(u.rehearse), u.openTreeToLook()
+	}
 	if err == nil {
-		err = p.Assemble(ctx, u)
+		err = p.Assemble(ctx, sink)
 	}
 	if err == nil && selected && !kept {
 		u.notice("", errors.New("nothing was unpacked: no path has more components than are stripped"))
+	}
+	if u.DryRun {
+		return err
 	}
 	if err == nil {
 		err = u.makeWaitingLinks(ctx, p)
 	}
 	if err == nil {
+		u.rejoin(ctx)
 		err = u.openTree()
 	}
 	return cmp.Or(err, u.finishFolders(ctx))
+}
+
+func (u *unpacker) isSelected(e entry.Entry) bool {
+	if e.Type != entry.Dir {
+		return true
+	}
+	_, unselected := u.unselected.Load(e.Path)
+	return !unselected
 }
 
 func (u *unpacker) openTree() (err error) {
@@ -127,6 +169,8 @@ func (u *unpacker) settle(e entry.Entry, err error) error {
 		u.reporter.Visit(e)
 	case fatal || disk.Fatal(err):
 		return report.About(e.Path, err)
+	case errors.Is(err, errExists) && e.Type.Linkable():
+		u.skipped[e.Path] = u.likenessOf(e)
 	case !errors.Is(err, errPassedOver):
 		u.reporter.Warn(report.Failed, e.Path, err)
 	}
@@ -134,6 +178,10 @@ func (u *unpacker) settle(e entry.Entry, err error) error {
 }
 
 func (u *unpacker) Put(ctx context.Context, e entry.Entry, content []byte) error {
+	if !u.isSelected(e) {
+		u.notice(e.Path, u.passFolder(e))
+		return nil
+	}
 	if err := u.openTree(); err != nil {
 		return err
 	}
@@ -141,17 +189,20 @@ func (u *unpacker) Put(ctx context.Context, e entry.Entry, content []byte) error
 	case entry.File:
 		return u.putFile(ctx, e, content)
 	case entry.Dir:
-		return u.settle(e, u.makeFolder(e))
+		return u.settle(e, u.makeFolder(e, true))
 	case entry.HardLink:
-		return u.settle(e, u.makeHardLink(e, e.Target))
+		return u.settle(e, u.makeHardLink(ctx, e))
 	default:
 		return u.settle(e, u.makeSpecial(e))
 	}
 }
 
 func (u *unpacker) attributes(e entry.Entry) disk.Attributes {
+	if u.NoSamePermissions {
+		e.Mode = e.Mode.Perm() &^ u.umask
+	}
 	a := disk.Attributes{Mode: uint32(entry.UnixMode(e.Mode)), ModTime: e.ModTime}
-	if u.isRoot && e.Owner != nil {
+	if u.isRoot && e.Owner != nil && !u.NoSameOwner {
 		a.Owned, a.UID, a.GID = true, e.Owner.UID, e.Owner.GID
 	}
 	return a

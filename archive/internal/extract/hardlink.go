@@ -2,133 +2,131 @@ package extract
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"maps"
-	"slices"
+	"io/fs"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/internal/disk"
 )
 
-// makeHardLink links only to what this unpack made of the target's entry. A file
-// that was there before may have other content.
-func (u *unpacker) makeHardLink(e entry.Entry, target string) error {
-	if !disk.Inside(target) {
-		return fmt.Errorf("it is a hard link to %s: %w", report.Escape(target), disk.ErrUnsafeName)
+// A linkGroup is the names on disk of one target of hard links.
+type linkGroup struct {
+	// sources are what a new name can be linked to: the target, and any copies of it.
+	sources []string
+	// made are the names of what this unpack has made of the target, and kept those
+	// that were there before.
+	made, kept []string
+}
+
+// groupOf returns the group of a target's entry. It has a source if this unpack
+// has made the entry, or has found its twin under its name.
+func (u *unpacker) groupOf(ctx context.Context, target string) *linkGroup {
+	if u.linkGroups[target] == nil {
+		u.linkGroups[target] = &linkGroup{}
 	}
-	path := u.strip(target)
-	if made, ok := u.made[path]; !ok || !made.kind.Linkable() || made.stripped != target[:len(target)-len(path)] {
-		if _, err := u.place(e, true); err != nil {
-			return err
+	group, path := u.linkGroups[target], u.strip(target)
+	if len(group.sources) > 0 {
+		return group
+	}
+	if u.hasMade(target) {
+		group.sources, group.made = []string{path}, []string{path}
+	} else if want, skipped := u.skipped[target]; skipped {
+		delete(u.skipped, target)
+		if got, _, ok := u.likenessAt(ctx, path); ok && got == want {
+			group.sources = []string{path}
 		}
-		u.waitingLinks[target] = append(u.waitingLinks[target], e)
+	}
+	return group
+}
+
+// hasMade reports whether the entry with that path was made, and can have a hard link.
+func (u *unpacker) hasMade(target string) bool {
+	path := u.strip(target)
+	made, ok := u.made[path]
+	return ok && made.kind.Linkable() && made.stripped == target[:len(target)-len(path)]
+}
+
+func checkLinkTarget(e entry.Entry) error {
+	if !disk.Inside(e.Target) {
+		return fmt.Errorf("it is a hard link to %s: %w", report.Name(e.Target), disk.ErrUnsafeName)
+	}
+	return nil
+}
+
+// makeHardLink makes e a link or else a copy. If its target is not on disk, it waits.
+func (u *unpacker) makeHardLink(ctx context.Context, e entry.Entry) error {
+	if err := checkLinkTarget(e); err != nil {
+		return err
+	}
+	group := u.groupOf(ctx, e.Target)
+	s, err := u.place(e, true)
+	switch {
+	case errors.Is(err, errExists):
+		group.kept = append(group.kept, s.path)
+		return err
+	case err != nil:
+		return err
+	case len(group.sources) == 0:
+		u.waitingLinks[e.Target] = append(u.waitingLinks[e.Target], e)
 		return errPassedOver
 	}
-	from, name, err := u.linkTree.Parent(path, nil)
+	for _, source := range group.sources {
+		if err = u.link(e, source); err == nil && len(group.made) > 0 {
+			group.made = append(group.made, s.path)
+		}
+		if err == nil || disk.Fatal(err) {
+			return err
+		}
+	}
+	if copyErr := u.copy(ctx, e, group.sources[0]); copyErr != nil {
+		return fmt.Errorf("it can be neither a hard link (%w) nor a copy: %w", err, copyErr)
+	}
+	u.notice(e.Path, fmt.Errorf("it is a copy of %s, since a hard link cannot be made: %w", report.Name(group.sources[0]), err))
+	// The latest copy is the likeliest to be on the next name's file system.
+	group.sources = []string{group.sources[0], s.path}
+	return nil
+}
+
+func (u *unpacker) link(e entry.Entry, source string) error {
+	from, name, err := u.linkTree.Parent(source, nil)
 	if err != nil {
 		return err
 	}
 	return u.makeNode(e, func(s *destination, at string) error { return s.dir.Link(at, from, name) })
 }
 
-// makeWaitingLinks reads the targets of the waiting links in a second traversal, and makes each
-// under the name of its first link.
-func (u *unpacker) makeWaitingLinks(ctx context.Context, first *reading.Traversal) error {
-	wanted := map[string]bool{}
-	for target, links := range u.waitingLinks {
-		if u.reporter.LossOf(target) == nil {
-			wanted[target], wanted[links[0].Path] = true, true
-		}
-	}
-	if len(wanted) > 0 && !first.Archive.IsPipe() {
-		p := &reading.Traversal{Archive: first.Archive, Reporter: u.reporter, Decodes: true, MaxSize: first.MaxSize, Size: first.Size}
-		p.Wants = func(path string, _ bool) bool { return wanted[path] }
-		if err := p.Prepare(ctx, false); err != nil {
-			return err
-		}
-		if err := p.Assemble(ctx, linkTargetSink{u}); err != nil {
-			return err
-		}
-	}
-	for _, target := range slices.Sorted(maps.Keys(u.waitingLinks)) {
-		u.giveUpLinksTo(target)
-	}
-	return nil
-}
-
-func (u *unpacker) giveUpLinksTo(target string) {
-	cause := fmt.Errorf("it is a hard link to %s, which was not unpacked before it", report.Escape(target))
-	if lost := u.reporter.LossOf(target); lost != nil {
-		cause = report.Wrap(cause.Error(), lost)
-	}
-	for _, link := range u.waitingLinks[target] {
-		u.reporter.Loss(link.Path, cause)
-	}
-	delete(u.waitingLinks, target)
-}
-
-// A linkTargetSink is the sink of the second traversal.
-type linkTargetSink struct{ *unpacker }
-
-// underFirstLink returns e under the name of its first link.
-func (a linkTargetSink) underFirstLink(e entry.Entry) (entry.Entry, bool) {
-	links := a.waitingLinks[e.Path]
-	if len(links) == 0 || !e.Type.Linkable() {
-		return e, false
-	}
-	e.Path = links[0].Path
-	return e, true
-}
-
-// linkOthers links the rest of a target's waiting links to the first.
-func (a linkTargetSink) linkOthers(target string) error {
-	links := a.waitingLinks[target]
-	delete(a.waitingLinks, target)
-	for _, link := range links[1:] {
-		if err := a.settle(link, a.makeHardLink(link, links[0].Path)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (a linkTargetSink) Put(ctx context.Context, e entry.Entry, content []byte) error {
-	if e.Type == entry.HardLink {
-		a.giveUpLinksTo(e.Target) // any that are left come before their target
-	}
-	renamed, ok := a.underFirstLink(e)
-	if !ok {
-		return nil
-	}
-	if err := a.unpacker.Put(ctx, renamed, content); err != nil {
+// copy makes under a link's name what is at source.
+func (u *unpacker) copy(ctx context.Context, link entry.Entry, source string) error {
+	from, name, err := u.linkTree.Parent(source, nil)
+	if err != nil {
 		return err
 	}
-	return a.linkOthers(e.Path)
-}
-
-func (a linkTargetSink) Open(ctx context.Context, e entry.Entry) (reading.Stream, error) {
-	renamed, ok := a.underFirstLink(e)
-	if !ok {
-		return nil, nil
-	}
-	s, err := a.unpacker.Open(ctx, renamed)
-	if s == nil {
-		return nil, err
-	}
-	return linkTargetStream{s, a}, nil
-}
-
-type linkTargetStream struct {
-	reading.Stream
-	sink linkTargetSink
-}
-
-func (s linkTargetStream) Commit(e entry.Entry) error {
-	renamed, _ := s.sink.underFirstLink(e)
-	if err := s.Stream.Commit(renamed); err != nil {
+	status, err := from.Lstat(name)
+	if err != nil {
 		return err
 	}
-	return s.sink.linkOthers(e.Path)
+	e := entry.Entry{Path: link.Path, Mode: entry.GoMode(uint16(status.Mode)), ModTime: status.ModTime}
+	if e.Owner = (&entry.Owner{UID: status.UID, GID: status.GID}); status.Type == fs.ModeNamedPipe {
+		e.Type = entry.FIFO
+	}
+	u.standsFor[e.Path] = link.Target
+	if status.Type == fs.ModeSymlink {
+		e.Type = entry.Symlink
+		if e.Target, err = from.Readlink(name); err != nil {
+			return err
+		}
+	}
+	if e.Type != entry.File {
+		return u.makeSpecial(e)
+	}
+	f, err := u.create(ctx, e, false)
+	if err != nil {
+		return err
+	}
+	if err := pour(from, name, status.Size, f); err != nil {
+		return report.Join(err, f.Abort(err))
+	}
+	return f.finish(e)
 }

@@ -47,7 +47,9 @@ func (u *unpacker) Open(ctx context.Context, e entry.Entry) (reading.Stream, err
 		return nil, err
 	}
 	f, err := u.create(ctx, e, false)
-	if err != nil {
+	if errors.Is(err, errExists) {
+		return u.keptStream(ctx, e)
+	} else if err != nil {
 		return nil, u.settle(e, err)
 	}
 	return f, nil
@@ -61,20 +63,27 @@ func (u *unpacker) create(ctx context.Context, e entry.Entry, direct bool) (*new
 		return nil, err
 	}
 	f := &newFile{ctx: ctx, unpacker: u, entry: e, destination: s, at: s.name}
-	mode := uint32(e.Mode.Perm())
-	if !direct || u.isRoot && e.Owner != nil && *e.Owner != (entry.Owner{}) {
-		mode &= ownerOnly // until it is whole and has its group
+	a := u.attributes(e)
+	mode := a.Mode&0o777 | disk.Unfinished
+	if !direct || a.UID != 0 || a.GID != 0 || len(a.Xattrs) > 0 {
+		mode = 0o600 | disk.Unfinished // until it is whole, and has its group and its ACL
 	}
 	if direct {
 		if f.file, err = s.dir.Create(f.at, mode); !errors.Is(err, fs.ErrExist) {
 			return f, err
 		}
 	}
-	if err := u.probe(s); err != nil {
+	if err := u.probe(e, s); err != nil {
 		return nil, err
 	}
+	if parent := parentOf(s.path); !u.swept[parent] {
+		u.swept[parent] = true
+		s.dir.Sweep()
+	}
 	f.at = disk.TempName()
-	f.file, err = s.dir.Create(f.at, mode)
+	if f.file, err = s.dir.Create(f.at, mode); err == nil {
+		f.file.Hold()
+	}
 	return f, err
 }
 
@@ -100,6 +109,11 @@ func (f *newFile) Skip(n int64) error {
 }
 
 func (f *newFile) Commit(e entry.Entry) error {
+	return f.unpacker.settle(e, f.finish(e))
+}
+
+// finish gives the file its attributes and its name.
+func (f *newFile) finish(e entry.Entry) error {
 	u, s := f.unpacker, f.destination
 	id, flaw, err := f.file.Finish(s.dir, f.at, u.attributes(e))
 	if err != nil {
@@ -113,7 +127,7 @@ func (f *newFile) Commit(e entry.Entry) error {
 		u.claim(e, s, id)
 		u.notice(e.Path, flaw)
 	}
-	return u.settle(e, err)
+	return err
 }
 
 func (f *newFile) Abort(error) error {

@@ -1,12 +1,9 @@
 package extract
 
 import (
-	"context"
 	"errors"
+	"fmt"
 	"io/fs"
-	"slices"
-	"strings"
-	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/internal/disk"
@@ -15,8 +12,10 @@ import (
 var (
 	// errPassedOver means that an entry was not made, and that there is nothing to say.
 	errPassedOver = errors.New("passed over")
-	errClash      = errors.New("another entry was unpacked under what is the same name on this disk")
-	errIsFolder   = errors.New("a folder has its name")
+	// errExists is errPassedOver for an entry whose name is taken, and is to stay so.
+	errExists   = fmt.Errorf("%w, as it exists", errPassedOver)
+	errClash    = errors.New("another entry was unpacked under what is the same name on this disk")
+	errIsFolder = errors.New("a folder has its name")
 )
 
 // A destination is where an entry goes.
@@ -34,16 +33,22 @@ func (u *unpacker) place(e entry.Entry, probe bool) (*destination, error) {
 	s := &destination{path: u.strip(e.Path)}
 	err := disk.CheckPath(s.path)
 	if err == nil {
-		s.dir, s.name, err = u.tree.Parent(s.path, func(path string) { u.made[path] = madeEntry{kind: entry.Dir} })
+		err = u.makeFoldersAbove(e.Path)
+	}
+	if err == nil {
+		s.dir, s.name, err = u.tree.Parent(s.path, func(path string) {
+			u.made[path] = madeEntry{kind: entry.Dir, implied: true}
+			u.filled(path)
+		})
 	}
 	if err == nil && probe {
-		err = u.probe(s)
+		err = u.probe(e, s)
 	}
 	return s, err
 }
 
 // probe decides what becomes of anything that has the destination's name.
-func (u *unpacker) probe(s *destination) error {
+func (u *unpacker) probe(e entry.Entry, s *destination) error {
 	status, err := s.dir.Lstat(s.name)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -54,21 +59,29 @@ func (u *unpacker) probe(s *destination) error {
 	switch _, made := u.made[s.path]; {
 	case made || ours:
 		return errClash
-	case u.SkipExisting:
-		return errPassedOver
-	case status.IsDir:
+	case u.SkipExisting && !isCutShort(e, status):
+		return errExists
+	case status.Type.IsDir():
 		return errIsFolder
-	case !u.Overwrite:
+	case !u.Overwrite && !u.SkipExisting:
 		return fs.ErrExist
 	}
 	s.replace = true
 	return nil
 }
 
+// isCutShort reports whether status is that of e's file as a killed unpack left it.
+func isCutShort(e entry.Entry, status disk.Status) bool {
+	return e.Type == entry.File && e.Mode&fs.ModeSticky == 0 && status.Type.IsRegular() && status.Mode&disk.Unfinished != 0 && status.Size <= e.Size
+}
+
 // claim records that e was made at its destination.
 func (u *unpacker) claim(e entry.Entry, s *destination, id disk.ID) {
 	u.made[s.path] = madeEntry{kind: e.Type, stripped: e.Path[:len(e.Path)-len(s.path)]}
 	u.ours[id] = struct{}{}
+	if e.Type != entry.Dir {
+		u.filled(s.path)
+	}
 }
 
 // makeNode makes something without content, by a call that makes it at a given name.
@@ -104,80 +117,8 @@ func (u *unpacker) makeSpecial(e entry.Entry) error {
 			err = s.dir.Mkfifo(at)
 		}
 		if err == nil {
-			u.notice(e.Path, s.dir.Restore(at, u.attributes(e), e.Type == entry.Symlink))
+			u.notice(e.Path, s.dir.Restore(at, u.attributes(e), e.Type.ModeBits()))
 		}
 		return err
 	})
-}
-
-// A folder is waiting for its attributes.
-type folder struct {
-	path       string
-	attributes disk.Attributes
-}
-
-// ownerOnly is a folder's mode while it is being filled.
-const ownerOnly = 0o700
-
-func (u *unpacker) makeFolder(e entry.Entry) error {
-	s, err := u.place(e, false)
-	if err != nil {
-		return err
-	}
-	if err = s.dir.Mkdir(s.name, ownerOnly); errors.Is(err, fs.ErrExist) {
-		var kept bool
-		if kept, err = u.reuseFolder(s); kept {
-			return nil
-		}
-	}
-	if err != nil {
-		return err
-	}
-	status, err := s.dir.Lstat(s.name)
-	if err == nil {
-		u.claim(e, s, status.ID)
-		u.folders = append(u.folders, folder{s.path, u.attributes(e)})
-	}
-	return err
-}
-
-// reuseFolder deals with what has the name of a folder's entry. It reports whether
-// that is a folder which is to keep its own attributes.
-func (u *unpacker) reuseFolder(s *destination) (kept bool, err error) {
-	status, err := s.dir.Lstat(s.name)
-	_, ours := u.ours[status.ID]
-	switch made := u.made[s.path]; {
-	case err != nil || made.kind == entry.Dir:
-		return false, err
-	case !status.IsDir || ours:
-		if err := u.probe(s); err != nil {
-			return false, err
-		}
-		s.dir.Discard(s.name)
-		return false, s.dir.Mkdir(s.name, ownerOnly)
-	case u.Overwrite && status.Mode&ownerOnly != ownerOnly:
-		_ = s.dir.Chmod(s.name, status.Mode|ownerOnly) // if this fails, so will what goes in it
-	}
-	return !u.Overwrite, nil
-}
-
-// grace is how long folders go on getting their attributes after cancellation, so
-// that an interrupted unpack seldom leaves any at ownerOnly.
-const grace = 200 * time.Millisecond
-
-// finishFolders gives folders their attributes, each before the one that holds it.
-func (u *unpacker) finishFolders(ctx context.Context) error {
-	slices.SortStableFunc(u.folders, func(a, b folder) int { return strings.Compare(b.path, a.path) })
-	deadline := time.Now().Add(grace)
-	for _, f := range u.folders {
-		if err := ctx.Err(); err != nil && time.Now().After(deadline) {
-			return err
-		}
-		dir, name, err := u.tree.Parent(f.path, nil)
-		if err == nil {
-			err = dir.Restore(name, f.attributes, false)
-		}
-		u.notice(f.path, err)
-	}
-	return nil
 }

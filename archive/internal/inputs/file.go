@@ -22,12 +22,12 @@ type File struct {
 
 // Open opens an input that is a file, and brings its attributes up to date.
 func (in *Input) Open() (*File, error) {
-	file, err := disk.OpenSource(in.Source())
+	file, err := disk.OpenSource(in.Source(), in.followed)
 	if err != nil {
 		return nil, err
 	}
 	s := &File{file: file}
-	if s.opened, err = file.Stat(); err == nil && !s.opened.Mode().IsRegular() {
+	if s.opened, err = file.Stat(); err == nil && !disk.ModeOf(s.opened).IsRegular() {
 		err = errors.New("it is no longer a file")
 	}
 	if err != nil {
@@ -38,6 +38,11 @@ func (in *Input) Open() (*File, error) {
 		s.dataEnd = s.size
 	}
 	return s, nil
+}
+
+// Size returns the size that the file had when it was opened.
+func (s *File) Size() int64 {
+	return s.size
 }
 
 // Close closes the file.
@@ -87,8 +92,8 @@ func (s *File) Change() error {
 }
 
 // sparseDataSize returns how many of a file's bytes are not in holes.
-func sparseDataSize(path string, size int64) (data int64) {
-	file, err := disk.OpenSource(path)
+func (in *Input) sparseDataSize(size int64) (data int64) {
+	file, err := disk.OpenSource(in.Source(), in.followed)
 	if err != nil {
 		return 0 // reported when it is opened again to be read
 	}

@@ -3,38 +3,16 @@ package inputs
 import (
 	"cmp"
 	"io/fs"
-	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/internal/disk"
 )
 
-// A root is a path that was named to be packed.
-type root struct {
-	source string // on disk
-	path   string // in the archive; "" for a folder that has no entry itself
-}
-
-// sourceOf returns where on disk the root's entry of that path is.
-func (r *root) sourceOf(path string) string {
-	below := strings.TrimPrefix(path[len(r.path):], "/")
-	switch {
-	case below == "":
-		return r.source
-	case r.source == ".":
-		return below
-	case os.IsPathSeparator(r.source[len(r.source)-1]):
-		return r.source + below
-	}
-	return r.source + "/" + below
-}
-
 // An Input is an entry to be. It is small, since there may be millions.
 type Input struct {
-	root         *root // nil for standard input
+	root         *root
 	path, target string
 	// Data is the bytes that it is expected to put in blocks, or [entry.UnknownSize].
 	Data int64
@@ -49,11 +27,14 @@ type Input struct {
 
 	kind             entry.Type
 	hasOwner, Linked bool
+	// followed says that its source is a symlink, which stands for what it leads to.
+	followed bool
 }
 
-// IsStdin reports whether the input is standard input.
-func (in *Input) IsStdin() bool {
-	return in.root == nil
+// IsStream reports whether the input is a file whose content comes from standard
+// input or, if it has a Source, from a pipe.
+func (in *Input) IsStream() bool {
+	return in.root.stream
 }
 
 // Source returns where the input is on disk.
@@ -63,7 +44,7 @@ func (in *Input) Source() string {
 
 func (in *Input) describe(info fs.FileInfo) disk.Details {
 	details := disk.Describe(info)
-	in.mode = entry.GoMode(entry.UnixMode(info.Mode()))
+	in.mode = entry.GoMode(entry.UnixMode(disk.ModeOf(info)))
 	in.seconds, in.nanoseconds = info.ModTime().Unix(), int32(info.ModTime().Nanosecond())
 	in.owner, in.hasOwner = entry.Owner{UID: details.UID, GID: details.GID}, details.HasOwner
 	in.ID, in.Linked = details.ID, details.Linked
@@ -82,7 +63,14 @@ func (in *Input) Entry() entry.Entry {
 // arrange puts inputs in the order in which they are packed. Those of one encoder
 // come together, and otherwise they stay as they were found: a folder's files are
 // alike already, and sorting by extension saves under 0.3% on a source tree.
-func arrange(inputs []*Input) {
+func arrange(inputs []*Input, encoderFor func(path string) int) {
+	for range 2 { // the first round shows which patterns are names
+		for _, in := range inputs {
+			if in.kind == entry.File {
+				in.Encoder = int32(encoderFor(in.path))
+			}
+		}
+	}
 	slices.SortStableFunc(inputs, func(a, b *Input) int { return cmp.Compare(a.Encoder, b.Encoder) })
 	seen := map[disk.ID]bool{}
 	for _, in := range inputs {

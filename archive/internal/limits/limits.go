@@ -3,10 +3,12 @@ package limits
 
 import (
 	"errors"
+	"fmt"
 	"math/bits"
 	"runtime"
 
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/memlimit"
 )
 
 // DefaultMemory is the budget when none is given.
@@ -22,9 +24,14 @@ var ErrNegative = errors.New("threads and memory cannot be negative")
 type Limits struct {
 	Threads int
 	Memory  int64
+	// If the system leaves less memory than was asked for, asked is that amount and
+	// lowered names the system's limit.
+	asked   int64
+	lowered string
 }
 
-// Settled returns the limits with their defaults filled in.
+// Settled returns the limits with their defaults filled in, and with no more memory
+// than the system leaves. GOMEMLIMIT is only a wish, which a given amount overrules.
 func (l Limits) Settled() (Limits, error) {
 	if l.Threads < 0 || l.Memory < 0 {
 		return l, ErrNegative
@@ -33,10 +40,25 @@ func (l Limits) Settled() (Limits, error) {
 		l.Threads = runtime.GOMAXPROCS(0)
 	}
 	l.Threads = min(l.Threads, maxThreads)
+	room := memlimit.Hard
 	if l.Memory == 0 {
-		l.Memory = DefaultMemory
+		l.Memory, room = DefaultMemory, memlimit.Room
+	}
+	if limit := room(); limit.Bytes < l.Memory {
+		l.Memory, l.asked, l.lowered = limit.Bytes, l.Memory, limit.Source
 	}
 	return l, nil
+}
+
+// AsAsked returns the limits as they would be if the system had memory enough.
+// What decides an archive's bytes goes by these wherever it can.
+func (l Limits) AsAsked() Limits {
+	return Limits{Threads: l.Threads, Memory: max(l.Memory, l.asked)}
+}
+
+// LoweredBy names the system's limit that has lowered Memory, or returns "".
+func (l Limits) LoweredBy() string {
+	return l.lowered
 }
 
 // Budget is what blocks coded at once may share. The rest of Memory is left for
@@ -48,7 +70,11 @@ func (l Limits) Budget() int64 {
 // CheckMemory returns an error if the work named what needs more than the limit.
 func (l Limits) CheckMemory(what string, need int64) error {
 	if limit := min(l.Memory, 1<<(bits.UintSize-1)-1); need > limit {
-		return &format.LimitError{What: what, Need: need, Limit: limit, Option: "Memory"}
+		err := &format.LimitError{What: what, Need: need, Limit: limit, Option: "Memory"}
+		if l.lowered != "" {
+			return fmt.Errorf("%w, which is what %s leaves", err, l.lowered)
+		}
+		return err
 	}
 	return nil
 }

@@ -68,8 +68,11 @@ func (p *packer) writeInput(in *inputs.Input) (err error) {
 	e := in.Entry()
 	first, linked := p.firstName[in.ID]
 	switch {
-	case in.IsStdin():
-		p.writeStdin(e, in.Data)
+	case in.IsStream():
+		if err := p.writeStream(in); err != nil {
+			// What was read cannot be read again, so this is fatal.
+			p.writer.Fail(report.About(e.Path, disk.Cause(err)))
+		}
 		return nil
 	case in.Linked && linked:
 		e.Type, e.Target = entry.HardLink, first
@@ -85,11 +88,17 @@ func (p *packer) writeInput(in *inputs.Input) (err error) {
 	return err
 }
 
-// writeStdin treats a failure as fatal, since what was read cannot be read again.
-func (p *packer) writeStdin(e entry.Entry, size int64) {
-	if err := p.writer.AddToRun(e, p.writer.Dense(p.stdin), size); err != nil {
-		p.writer.Fail(report.About(e.Path, disk.Cause(err)))
+func (p *packer) writeStream(in *inputs.Input) error {
+	stream := p.stdin
+	if in.Source() != "" {
+		pipe, err := disk.OpenSource(in.Source(), true)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = pipe.Close() }() // it was only read
+		stream = pipe
 	}
+	return p.writer.AddToRun(in.Entry(), p.writer.Dense(stream), in.Data)
 }
 
 func (p *packer) writeFile(in *inputs.Input) error {

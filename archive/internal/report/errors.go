@@ -6,15 +6,18 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/antidictionary/dcar/internal/quote"
 )
 
 // Errors that package archive documents and exports.
 var (
-	ErrSkipped    = errors.New("some inputs were skipped or changed while being read")
-	ErrIncomplete = errors.New("some entries were left out")
-	ErrDiffers    = errors.New("the files on disk differ from the archive")
-	ErrNoMatch    = errors.New("not in the archive")
-	ErrOption     = errors.New("bad option")
+	ErrSkipped     = errors.New("some inputs were skipped or changed while being read")
+	ErrIncomplete  = errors.New("some entries were left out")
+	ErrDiffers     = errors.New("the files on disk differ from the archive")
+	ErrNoMatch     = errors.New("not in the archive")
+	ErrNotArchived = errors.New("it is on disk, but not in the archive")
+	ErrOption      = errors.New("bad option")
 )
 
 // Escape returns name with backslashes, characters that do not print, and bytes
@@ -72,5 +75,29 @@ func Join(errs ...error) error {
 
 // About puts a name before an error.
 func About(name string, err error) error {
-	return fmt.Errorf("%s: %w", Escape(name), err)
+	return fmt.Errorf("%s: %w", Name(name), err)
+}
+
+// Name returns a name for a message: escaped, and quoted if a space in it could be missed.
+func Name(name string) string {
+	if quote.Needed(name) {
+		return strconv.Quote(name)
+	}
+	return Escape(name)
+}
+
+// An importantError is a notice that even a user who asked for quiet should see.
+type importantError struct{ error }
+
+func (e importantError) Unwrap() error { return e.error }
+
+// Important marks a notice as one that even a user who asked for quiet should see.
+func Important(notice error) error {
+	return importantError{notice}
+}
+
+// IsImportant reports whether [Important] has marked a notice.
+func IsImportant(notice error) bool {
+	_, marked := errors.AsType[importantError](notice)
+	return marked
 }

@@ -2,8 +2,8 @@
 package selection
 
 import (
-	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/antidictionary/dcar/archive/internal/report"
@@ -21,7 +21,7 @@ func New(patterns, exclude []string) (*Selector, error) {
 	for _, pattern := range patterns {
 		s.include.AddSelector(pattern)
 	}
-	return s, cmp.Or(AddFilters(&s.exclude, exclude...), CheckSyntax(&s.exclude))
+	return s, AddFilters(&s.exclude, exclude...)
 }
 
 // SelectsAll reports whether there are no patterns.
@@ -33,6 +33,30 @@ func (s *Selector) SelectsAll() bool {
 func (s *Selector) Wants(path string, folder bool) bool {
 	excluded := s.exclude.Match(path, folder) >= 0
 	return (s.include.Empty() || s.include.Match(path, folder) >= 0) && !excluded
+}
+
+// Undecided reports whether what is selected depends on whether some path in the
+// archive spells a pattern. If likely is set, only patterns that well may be names count.
+func (s *Selector) Undecided(likely bool) bool {
+	return s.include.Undecided(likely) || s.exclude.Undecided(likely)
+}
+
+// Decide ends a round in which Wants has been shown every path.
+func (s *Selector) Decide() error {
+	s.include.Rewind()
+	s.exclude.Rewind()
+	return CheckSyntax(&s.exclude)
+}
+
+// ReportNames names the patterns that look like globs, and were not taken as that throughout.
+func (s *Selector) ReportNames(reporter *report.Reporter) {
+	for _, pattern := range append(s.include.StarredNames(), s.exclude.StarredNames()...) {
+		notice := fmt.Errorf("%q is exactly the path of an entry, so it is taken as that and not as a glob", pattern)
+		if slices.Contains(s.include.Narrowed(), pattern) || slices.Contains(s.exclude.Narrowed(), pattern) {
+			notice = fmt.Errorf("%w, except for the entries that came through the pipe before that one", notice)
+		}
+		reporter.Warn(report.Notice, "", report.Important(notice))
+	}
 }
 
 // Check returns err or, after a traversal that went to the end, the patterns that took nothing.
@@ -48,11 +72,11 @@ func NoMatch(names []string) error {
 	if len(names) == 0 {
 		return nil
 	}
-	escaped := make([]string, len(names))
+	shown := make([]string, len(names))
 	for i, name := range names {
-		escaped[i] = report.Escape(name)
+		shown[i] = report.Name(name)
 	}
-	return fmt.Errorf("%s: %w", strings.Join(escaped, ", "), report.ErrNoMatch)
+	return fmt.Errorf("%s: %w", strings.Join(shown, ", "), report.ErrNoMatch)
 }
 
 // AddFilters adds to set patterns that work as those of archive.Selection.Exclude do.

@@ -1,0 +1,157 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/glob"
+	"github.com/antidictionary/dcar/internal/quote"
+)
+
+// A stray is something on disk that the archive lacks.
+type stray struct {
+	path string
+	info fs.FileInfo // nil if err is not
+	err  error
+}
+
+// An impliedFolder holds entries, but has none itself. The top is one.
+type impliedFolder struct {
+	names    int
+	hasFiles bool // not all of the names are folders
+}
+
+// findUnarchived names what is on disk among the entries, but is not one of them.
+func (c *comparer) findUnarchived(ctx context.Context) error {
+	implied := c.impliedFolders()
+	for _, folder := range c.folders {
+		if err := c.reportStrays(ctx, c.straysIn(folder), c.Complete); err != nil {
+			return err
+		}
+	}
+	for _, path := range slices.Sorted(maps.Keys(implied)) {
+		strays, folder := c.straysIn(path), implied[path]
+		var err error
+		switch {
+		case len(strays) == 0:
+		case c.wasPackedWhole(path, folder, strays):
+			err = c.reportStrays(ctx, strays, c.Complete)
+		default:
+			c.reportNeighbours(folder, strays)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return selection.CheckSyntax(&c.exclude)
+}
+
+// impliedFolders finds them by path, and counts them as seen.
+func (c *comparer) impliedFolders() map[string]impliedFolder {
+	implied := map[string]impliedFolder{"": {}}
+	for path, kind := range c.seen {
+		c.exclude.Match(path, kind == entry.Dir) // shows which patterns are names
+		for known := !disk.Inside(path); !known; kind = entry.Dir {
+			path = path[:max(0, strings.LastIndexByte(path, '/'))]
+			if _, hasEntry := c.seen[path]; hasEntry {
+				break
+			}
+			var folder impliedFolder
+			folder, known = implied[path]
+			implied[path] = impliedFolder{folder.names + 1, folder.hasFiles || kind != entry.Dir}
+		}
+	}
+	for path := range implied {
+		c.seen[path] = entry.Dir
+	}
+	return implied
+}
+
+func (c *comparer) straysIn(folder string) (strays []stray) {
+	names, err := disk.ReadNames(c.onDisk(folder))
+	if err != nil && os.IsPermission(err) { // one that is missing has been reported
+		strays = append(strays, stray{path: filepath.ToSlash(filepath.Clean(folder)), err: fmt.Errorf("what is in it cannot be listed: %w", disk.Cause(err))})
+	}
+	for _, name := range names {
+		path := strings.TrimPrefix(folder+"/"+name, "/")
+		if _, seen := c.seen[path]; seen || c.reporter.LossOf(path) != nil {
+			continue
+		}
+		info, err := disk.Lstat(c.onDisk(path))
+		if c.exclude.Match(path, err != nil || info.IsDir()) < 0 && (err != nil || !c.isSelf(info)) {
+			strays = append(strays, stray{path, info, disk.Cause(err)})
+		}
+	}
+	return strays
+}
+
+// isSelf knows an archive that comes through a pipe by its size and name.
+func (c *comparer) isSelf(info fs.FileInfo) bool {
+	if c.Self != nil {
+		return os.SameFile(info, c.Self)
+	}
+	return info.Size() == c.reporter.Summary.ArchiveSize && strings.EqualFold(filepath.Ext(info.Name()), ".dcar")
+}
+
+// reportStrays names each, and all that is in it.
+func (c *comparer) reportStrays(ctx context.Context, strays []stray, fail bool) error {
+	for _, s := range strays {
+		kind, err := report.Notice, report.ErrNotArchived
+		if s.err != nil {
+			err = report.Wrap(s.err.Error(), err, s.err)
+		}
+		// No archive can hold a socket or a device, and no data goes with one.
+		if fail && (s.err != nil || disk.ModeOf(s.info)&(fs.ModeSocket|fs.ModeDevice) == 0) {
+			kind = report.Differs
+		}
+		c.reporter.Warn(kind, s.path, report.Important(err))
+		if s.err == nil && s.info.IsDir() {
+			if err := c.reportStrays(ctx, c.straysIn(s.path), fail); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// wasPackedWhole tells "pack ARCHIVE ." from "pack ARCHIVE NAME...", which give the
+// same bytes. Only after the first do the folder's other names belong in the archive.
+func (c *comparer) wasPackedWhole(path string, folder impliedFolder, strays []stray) bool {
+	// A folder that the user has spelled out is more likely to be the thing that was
+	// packed than to be where it happens to lie.
+	here, _ := disk.Stat(".")
+	spelledOut := path == "" && !disk.IsNamed(here, c.Dir) && glob.Relative(filepath.ToSlash(c.Dir)) != ""
+	switch {
+	case folder.names == 0, spelledOut && folder.hasFiles:
+		return true
+	case !spelledOut && !folder.hasFiles && (folder.names == 1 || c.Self == nil):
+		return false
+	}
+	// What was there at the time was not asked for, unless a shell's * has missed it.
+	return !slices.ContainsFunc(strays, func(s stray) bool {
+		return s.err != nil || c.predates(s.info) && (!folder.hasFiles || !strings.HasPrefix(s.info.Name(), "."))
+	})
+}
+
+// reportNeighbours names what lies beside the things that were picked to be packed.
+func (c *comparer) reportNeighbours(folder impliedFolder, strays []stray) {
+	var names quote.List
+	for _, s := range strays {
+		if names.Add(s.path); folder.hasFiles {
+			c.reporter.Warn(report.Notice, s.path, report.Important(report.ErrNotArchived))
+		}
+	}
+	if !folder.hasFiles {
+		c.reporter.Warn(report.Notice, "", fmt.Errorf("these lie beside what was packed, and are not in the archive: %v", &names))
+	}
+}
