@@ -29,9 +29,11 @@ import (
 	// The built-in codecs register themselves.
 	_ "github.com/antidictionary/dcar/codecs/dynamic"
 	_ "github.com/antidictionary/dcar/codecs/extended"
+	_ "github.com/antidictionary/dcar/codecs/frozen"
 	_ "github.com/antidictionary/dcar/codecs/mixed"
 	_ "github.com/antidictionary/dcar/codecs/static"
 	_ "github.com/antidictionary/dcar/codecs/store"
+	_ "github.com/antidictionary/dcar/codecs/streams"
 )
 
 // Codec specs, as [WriteOptions.Codec] takes them.
@@ -39,9 +41,11 @@ const (
 	// DefaultCodec is used when none is named.
 	DefaultCodec = "mixed"
 	// FastCodec gives up some size for speed.
-	FastCodec = "mixed:level=1"
+	FastCodec = "streams:level=1"
 	// BestCodec gives up much speed for size.
-	BestCodec = "mixed:level=3"
+	BestCodec = "streams:level=3"
+	// FastReadCodec gives up some size so that the archive, or any one file of it, is quick to read.
+	FastReadCodec = "streams:code=frozen"
 )
 
 // DefaultMemory is the memory budget when none is given: 4 GiB, or 1 GiB on a

@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/codecs/internal/content"
 	"github.com/antidictionary/dcar/internal/violation"
 )
 
@@ -41,6 +43,24 @@ func (r Result) BitsPerByte() float64 {
 // the data holds a word of a given antidictionary, the error's offset counts from
 // the start of the data.
 func Measure(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64) (Result, error) {
+	result, _, err := MeasureStreams(ctx, encoder, data, size)
+	return result, err
+}
+
+// A Stream adds up the like parts into which a codec split the blocks of one input.
+type Stream struct {
+	// Name says what it holds. It is for people, and may change between releases.
+	Name string
+	// Codec is the name of the codec that it was handed to.
+	Codec string
+	// Input is the number of bytes that that codec was given, and Size what it made of them.
+	Input, Size int64
+}
+
+// MeasureStreams is like [Measure], and also returns the streams, if the encoder
+// is that of the codec streams.
+func MeasureStreams(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64) (Result, []Stream, error) {
+	var streams []Stream
 	limit := int64(maxBlock)
 	if sizer, ok := encoder.(codecs.BlockSizer); ok {
 		limit = max(min(limit, int64(sizer.BlockSize())), 1)
@@ -54,13 +74,27 @@ func Measure(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size
 		offset := result.Input
 		src := buffer[:(size-offset+blocks-1)/blocks]
 		if n, err := data.ReadAt(src, offset); n < len(src) {
-			return Result{}, fmt.Errorf("reading byte %d of %d: %w", offset+int64(n), size, err)
+			return Result{}, nil, fmt.Errorf("reading byte %d of %d: %w", offset+int64(n), size, err)
 		}
-		if err := result.add(ctx, encoder, src); err != nil {
-			return Result{}, locate(err, offset)
+		costs, err := result.add(ctx, encoder, src)
+		if err != nil {
+			return Result{}, nil, locate(err, offset)
+		}
+		for _, cost := range costs {
+			streams = addStream(streams, Stream(cost))
 		}
 	}
-	return result, nil
+	return result, streams, nil
+}
+
+func addStream(streams []Stream, s Stream) []Stream {
+	i := slices.IndexFunc(streams, func(known Stream) bool { return known.Name == s.Name && known.Codec == s.Codec })
+	if i < 0 {
+		return append(streams, s)
+	}
+	streams[i].Input += s.Input
+	streams[i].Size += s.Size
+	return streams
 }
 
 // locate says where in the data the error of the block at offset lies.
@@ -72,7 +106,7 @@ func locate(err error, offset int64) error {
 	return fmt.Errorf("block at byte %d: %w", offset, err)
 }
 
-func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (err error) {
+func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (costs []content.Cost, err error) {
 	var block codecs.Block
 	start := time.Now()
 	if counter, ok := encoder.(codecs.CaseCounter); ok {
@@ -81,6 +115,8 @@ func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (e
 		for i, count := range cases {
 			r.Cases[i] += count
 		}
+	} else if itemizer, ok := encoder.(content.Itemizer); ok {
+		block, costs, err = itemizer.EncodeItemized(ctx, src, nil)
 	} else {
 		block, err = encoder.Encode(ctx, src, nil)
 	}
@@ -88,5 +124,5 @@ func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (e
 	r.Input += int64(len(src))
 	r.Size += int64(block.Size())
 	r.Antidictionary += int64(len(block.Antidictionary))
-	return err
+	return costs, err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/internal/rangecoder"
+	"github.com/antidictionary/dcar/codecs/internal/x86"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
@@ -111,7 +112,7 @@ func filterCalls(data, src []byte, spans []span) {
 	for _, s := range spans {
 		switch s.kind {
 		case machineCode:
-			makeCallsAbsolute(data, s)
+			x86.MakeAbsolute(data[s.start:s.end()], uint32(s.start))
 		case copied:
 			s.copyInto(data)
 		}
@@ -174,7 +175,7 @@ func unfilterCalls(data, list []byte) error {
 	return eachSpan(list, len(data), func(s span) error {
 		switch s.kind {
 		case machineCode:
-			makeCallsRelative(data, s)
+			x86.MakeRelative(data[s.start:s.end()], uint32(s.start))
 		case copied:
 			s.copyInto(data)
 		}

@@ -1,5 +1,5 @@
-// Package mixed is dcar's default codec, which consults antidictionaries of
-// several depths at once. It is not among the codes of Ota and Morita.
+// Package mixed consults antidictionaries of several depths at once. It does most
+// of the work of dcar's default codec, streams, and is not among the codes of Ota and Morita.
 // Importing the package registers it; spec/mixed.md defines its bitstream.
 //
 // A block is first cut into spans: long repeats become copies, bytes that will
@@ -39,7 +39,7 @@ func (codec) Info() codecs.Info {
 	return codecs.Info{
 		Number:  Number,
 		Name:    "mixed",
-		Summary: "antidictionaries of several depths at once; the one for everyday use",
+		Summary: "antidictionaries of several depths at once",
 		Options: []codecs.Option{{
 			Key: "level", Values: "1|2|3", Default: strconv.Itoa(defaultLevel),
 			Usage: "1 is fastest and 3 is smallest",
@@ -95,28 +95,29 @@ func (codec) Decode(ctx context.Context, dst []byte, block codecs.Block, progres
 }
 
 type encoder struct {
-	level int
+	level     int
+	specialty specialty
 }
 
 func (e encoder) BlockSize() int { return levels[e.level-1].blockSize }
 
 func (e encoder) EncodeMemory(n int) int64 {
-	spans := int64(n/levels[e.level-1].minRepeat + n/windowBytes)
+	spans := int64(n/e.minRepeat() + n/windowBytes)
 	plan := 4*spans*int64(unsafe.Sizeof(span{})) + 8<<anchorTableBits(n)
 	// A filtered copy of the block, the coder's output, and the payload made from it.
 	buffers := int64(n) + 2*int64(outputRoom(n))
-	return modelMemory(paramsFor(e.level, n)) + plan + buffers + slack
+	return modelMemory(e.params(n)) + plan + buffers + slack
 }
 
 func (e encoder) Encode(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, error) {
 	if len(src) > maxBlockBytes {
 		return codecs.Block{}, fmt.Errorf("mixed: a block of %d bytes is over the limit of %d", len(src), maxBlockBytes)
 	}
-	spans, err := planSpans(ctx, src, levels[e.level-1].minRepeat)
+	spans, err := e.plan(ctx, src)
 	if err != nil {
 		return codecs.Block{}, err
 	}
-	p := paramsFor(e.level, len(src))
+	p := e.params(len(src))
 	payload, err := encodeSpans(ctx, p, src, spans, progress)
 	if err != nil {
 		return codecs.Block{}, err

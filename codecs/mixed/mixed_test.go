@@ -36,7 +36,7 @@ func checkDecodes(tb testing.TB, block codecs.Block, want []byte) {
 // codedSize makes the round trip, and returns the size of the block.
 func codedSize(t *testing.T, level int, data []byte) int {
 	t.Helper()
-	block, err := encoder{level}.Encode(t.Context(), data, nil)
+	block, err := encoder{level: level}.Encode(t.Context(), data, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -121,7 +121,7 @@ func BenchmarkEncode(b *testing.B) {
 		b.Run(fmt.Sprint("level=", level), func(b *testing.B) {
 			b.SetBytes(int64(len(data)))
 			for b.Loop() {
-				if _, err := (encoder{level}).Encode(b.Context(), data, nil); err != nil {
+				if _, err := (encoder{level: level}).Encode(b.Context(), data, nil); err != nil {
 					b.Fatal(err)
 				}
 			}

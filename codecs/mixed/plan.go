@@ -1,6 +1,10 @@
 package mixed
 
-import "context"
+import (
+	"context"
+
+	"github.com/antidictionary/dcar/codecs/internal/x86"
+)
 
 // planSpans cuts data into spans. Any plan decodes; this one is cheap to find.
 // Each pass stops short once ctx is done.
@@ -21,7 +25,7 @@ func spansOfKinds(ctx context.Context, data []byte, kinds []spanKind) []span {
 		s := span{kind: kinds[first], start: first * windowBytes}
 		s.length = min(next*windowBytes, len(data)) - s.start
 		if s.kind == records {
-			if hasCalls(data, s) {
+			if x86.IsCode(data[s.start:s.end()]) {
 				s.kind, s.stride = machineCode, defaultStride
 			} else {
 				s.stride = strides.find(data, s.start, s.end())

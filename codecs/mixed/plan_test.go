@@ -59,18 +59,3 @@ func TestNoiseAmongTextIsStored(t *testing.T) {
 		t.Errorf("the plan is %+v", spans)
 	}
 }
-
-func TestCallFilterIsReversible(t *testing.T) {
-	rng := seeded(7)
-	for range 2000 {
-		data := make([]byte, rng.IntN(40))
-		for i := range data {
-			data[i] = []byte{callOpcode, jumpOpcode, 0, 0xFF, 0xFE, 1}[rng.IntN(6)]
-		}
-		filtered, whole := slices.Clone(data), span{length: len(data)}
-		makeCallsAbsolute(filtered, whole)
-		if makeCallsRelative(filtered, whole); !bytes.Equal(filtered, data) {
-			t.Fatalf("% x came back as % x", data, filtered)
-		}
-	}
-}

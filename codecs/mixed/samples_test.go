@@ -59,7 +59,7 @@ func table(rng *rand.Rand, n, stride int) []byte {
 func program(rng *rand.Rand, n int) []byte {
 	var data []byte
 	for len(data) < n {
-		data = append(data, 0x48, 0x89, byte(rng.IntN(4)), 0, callOpcode+byte(rng.IntN(2)))
+		data = append(data, 0x48, 0x89, byte(rng.IntN(4)), 0, 0xE8+byte(rng.IntN(2)))
 		data = binary.LittleEndian.AppendUint32(data, uint32(rng.IntN(8)*777-len(data)-4))
 	}
 	return data[:n]

@@ -68,15 +68,3 @@ func (f *strideFinder) vote(data []byte, start, end int) {
 		f.votes[maxFoundLag-i] += voteWeight * int(byte(tally[i/8]>>(i%8*8)))
 	}
 }
-
-// hasCalls reports whether a span has as many near calls as x86 code does.
-func hasCalls(data []byte, s span) bool {
-	calls := 0
-	eachCall(data, s, func(operand []byte, _ uint32) {
-		// Tables of small numbers also have E8 xx 00 00, but seldom point backwards.
-		if operand[3] == 0xFF && operand[1] != 0xFF || operand[3] == 0 && operand[2] != 0 {
-			calls++
-		}
-	})
-	return calls*1024 > s.length
-}

@@ -4,71 +4,104 @@
 package sparethreads
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/antidictionary/dcar/internal/unwind"
 )
+
+type pool struct {
+	threads, memory *semaphore.Weighted
+}
 
 type poolKey struct{}
 
-// Offer returns a context with which [Each] may take threads from pool.
-func Offer(ctx context.Context, pool *semaphore.Weighted) context.Context {
-	return context.WithValue(ctx, poolKey{}, pool)
+// Offer returns a context with which [Each] may take threads, and bytes of memory for them.
+func Offer(ctx context.Context, threads, memory *semaphore.Weighted) context.Context {
+	return context.WithValue(ctx, poolKey{}, pool{threads, memory})
 }
 
-// Each calls task for 0 to n-1, starting them in that order and running up to
-// most at once. Without an offer it runs them in turn. It returns when all that
-// it started have ended, with the error of the earliest that failed.
-func Each(ctx context.Context, n, most int, task func(i int) error) error {
-	pool, offered := ctx.Value(poolKey{}).(*semaphore.Weighted)
-	waiting, stopWaiting := context.WithCancel(ctx)
-	defer stopWaiting()
-	errs := make([]error, n)
-	var next, workers atomic.Int64
-	work := func() {
-		for i := int(next.Add(1) - 1); i < n; i = int(next.Add(1) - 1) {
-			if errs[i] = task(i); errs[i] != nil {
-				next.Store(int64(n))
-			}
+// A crew is the goroutines that work through the tasks of one call.
+type crew struct {
+	pool
+	task          func(i int) error
+	memoryEach    int64
+	errs          []error
+	next, workers atomic.Int64
+	helpers       sync.WaitGroup
+	// hiring is done once every task has started.
+	hiring     context.Context
+	stopHiring func()
+}
+
+// Each calls task for 0 to n-1, starting them in that order. Each thread beyond the
+// caller's must find memoryEach bytes free, and without an offer there is none. Each
+// returns when all that it started have ended, with the error of the earliest that
+// failed. If that one panicked, so does Each.
+func Each(ctx context.Context, n int, memoryEach int64, task func(i int) error) (err error) {
+	c := &crew{task: task, memoryEach: memoryEach, errs: make([]error, n)}
+	c.pool, _ = ctx.Value(poolKey{}).(pool)
+	c.hiring, c.stopHiring = context.WithCancel(ctx)
+	c.workers.Store(1)
+	defer func() {
+		c.helpers.Wait()
+		err = cmp.Or(c.errs...)
+		if exit, ok := errors.AsType[*unwind.Exit](err); ok {
+			exit.Resume()
 		}
-		stopWaiting()
-		// Whoever ends last keeps its thread, for the caller to go on with.
-		if workers.Add(-1) > 0 {
-			pool.Release(1)
-		}
-	}
-	workers.Store(1)
-	var helpers sync.WaitGroup
-	for i := 1; offered && i < min(n, most); i++ {
-		helpers.Go(func() {
-			if pool.Acquire(waiting, 1) != nil {
-				return
-			}
-			if join(&workers) {
-				work()
-			} else {
-				pool.Release(1)
-			}
-		})
-	}
-	work()
-	helpers.Wait()
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
+	}()
+	c.work()
 	return nil
 }
 
-// join adds a worker, unless the last has already left.
-func join(workers *atomic.Int64) bool {
-	for n := workers.Load(); n > 0; n = workers.Load() {
-		if workers.CompareAndSwap(n, n+1) {
-			return true
+func (c *crew) work() {
+	defer func() {
+		c.stopHiring()
+		// Whoever ends last keeps its thread, for the caller to go on with.
+		if c.workers.Add(-1) > 0 {
+			c.threads.Release(1)
+		}
+	}()
+	n := int64(len(c.errs))
+	if c.threads != nil && c.next.Load() < n-1 {
+		c.helpers.Go(c.help)
+	}
+	for i := c.next.Add(1) - 1; i < n; i = c.next.Add(1) - 1 {
+		if i == n-1 {
+			c.stopHiring()
+		}
+		fail := func(err error) {
+			c.errs[i] = err
+			c.next.Store(n)
+		}
+		unwind.Catch(func() {
+			if err := c.task(int(i)); err != nil {
+				fail(err)
+			}
+		}, func(exit *unwind.Exit) { fail(exit) })
+	}
+}
+
+// help waits for a thread, and joins the work if there is memory for it too.
+func (c *crew) help() {
+	if c.threads.Acquire(c.hiring, 1) != nil {
+		return
+	}
+	if !c.memory.TryAcquire(c.memoryEach) {
+		c.threads.Release(1)
+		return
+	}
+	defer c.memory.Release(c.memoryEach)
+	for n := c.workers.Load(); n > 0; n = c.workers.Load() {
+		if c.workers.CompareAndSwap(n, n+1) {
+			c.work()
+			return
 		}
 	}
-	return false
+	c.threads.Release(1) // the last worker has left
 }

@@ -16,7 +16,7 @@ func TestEachKeepsWithinThePoolAndGivesItBack(t *testing.T) {
 		pool.TryAcquire(1)
 		for range 200 {
 			var running, calls atomic.Int64
-			err := Each(Offer(t.Context(), pool), 7, 3, func(int) error {
+			err := Each(Offer(t.Context(), pool, semaphore.NewWeighted(25)), 7, 10, func(int) error {
 				defer running.Add(-1)
 				calls.Add(1)
 				if running.Add(1) > min(threads, 3) {
@@ -41,7 +41,7 @@ func TestEachUsesAnIdleThreadAndReturnsTheEarliestError(t *testing.T) {
 	failures := []error{errors.New("first"), errors.New("second")}
 	var both sync.WaitGroup
 	both.Add(2)
-	err := Each(Offer(t.Context(), pool), 2, 2, func(i int) error {
+	err := Each(Offer(t.Context(), pool, semaphore.NewWeighted(1)), 2, 1, func(i int) error {
 		both.Done()
 		both.Wait()
 		return failures[i]
@@ -49,4 +49,21 @@ func TestEachUsesAnIdleThreadAndReturnsTheEarliestError(t *testing.T) {
 	if !errors.Is(err, failures[0]) {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestAHelpersPanicReachesTheCaller(t *testing.T) {
+	pool := semaphore.NewWeighted(2)
+	pool.TryAcquire(1)
+	defer func() {
+		if got := recover(); got != "both" {
+			t.Errorf("recovered %v", got)
+		}
+	}()
+	var both sync.WaitGroup
+	both.Add(2)
+	_ = Each(Offer(t.Context(), pool, semaphore.NewWeighted(1)), 2, 1, func(int) error {
+		both.Done()
+		both.Wait()
+		panic("both")
+	})
 }

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/antidictionary/dcar/archive/internal/unwind"
 	"github.com/antidictionary/dcar/internal/sparethreads"
+	"github.com/antidictionary/dcar/internal/unwind"
 )
 
 // A Job is one block's worth of work. Any of its functions may be nil.
@@ -76,13 +76,13 @@ func Start(ctx context.Context, threads int, budget int64) *Line {
 		queue:   make(chan *task, places),
 		drained: make(chan struct{}),
 	}
-	l.ctx, l.cancel = context.WithCancel(sparethreads.Offer(ctx, l.threads))
+	l.ctx, l.cancel = context.WithCancel(sparethreads.Offer(ctx, l.threads, l.memory))
 	go l.finish()
 	return l
 }
 
-// Context is done once the line has failed. It offers the line's idle threads to
-// the job that is given it, which must hold a thread itself.
+// Context is done once the line has failed. It offers the line's idle threads and
+// memory to the job that is given it, which must hold a thread itself.
 func (l *Line) Context() context.Context {
 	return l.ctx
 }

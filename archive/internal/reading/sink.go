@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/unwind"
+	"github.com/antidictionary/dcar/internal/unwind"
 )
 
 // A Sink receives the entries of a traversal. An error from it stops the traversal.

@@ -22,6 +22,7 @@ type trial struct {
 	spec    string
 	encoder codecs.Encoder
 	analysis.Result
+	streams []analysis.Stream
 }
 
 func analyzeCommand(e *env) *cli.Command {
@@ -37,8 +38,12 @@ For the paper's codes it also counts symbols by case. Case 0 is a symbol that is
 to its context, Case 1 is the only one allowed and costs nothing, and Case 2 is one
 among several. The symbols of static are bits.
 
+For streams it also lists each stream, the codec that took it, and its bytes before
+and after. The antidictionary of streams includes the plan of its steps.
+
 With --json it prints one object with a member for each codec, which has size,
-bits_per_byte, antidictionary_size, seconds and, where they are counted, cases.
+bits_per_byte, antidictionary_size, seconds and, where there are any, cases and
+streams. A stream has name, codec, input and size.
 
   dcar analyze logs/app.log
   dcar analyze --depth 3 --json logs/app.log
@@ -105,7 +110,7 @@ func runTrials(ctx context.Context, trials []trial, file *os.File) error {
 	}
 	for i := range trials {
 		t := &trials[i]
-		if t.Result, err = analysis.Measure(ctx, t.encoder, data, data.Size()); err != nil {
+		if t.Result, t.streams, err = analysis.MeasureStreams(ctx, t.encoder, data, data.Size()); err != nil {
 			return fmt.Errorf("%s: %w", t.spec, err)
 		}
 	}
@@ -144,8 +149,20 @@ func writeTrials(w io.Writer, trials []trial) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
+	for _, t := range trials {
+		writeStreams(&text, t)
+	}
 	_, err := text.WriteTo(w)
 	return err
+}
+
+func writeStreams(text *bytes.Buffer, t trial) {
+	if len(t.streams) > 0 {
+		fmt.Fprintf(text, "\n%12s %12s  %-6s  streams of %s\n", "input", "bytes", "codec", printable(t.spec))
+	}
+	for _, s := range t.streams {
+		fmt.Fprintf(text, "%12d %12d  %-6s  %s\n", s.Input, s.Size, s.Codec, s.Name)
+	}
 }
 
 type jsonTrial struct {
@@ -154,12 +171,24 @@ type jsonTrial struct {
 	AntidictionarySize int64         `json:"antidictionary_size"`
 	Seconds            float64       `json:"seconds"`
 	Cases              *codecs.Cases `json:"cases,omitempty"`
+	Streams            []jsonStream  `json:"streams,omitempty"`
+}
+
+type jsonStream struct {
+	Name  string `json:"name"`
+	Codec string `json:"codec"`
+	Input int64  `json:"input"`
+	Size  int64  `json:"size"`
 }
 
 func writeTrialsJSON(w io.Writer, trials []trial) error {
 	bySpec := map[string]jsonTrial{}
 	for _, t := range trials {
-		bySpec[t.spec] = jsonTrial{t.Size, t.BitsPerByte(), t.Antidictionary, t.Time.Seconds(), t.Cases}
+		var streams []jsonStream
+		for _, s := range t.streams {
+			streams = append(streams, jsonStream(s))
+		}
+		bySpec[t.spec] = jsonTrial{t.Size, t.BitsPerByte(), t.Antidictionary, t.Time.Seconds(), t.Cases, streams}
 	}
 	return writeJSON(w, bySpec)
 }

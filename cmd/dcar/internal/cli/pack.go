@@ -22,6 +22,7 @@ type packer struct {
 	*env
 	pack          archive.PackOptions
 	fast, best    bool
+	fastRead      bool
 	listName      string
 	nullSeparated bool
 }
@@ -114,8 +115,10 @@ func (p *packer) settleOptions(name string) (err error) {
 	o := &p.pack
 	o.Options, o.Stdin = p.options(), p.stdin
 	switch {
-	case p.fast && p.best, (p.fast || p.best) && o.Codec != "":
-		return usageErrorf("choose one of --fast, --best and --codec")
+	case countTrue(p.fast, p.best, p.fastRead, o.Codec != "") > 1:
+		return usageErrorf("choose one of --fast, --best, --fast-read and --codec")
+	case p.fastRead:
+		o.Codec = archive.FastReadCodec
 	case p.fast:
 		o.Codec = archive.FastCodec
 	case p.best:

@@ -12,6 +12,7 @@ func (p *packer) presetFlags() []cli.Flag {
 	return []cli.Flag{
 		boolFlag("fast", "pack sooner: -c "+archive.FastCodec, &p.fast),
 		boolFlag("best", "pack smaller: -c "+archive.BestCodec, &p.best),
+		boolFlag("fast-read", "make it quick to read: -c "+archive.FastReadCodec, &p.fastRead),
 	}
 }
 
@@ -43,4 +44,13 @@ func (p *packer) codingFlags() []cli.Flag {
 		parsedFlag("block-size", "put at most `SIZE` in a block (default: the codec's choice, at most 32M)", &o.BlockSize, parseSize),
 		boolFlag("check", "decode each block again before writing it", &o.Check),
 	}
+}
+
+func countTrue(conditions ...bool) (n int) {
+	for _, condition := range conditions {
+		if condition {
+			n++
+		}
+	}
+	return n
 }

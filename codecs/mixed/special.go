@@ -1,0 +1,68 @@
+package mixed
+
+import (
+	"cmp"
+	"context"
+	"math/bits"
+
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/codecs/internal/content"
+)
+
+// A specialty is how a level codes a block that is known to hold one kind of data,
+// as those of the streams codec do. Its recipe is spelled out in the block, so unlike
+// a preset it may be tuned.
+type specialty struct {
+	span   spanKind
+	recipe *recipe
+	// Those of these that are 0 are the level's.
+	minRepeat, slotBits, matchBits, directBits int
+}
+
+// minSpelledOut is the shortest block that repays the bytes of a recipe.
+const minSpelledOut = 48 << 10
+
+// For implements [content.Specializer].
+func (e encoder) For(kind content.Kind) codecs.Encoder {
+	e.specialty = specialties[kind][e.level-1]
+	return e
+}
+
+// idleRecipe is the shortest to spell out, for the kinds of span that a block lacks.
+var idleRecipe = recipe{
+	light: true, slots: make([]contextSpec, lightSlots), matchKeys: []uint8{1}, direct: make([]contextSpec, lightDirect),
+	ranked: 1, leadLength: 1, restLength: 1, shortcutLength: 1, countLimit: 2,
+}
+
+// params returns the parameters for a block of n bytes.
+func (e encoder) params(n int) *params {
+	p, s := paramsFor(e.level, n), e.specialty
+	if s.recipe == nil || n < minSpelledOut {
+		return p
+	}
+	p.preset, p.recipes = 0, [modelledKinds]recipe{idleRecipe, idleRecipe, idleRecipe}
+	p.recipes[s.span] = *s.recipe
+	resize := func(tableBits *int, most int) {
+		if most != 0 {
+			*tableBits = min(most, bits.Len(uint(n))+1)
+		}
+	}
+	resize(&p.slotBits, s.slotBits)
+	resize(&p.matchBits, s.matchBits)
+	resize(&p.directBits, s.directBits)
+	return p
+}
+
+func (e encoder) minRepeat() int { return cmp.Or(e.specialty.minRepeat, levels[e.level-1].minRepeat) }
+
+// plan cuts data into spans, which with a specialty are copies and one other kind.
+func (e encoder) plan(ctx context.Context, data []byte) ([]span, error) {
+	if e.specialty.recipe == nil {
+		return planSpans(ctx, data, e.minRepeat())
+	}
+	whole := span{kind: e.specialty.span, length: len(data)}
+	if whole.kind == records {
+		whole.stride = defaultStride
+	}
+	return overlay([]span{whole}, findRepeats(ctx, data, e.minRepeat())), ctx.Err()
+}

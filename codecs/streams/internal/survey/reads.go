@@ -1,0 +1,57 @@
+package survey
+
+import "bytes"
+
+// fastqLength returns how many bytes at the start of data are whole FASTQ records.
+func fastqLength(data []byte) (length int) {
+	for length < len(data) && data[length] == '@' {
+		bases := lineEnd(data, length)
+		plus := lineEnd(data, bases)
+		qualities := lineEnd(data, plus)
+		end := lineEnd(data, qualities)
+		if plus == len(data) || data[plus] != '+' || end-qualities != plus-bases {
+			break
+		}
+		length = end
+	}
+	return length
+}
+
+// minSequenceLine tells a sequence from a word below a line of quoted mail.
+const minSequenceLine = 15
+
+// fastaLength returns how many bytes at the start of data, which is a header, are
+// headers and the sequences that follow them.
+func fastaLength(data []byte) (length int) {
+	headers := 0 // since the last sequence
+	for at := 0; at < len(data) && headers < 4; {
+		end := lineEnd(data, at)
+		line := bytes.TrimRight(data[at:end], "\r\n")
+		switch at = end; {
+		case len(line) == 0 && length > 0:
+		case len(line) > 0 && line[0] == '>':
+			headers++
+		case isSequence(line) && (length > 0 || len(line) >= minSequenceLine):
+			length, headers = end, 0
+		default:
+			return length
+		}
+	}
+	return length
+}
+
+var inSequence = func() (in [256]bool) {
+	for b := range in {
+		in[b] = b|0x20 >= 'a' && b|0x20 <= 'z' || b == '*' || b == '-' || b == '.'
+	}
+	return in
+}()
+
+func isSequence(line []byte) bool {
+	for _, b := range line {
+		if !inSequence[b] {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,163 @@
+package survey
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/antidictionary/dcar/codecs/internal/content"
+	"github.com/antidictionary/dcar/codecs/internal/x86"
+)
+
+const windowBytes = content.WindowBytes
+
+// A windowSurvey tells the kinds of what has no records, a window at a time.
+type windowSurvey struct {
+	data       []byte
+	regions    []Region
+	classifier content.Classifier
+	// digits is a fading average of the digits in a window of text, times digitMemory.
+	digits  int
+	numeric bool
+	// program is where the latest executable file starts, of those before searched.
+	program, searched int
+}
+
+// A verdict is a window's kind and, for ARM64, where in the block its
+// instructions start, modulo 4.
+type verdict struct {
+	kind  content.Kind
+	phase uint8
+}
+
+// windowsToSettle returns how many windows running it takes to change to a kind.
+// Each stream learns apart, so flitting between them costs more than a poor fit.
+func windowsToSettle(kind content.Kind) int {
+	switch kind {
+	case content.Noise:
+		return 1
+	case content.ARM64, content.Armored:
+		return 2
+	default:
+		return 4
+	}
+}
+
+// cover appends the regions from start to end.
+func (s *windowSurvey) cover(ctx context.Context, start, end int) {
+	verdicts := make([]verdict, 0, (end-start)/windowBytes+1)
+	for at := start; at < end && ctx.Err() == nil; at += windowBytes {
+		verdicts = append(verdicts, s.judge(s.data[at:min(at+windowBytes, end)], at))
+	}
+	settle(verdicts)
+	for first, next := 0, 0; first < len(verdicts); first = next {
+		next = runEnd(verdicts, first)
+		s.add(verdicts[first], start+first*windowBytes, min(start+next*windowBytes, end))
+	}
+}
+
+func runEnd(verdicts []verdict, first int) int {
+	next := first
+	for next < len(verdicts) && verdicts[next] == verdicts[first] {
+		next++
+	}
+	return next
+}
+
+// settle gives each short run the kind of the last long one.
+func settle(verdicts []verdict) {
+	var settled verdict
+	for first, next := 0, 0; first < len(verdicts); first = next {
+		next = runEnd(verdicts, first)
+		switch v := verdicts[first]; {
+		case v.kind == content.Noise:
+		case next-first >= windowsToSettle(v.kind) || settled.kind == content.Unknown || settled.kind == content.Bases || settled.kind == content.Armored:
+			settled = v
+		default:
+			for i := first; i < next; i++ {
+				verdicts[i] = settled
+			}
+		}
+	}
+}
+
+func (s *windowSurvey) add(v verdict, start, end int) {
+	region := func(kind content.Kind, start, end, address int) {
+		if start < end {
+			s.regions = append(s.regions, Region{Layout{Kind: kind}, start, end, address})
+		}
+	}
+	switch {
+	case v.kind == content.ARM64:
+		first := min(start+(int(v.phase)-start)&3, end)
+		last := first + (end-first)&^3
+		region(content.Binary, start, first, 0)
+		region(content.ARM64, first, last, s.offsetInProgram(first)&^3)
+		region(content.Binary, last, end, 0)
+	case v.kind == content.Binary:
+		const piece = 32 << 10
+		for at := start; at < end; at += piece {
+			kind, stop := content.Binary, min(at+piece, end)
+			if x86.IsCode(s.data[at:stop]) {
+				kind = content.X86
+			}
+			if last := len(s.regions) - 1; at > start && s.regions[last].Kind == kind {
+				s.regions[last].End = stop
+			} else {
+				region(kind, at, stop, at)
+			}
+		}
+	default:
+		region(v.kind, start, end, 0)
+	}
+}
+
+// offsetInProgram returns how far at is from the start of its ELF or Mach-O file,
+// which tells where the pages of its code begin.
+func (s *windowSurvey) offsetInProgram(at int) int {
+	for _, magic := range []string{"\x7fELF\x02", "\xcf\xfa\xed\xfe\x0c"} {
+		if i := bytes.LastIndex(s.data[s.searched:at], []byte(magic)); i >= 0 {
+			s.program = max(s.program, s.searched+i)
+		}
+	}
+	s.searched = at
+	return at - s.program
+}
+
+func (s *windowSurvey) judge(window []byte, at int) verdict {
+	kind := s.classifier.KindOf(window)
+	if kind == content.Binary {
+		if phase, ok := arm64Phase(window); ok {
+			return verdict{content.ARM64, uint8((at + phase) % 4)}
+		}
+	}
+	if kind != content.Text {
+		return verdict{kind: kind}
+	}
+	if s.isArmored(len(window)) {
+		return verdict{kind: content.Armored}
+	}
+	// It takes more digits to become numeric than to stay so.
+	const digitMemory, enter, leave = 16, windowBytes / 4, windowBytes / 8
+	s.digits += s.classifier.Count("0123456789") - s.digits/digitMemory
+	if s.numeric = s.digits > enter*digitMemory || s.numeric && s.digits > leave*digitMemory; s.numeric {
+		return verdict{kind: content.Numeric}
+	}
+	return verdict{kind: content.Text}
+}
+
+// isArmored reports whether the latest window, of n bytes, is nearly all digits of
+// hex or of Base64, each about as frequent as the others.
+func (s *windowSurvey) isArmored(n int) bool {
+	const hex, base64 = "0123456789abcdefABCDEF", "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+/"
+	evenly := func(alphabet string, values int) bool {
+		count, pairs := s.classifier.Count(alphabet), 0
+		if count*8 < n*7 {
+			return false
+		}
+		for i := range len(alphabet) {
+			pairs += s.classifier.Histogram[alphabet[i]] * (s.classifier.Histogram[alphabet[i]] - 1)
+		}
+		return int64(pairs*values)*4 < int64(count*count)*5
+	}
+	return n == windowBytes && (evenly(hex, 16) || evenly(base64, 64))
+}

@@ -1,0 +1,112 @@
+package streams
+
+import (
+	"bytes"
+
+	"github.com/antidictionary/dcar/codecs/internal/content"
+	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
+	"github.com/antidictionary/dcar/codecs/streams/internal/survey"
+)
+
+// until returns a state that sends bytes to a part up to and including end, and then
+// leads to the next state.
+func until(end byte, part, self, next int) steps.State {
+	return steps.State{Part: part, Otherwise: self, Moves: []steps.Move{{After: end, Next: next}}}
+}
+
+func (p *planner) planFASTQ(d *draft) {
+	const names, bases, qualities, pluses = 0, 1, 2, 3
+	fields := steps.Fields{until('\n', names, 0, 1), until('\n', bases, 1, 2), until('\n', pluses, 2, 3), until('\n', qualities, 3, 0)}
+	if first := bytes.SplitN(d.data, []byte("\n"), 4); len(first[2]) > len("+\r") {
+		fields[2].Part = names // it repeats the name
+	}
+	fields[1].Swaps = swapsForRNA(fields, bases, d.data)
+	parts := p.split(d, fields)
+	p.planNames(parts[names].named("read names"))
+	p.leaf(parts[bases].named("bases of reads"), content.Bases)
+	p.planQualities(parts[qualities].named("quality scores"))
+	if len(parts) > pluses {
+		p.leaf(parts[pluses].named("separators of reads"), content.Unknown)
+	}
+}
+
+func (p *planner) planFASTA(d *draft) {
+	const sequences, headers = 0, 1
+	fields := steps.Fields{until('>', sequences, 0, 1), until('\n', headers, 1, 0)}
+	fields[0].Swaps = swapsForRNA(fields, sequences, d.data)
+	parts := p.split(d, fields)
+	if isDNA(parts[sequences].data) {
+		p.planSequence(parts[sequences].named("bases"), content.Bases)
+	} else {
+		p.planSequence(parts[sequences].named("amino acids"), content.Protein)
+	}
+	p.planNames(parts[headers].named("sequence headers"))
+}
+
+// glance returns enough of the start of data to tell its alphabet.
+func glance(data []byte) []byte { return data[:min(len(data), 64<<10)] }
+
+func countAmong(data []byte, among string) (count int) {
+	for i := range len(among) {
+		count += bytes.Count(data, []byte{among[i]})
+	}
+	return count
+}
+
+func isDNA(data []byte) bool {
+	data = glance(data)
+	letters := len(data) - countAmong(data, "\r\n>")
+	return letters > len(data)/2 && countAmong(data, "ACGTNacgtn")*8 >= letters*7
+}
+
+// swapsForRNA returns the swaps that spell a part as DNA, if it is RNA.
+func swapsForRNA(fields steps.Fields, part int, data []byte) [][2]byte {
+	sequence := fields.Split(glance(data), steps.OnHeap)[part]
+	if countAmong(sequence, "Uu") > countAmong(sequence, "Tt") {
+		return [][2]byte{{'T', 'U'}, {'t', 'u'}}
+	}
+	return nil
+}
+
+// planSequence takes the line ends out of a sequence that is wrapped at one width.
+func (p *planner) planSequence(d *draft, kind content.Kind) {
+	lines, even, last := 0, 0, 0
+	for line := range bytes.Lines(glance(d.data)) {
+		if lines++; len(line) == last {
+			even++
+		}
+		last = len(line)
+	}
+	if even*3 > lines && len(glance(d.data)) > lines*16 {
+		parts := p.split(d, steps.Lines{CRLF: bytes.Contains(glance(d.data), []byte("\r\n"))})
+		p.leaf(parts[1].suffixed("line lengths"), content.Unknown)
+		d = parts[0]
+	}
+	p.leaf(d, kind)
+}
+
+// planNames splits names that are made of fields.
+func (p *planner) planNames(d *draft) {
+	if table, _ := survey.TableAt(glance(d.data), ": _|/"); table.Format == survey.Table {
+		if fields, pays := p.chooseColumns(d.data, table); pays {
+			p.planColumns(d, fields)
+			return
+		}
+	}
+	p.planText(d, content.Text)
+}
+
+// maxStationary bounds the memory of the stationary code.
+const maxStationary = 16 << 20
+
+// planQualities gives scores to the stationary code, unless the general one does better on a sample.
+func (p *planner) planQualities(d *draft) {
+	p.leaf(d, content.Qualities)
+	if d.length < minApart || d.length > maxStationary {
+		return
+	}
+	sample := d.data[:min(d.length/8, maxSample)]
+	if p.frozenOnly || p.cost(p.stationary, sample) <= p.cost(d.code, sample) {
+		d.code = p.stationary
+	}
+}

@@ -1,0 +1,179 @@
+package streams
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/antidictionary/dcar/codecs/internal/content"
+	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
+	"github.com/antidictionary/dcar/codecs/streams/internal/survey"
+)
+
+const (
+	maxColumns = 100
+	// A sample of fewer rows than minRows tells too little to split more than fewColumns.
+	minRows, fewColumns = 32, 10
+
+	// A sample is a share of its table, within bounds.
+	sampleShare          = 24
+	minSample, maxSample = 8 << 10, 256 << 10
+)
+
+// cost returns the size to which a code shrinks a sample.
+func (p *planner) cost(c code, sample []byte) int {
+	coded, err := c.Encode(p.ctx, sample, nil)
+	if err != nil { // the work is cancelled
+		return len(sample)
+	}
+	return min(coded.Size(), len(sample))
+}
+
+// sampleOf returns whole lines from the middle of data, where no header is.
+func sampleOf(data []byte) []byte {
+	size := min(max(len(data)/sampleShare, minSample), maxSample, len(data))
+	_, sample, _ := bytes.Cut(data[(len(data)-size)/2:][:size], []byte("\n"))
+	return sample[:bytes.LastIndexByte(sample, '\n')+1]
+}
+
+// columnFields returns the automaton that sends column i of a table to partOf[i].
+// The last column takes the rest of its row. Where the next column goes elsewhere,
+// the delimiter becomes a newline, so that each part has a line for each row.
+func columnFields(delimiter byte, quotes bool, partOf []int) steps.Fields {
+	// With quotes a column has three states: at its start, in a plain field, and in quotes.
+	states := 1
+	if quotes {
+		states = 3
+	}
+	var fields steps.Fields
+	for column, part := range partOf {
+		start := column * states
+		s := until('\n', part, start+states/2, 0)
+		if column < len(partOf)-1 {
+			s.Moves = append(s.Moves, steps.Move{After: delimiter, Next: start + states})
+			if partOf[column+1] != part {
+				s.Swaps = [][2]byte{{delimiter, '\n'}}
+			}
+		} else if quotes {
+			s.Moves = append(s.Moves, steps.Move{After: delimiter, Next: start})
+		}
+		if quotes {
+			opening := s
+			opening.Moves = append([]steps.Move{{After: '"', Next: start + 2}}, s.Moves...)
+			fields = append(fields, opening, s, until('"', part, start+2, start))
+		} else {
+			fields = append(fields, s)
+		}
+	}
+	return fields
+}
+
+// chooseColumns finds by trials on a sample which neighbouring columns are better
+// kept together, and reports whether splitting the table pays at all.
+func (p *planner) chooseColumns(data []byte, table survey.Layout) (fields steps.Fields, pays bool) {
+	sample := sampleOf(data)
+	quotes := table.Delimiter != '\t' && bytes.Contains(sample, []byte{table.Delimiter, '"'}) || bytes.HasPrefix(sample, []byte{'"'})
+	partOf := make([]int, min(table.Columns, maxColumns))
+	if bytes.Count(sample, []byte("\n")) < minRows {
+		partOf = partOf[:min(len(partOf), fewColumns)]
+	}
+	// costs returns those of the parts when columns go in groups of a width, the first of which lacks some.
+	costs := func(width, lacking int) (costs []int) {
+		for column := range partOf {
+			partOf[column] = (column + lacking) / width
+		}
+		for _, part := range columnFields(table.Delimiter, quotes, partOf).Split(sample, steps.OnHeap) {
+			_, cost := p.tryDeltas(part)
+			costs = append(costs, cost)
+		}
+		return costs
+	}
+	alone := costs(1, 0)
+	inPairs := [2][]int{costs(2, 0), costs(2, 1)}
+	total := alone[0]
+	partOf[0] = 0
+	for column := 1; column < len(partOf); column++ {
+		apart, together := alone[column-1]+alone[column], inPairs[(column-1)%2][column/2]
+		if together+together/32 < apart-streamCost {
+			partOf[column], total = partOf[column-1], total+together-alone[column-1]
+		} else {
+			partOf[column], total = partOf[column-1]+1, total+alone[column]
+		}
+	}
+	// What it costs to start a stream counts for less in the table than in the sample.
+	total -= (partOf[len(partOf)-1] + 1) * streamCost * (len(data) - len(sample)) / max(len(data), 1)
+	return columnFields(table.Delimiter, quotes, partOf), total+total/32 < p.cost(p.trial, sample)
+}
+
+// streamCost is about what the trial code spends on a stream that holds nothing.
+const streamCost = 24
+
+// tryDeltas reports whether some lines are smaller as differences, and their size the better way.
+func (p *planner) tryDeltas(lines []byte) (pays bool, cost int) {
+	cost = p.cost(p.trial, lines)
+	if countAmong(lines, "0123456789")*4 < len(lines) || len(lines) > 40*bytes.Count(lines, []byte("\n")) {
+		return false, cost
+	}
+	if asDeltas := p.cost(p.trial, steps.Deltas{}.Split(lines, steps.OnHeap)[0]); asDeltas+asDeltas/32 < cost {
+		return true, asDeltas
+	}
+	return false, cost
+}
+
+// dropPoorTables makes text of the tables that are better not split, and of any
+// past maxTables. It keeps the automata of the others.
+func (p *planner) dropPoorTables(src []byte, regions []survey.Region) {
+	p.tables = map[survey.Layout]steps.Fields{}
+	for i := range regions {
+		r := &regions[i]
+		if r.Format != survey.Table {
+			continue
+		}
+		data := src[r.Start:r.End]
+		if _, known := p.tables[r.Layout]; !known && len(p.tables) < maxTables {
+			if fields, pays := p.chooseColumns(data, r.Layout); pays {
+				p.tables[r.Layout] = fields
+			}
+		}
+		if _, known := p.tables[r.Layout]; !known {
+			r.Layout = survey.Layout{Kind: kindOfText(data)}
+		}
+	}
+}
+
+func kindOfText(data []byte) content.Kind {
+	if sample := data[len(data)/2:]; countAmong(glance(sample), "0123456789")*4 > len(glance(sample)) {
+		return content.Numeric
+	}
+	return content.Text
+}
+
+func (p *planner) planColumns(d *draft, fields steps.Fields) {
+	for i, part := range p.split(d, fields) {
+		part.suffixed(fmt.Sprintf("part %d", i+1))
+		switch deltas, _ := p.tryDeltas(sampleOf(part.data)); {
+		case deltas:
+			p.leaf(p.split(part, steps.Deltas{})[0].suffixed("differences"), content.Unknown)
+		case part.length < minApart:
+			p.leaf(part, content.Unknown)
+		case isDNA(part.data):
+			p.leaf(part, content.Bases)
+		case isQualities(part.data):
+			p.planQualities(part)
+		default:
+			p.planText(part, kindOfText(part.data))
+		}
+	}
+}
+
+// isQualities reports whether data is long lines of printing characters without
+// spaces, of which many are neither letters nor digits or repeat the one before.
+func isQualities(data []byte) bool {
+	data = glance(data)
+	marks := countAmong(data, "!\"#$%&'()*+<>?@")
+	for i := 1; i < len(data); i++ {
+		if data[i] == data[i-1] {
+			marks++
+		}
+	}
+	return countAmong(data, " \t") == 0 && len(data) > 30*countAmong(data, "\n") && marks*5 > len(data)
+}
