@@ -24,6 +24,8 @@ type hashedEdge struct {
 	next uint32
 }
 
+func (t target) hash() uint32 { return uint32(t) * 0x9e3779b1 }
+
 // childBit is set in an entry of listed whose edge makes its state's word longer.
 const childBit = 1 << 31
 
@@ -78,7 +80,7 @@ func findAutomaton(arena *offheap.Arena, symbols []uint16, search graph.Search, 
 // find returns a state's edge for a symbol or, if it has none, a free place.
 func (a *automaton) find(state uint32, symbol uint16) uint32 {
 	key := newTarget(state, symbol)
-	at := uint32(key) * 0x9e3779b1 >> (a.shift & 31)
+	at := key.hash() >> (a.shift & 31)
 	for a.edges[at].key != key && a.edges[at].key != 0 {
 		at = (at + 1) & uint32(len(a.edges)-1)
 	}

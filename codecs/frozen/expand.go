@@ -49,10 +49,12 @@ func expand(dst []byte, symbols []uint16, extra []byte) error {
 		distance := bits.read(distanceSpans[distanceAs])
 		if distanceAs < recentCodes {
 			distance = recent[distanceAs]
+		} else if distanceAs < firstFar {
+			distance = recent[0] + distance*(1-2*uint32(distanceAs%2))
 		}
 		recent.use(int(distanceAs), distance)
 		length := int(bits.read(lengthSpans[lengthAs]))
-		if int(distance) > done || length > len(dst)-done {
+		if distance-1 >= uint32(done) || length > len(dst)-done {
 			return corrupt("the copy at byte %d reaches outside the block", done)
 		}
 		repeat(dst[done-int(distance):], int(distance), length)

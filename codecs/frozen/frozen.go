@@ -25,7 +25,7 @@ import (
 const Number codecs.Number = 6
 
 const (
-	defaultDepth = 12
+	defaultDepth = 8
 	maxDepth     = 255
 )
 

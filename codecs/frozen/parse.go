@@ -4,14 +4,12 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/antidictionary/dcar/codecs/internal/graph"
+	"github.com/antidictionary/dcar/codecs/internal/twopass"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
 const (
-	// stretch is the most bytes that are planned at once.
-	stretch = 1 << 12
-	// A copy of longCopy bytes or more is taken without weighing others.
+	// A copy of longCopy bytes or more is taken without weighing what comes after it.
 	longCopy    = 256
 	unreachable = math.MaxInt32 / 2
 )
@@ -22,87 +20,91 @@ const (
 	byCopy
 )
 
-// An arrival is the cheapest known way to code all before a position.
+// An arrival is the cheapest known way to code all that lies before a position.
 type arrival struct {
 	price  price
-	state  uint32
 	recent recentDistances
 }
 
-// A step is the last copy, or the last byte, of an arrival.
+// A step is the last copy of an arrival or, if its length is 0, the last byte.
 type step struct {
 	distance uint32
 	length   uint16
 	after    uint8 // the way of the arrival that it goes on from
 }
 
-// A parser chooses copies by their price, as a shortest path through the block.
-// It keeps two arrivals at each position, because a copy leaves the walk without
-// the context that makes the next bytes cheap.
+// A knownMatch spares the work of trying a distance again at each position of a match.
+type knownMatch struct {
+	distance uint32
+	start    price // the lowest at which it has been offered
+	end      int
+}
+
+// A parser chooses copies by their price, as a shortest path through each batch.
+// It keeps two arrivals at each position, because what comes next has another
+// price after a copy, which leaves the walk with little context.
 type parser struct {
 	src      []byte
-	script   *script
+	writer   scriptWriter
 	literals *literalPrices
-	copies   *copyPrices
 	indexes  []matchIndex
-	indexed  int // where the batch in hand ends
+	base     int // where the batch starts, from which the arrays below count
 
-	start    int // of the stretch, from which the arrays below count
 	arrivals [2]arrival
-	// copyPrices holds the price of arriving by a copy, for the positions ahead.
-	ahead   [stretch + longCopy]price
-	steps   [stretch + longCopy][2]step
-	plan    []step
-	history [longCopy][2]recentDistances
-	// known remembers where the matches at some distances end.
-	known [256]struct {
-		distance uint32
-		end      int
+	history  [longCopy][2]recentDistances // those of the latest positions' arrivals
+	ahead    [batch + longCopy]price      // of arriving by a copy
+	steps    [batch + longCopy][2]step
+	path     [batch]step
+	known    [256]knownMatch
+	long     struct {
+		step
+		net price // less what its length is worth
 	}
-	long struct {
-		distance uint32
-		length   int
-		after    uint8
-		price    price
-	}
-
-	// pending is a copy that the next one may yet lengthen.
-	pending struct{ distance, length uint32 }
 }
 
 // chooseCopies fills an empty script.
-func chooseCopies(s *script, src []byte, literals *literalPrices, copies *copyPrices, report func(part, whole int) error) error {
+func chooseCopies(s *script, src []byte, literals *literalPrices, copies *copyPrices, report twopass.Reporter) error {
 	var scratch offheap.Arena
 	defer scratch.Free()
-	p := &parser{src: src, script: s, literals: literals, copies: copies, indexes: make([]matchIndex, len(tKeys))}
+	p := &parser{src: src, writer: scriptWriter{script: s, prices: copies}, literals: literals, indexes: make([]matchIndex, len(tKeys))}
 	for i := range p.indexes {
-		p.indexes[i].init(&scratch, len(src), tKeys[i], tKeyBits[i])
+		p.indexes[i].init(&scratch, len(src), tKeys[i], tKeyBits[i], tKeySparse[i])
 	}
-	p.arrivals = [2]arrival{{0, graph.Start, initialDistances}, {price: unreachable, state: graph.Start}}
-	for i := range p.ahead {
-		p.ahead[i] = unreachable
-	}
-	for p.start < len(src) {
-		if err := report(p.start, len(src)); err != nil {
+	p.arrivals = [2]arrival{{0, initialDistances}, {price: unreachable}}
+	for ; p.base < len(src); p.base += batch {
+		if err := report(p.base, len(src)); err != nil {
 			return err
 		}
-		p.planStretch()
+		end := min(p.base+batch, len(src))
+		if p.writer.done >= end {
+			continue
+		}
+		for i := range p.indexes {
+			p.indexes[i].advance(src, p.base)
+		}
+		literals.advance(src, p.base)
+		for i := range p.ahead {
+			p.ahead[i] = unreachable
+		}
+		for i := range p.known {
+			p.known[i].start = unreachable
+		}
+		for p.writer.done < end {
+			p.plan(p.writer.done-p.base, end-p.base)
+		}
 		if copies.seen >= copies.due {
 			copies.refresh()
 		}
 	}
-	p.flush()
+	p.writer.flush()
 	return nil
 }
 
-// planStretch codes the bytes up to the end of a stretch or of a long copy.
-func (p *parser) planStretch() {
-	end := min(stretch, len(p.src)-p.start)
-	// recents holds the distances of the arrivals that a copy may have started from.
-	at := 0
+// plan codes the bytes from one position up to end, or to the end of a long copy.
+func (p *parser) plan(from, end int) {
+	at := from
 	p.long.length = 0
 	for ; at < end; at++ {
-		p.history[at%longCopy] = [2]recentDistances{p.arrivals[byByte].recent, p.arrivals[byCopy].recent}
 		if p.offerCopies(at); p.long.length > 0 {
 			break
 		}
@@ -114,52 +116,41 @@ func (p *parser) planStretch() {
 	} else if p.arrivals[byCopy].price < p.arrivals[byByte].price {
 		way = byCopy
 	}
-	for i := range p.ahead[:at+longCopy] {
-		p.ahead[i] = unreachable
-	}
-	p.follow(at, way)
-	last := p.arrivals[way]
+	p.follow(from, at, way)
 	if p.long.length > 0 {
-		p.addCopy(p.long.distance, uint32(p.long.length))
-		last.recent.use(last.recent.code(p.long.distance), p.long.distance)
+		p.writer.addCopy(p.long.distance, uint32(p.long.length))
 		way = byCopy
 	}
-	last.price = 0
-	p.arrivals[way], p.arrivals[1-way].price = last, unreachable
+	recent := p.writer.recent()
+	p.arrivals = [2]arrival{{unreachable, recent}, {unreachable, recent}}
+	p.arrivals[way].price = 0
 }
 
 // advance moves the arrivals on by one byte.
 func (p *parser) advance(at int) {
-	b, literal, copied := p.src[p.start+at], &p.arrivals[byByte], &p.arrivals[byCopy]
-	cost, next := p.literals.step(literal.state, b)
-	literal.price, literal.state = literal.price+cost, next
+	literal, copied := &p.arrivals[byByte], &p.arrivals[byCopy]
+	literal.price += price(p.literals.costs[at].literal)
 	p.steps[at+1][byByte].after = byByte
-	if other := copied.price + p.copies.following[b]; other+price(tSwitch) < literal.price {
-		*literal = arrival{other, p.literals.alone[b], copied.recent}
+	if other := copied.price + p.writer.prices.following[p.src[p.base+at]]; other < literal.price {
+		*literal = arrival{other, copied.recent}
 		p.steps[at+1][byByte].after = byCopy
 	}
-	if copied.price = p.ahead[at+1]; copied.price < unreachable {
+	if copied.price = unreachable; p.ahead[at+1] < literal.price+price(tLand*bit) {
 		s := p.steps[at+1][byCopy]
-		copied.recent = p.history[uint(at+1-int(s.length))%longCopy][s.after&1]
+		copied.price, copied.recent = p.ahead[at+1], p.history[uint(at+1-int(s.length))%longCopy][s.after&1]
 		copied.recent.use(copied.recent.code(s.distance), s.distance)
 	}
 }
 
 // offerCopies tries the copies that start at a position.
 func (p *parser) offerCopies(at int) {
-	position := p.start + at
-	if position+longestKey > len(p.src) {
+	position := p.base + at
+	if position+minLength > len(p.src) {
 		return
 	}
-	for position >= p.indexed {
-		for i := range p.indexes {
-			p.indexes[i].advance(p.src, p.indexed)
-		}
-		p.indexed += batch
-	}
 	starts := [2]price{
-		p.arrivals[byByte].price + price(p.literals.markPrices[p.arrivals[byByte].state]),
-		p.arrivals[byCopy].price + p.copies.following[copyMark],
+		p.arrivals[byByte].price + price(p.literals.costs[at].mark),
+		p.arrivals[byCopy].price + p.writer.prices.following[copyMark],
 	}
 	best := uint8(byByte)
 	if starts[byCopy] < starts[byByte] {
@@ -170,86 +161,125 @@ func (p *parser) offerCopies(at int) {
 		if starts[way] > starts[best]+price(tRepSlack*bit) {
 			continue
 		}
-		for code := int(way); code < recentCodes; code++ {
+		// After a copy, its own distance has nothing more to give, unless the copy ended a plan.
+		for code := range recentCodes {
 			distance := p.arrivals[way].recent[code]
 			if from := position - int(distance); from >= 0 && binary.LittleEndian.Uint16(p.src[from:]) == head {
-				p.offer(at, distance, code, starts[way], way, minLength)
+				if m := p.match(position, distance); starts[way]-price(tRepEdge) < m.start {
+					m.start = starts[way] - price(tRepEdge)
+					p.offer(at, step{distance, uint16(m.end - position), way}, code, starts[way], minLength)
+				}
 			}
 		}
 	}
-	var last uint32
-	shortest := minLength + 1
+	longest := minLength
 	for i := range p.indexes {
-		if distance := p.indexes[i].distances[uint(position)%batch]; distance != 0 && distance != last {
-			last = distance
-			shortest = max(shortest, 1+p.offer(at, distance, distanceCode(distance), starts[best], best, shortest))
+		distance := p.indexes[i].distances[at]
+		if distance == 0 {
+			continue
+		}
+		m := p.match(position, distance)
+		if length := m.end - position; length > longest {
+			if starts[best] < m.start {
+				m.start = starts[best]
+				p.offer(at, step{distance, uint16(length), best}, p.arrivals[best].recent.code(distance), starts[best], longest+1)
+			}
+			longest = length
 		}
 	}
 }
 
-// offer tries the copies of at least the shortest length at one distance, and
-// returns the length of the longest.
-func (p *parser) offer(at int, distance uint32, code int, start price, after uint8, shortest int) int {
-	position, known := p.start+at, &p.known[distance*0x9e3779b1>>24]
-	if known.distance != distance || known.end <= position {
-		known.distance, known.end = distance, position+matchLength(p.src, position, int(distance), maxLength)
+func (p *parser) match(position int, distance uint32) *knownMatch {
+	m := &p.known[distance*0x9e3779b1>>24]
+	if m.distance != distance || m.end <= position {
+		p.measure(m, position, distance)
 	}
-	longest := known.end - position
-	start += p.copies.distances[code]
-	if longest >= longCopy {
-		if net := start - price(longest); p.long.length == 0 || net < p.long.price {
-			p.long.distance, p.long.length, p.long.after, p.long.price = distance, longest, after, net
+	return m
+}
+
+func (p *parser) measure(m *knownMatch, position int, distance uint32) {
+	*m = knownMatch{distance, unreachable, position + matchLength(p.src, position, int(distance), maxLength)}
+}
+
+// offer tries a copy, and the same cut short down to some length.
+func (p *parser) offer(at int, s step, code int, start price, shortest int) {
+	start += p.writer.prices.distances[code]
+	if s.length >= longCopy {
+		if net := start - price(s.length); p.long.length == 0 || net < p.long.net {
+			p.long.step, p.long.net = s, net
 		}
-		return longest
+		return
 	}
-	prices, ahead := &p.copies.lengths[lengthClass[code]], (*[longCopy]price)(p.ahead[at:])
-	for length := longest; length >= shortest; length-- {
-		total := start + prices[uint8(length)]
-		if total < ahead[uint8(length)] {
-			ahead[uint8(length)] = total
-			p.steps[at+length][byCopy] = step{distance, uint16(length), after}
-		} else if total >= ahead[uint8(length)]+price(tBreak) {
+	p.history[uint(at)%longCopy][s.after&1] = p.arrivals[s.after&1].recent
+	prices, ahead := &p.writer.prices.lengths[lengthClass[code]], (*[longCopy]price)(p.ahead[at:])
+	steps := (*[longCopy][2]step)(p.steps[at:])
+	for length := uint8(s.length); int(length) >= shortest; length-- {
+		if total := start + prices[length]; total < ahead[length] {
+			s.length = uint16(length)
+			ahead[length], steps[length][byCopy] = total, s
+		} else if total >= ahead[length]+price(tBreak) {
 			break
 		}
 	}
-	return longest
 }
 
-// follow adds to the script the path that arrives at a position in the given way.
-func (p *parser) follow(at int, way uint8) {
-	p.plan = p.plan[:0]
-	for at > 0 {
+// follow writes the path that leads from one position to an arrival.
+func (p *parser) follow(from, at int, way uint8) {
+	first := len(p.path)
+	for at > from {
+		first--
 		s := p.steps[at][way]
-		p.plan = append(p.plan, s)
-		at, way = at-max(int(s.length), 1), s.after
+		p.path[first], at, way = s, at-max(int(s.length), 1), s.after
 	}
-	for i := len(p.plan) - 1; i >= 0; i-- {
-		if s := p.plan[i]; s.length > 0 {
-			p.addCopy(s.distance, uint32(s.length))
-			continue
+	for _, s := range p.path[first:] {
+		if s.length > 0 {
+			p.writer.addCopy(s.distance, uint32(s.length))
+		} else {
+			p.writer.addByte(p.src[p.writer.done])
 		}
-		b := uint16(p.src[p.start])
-		if p.pending.length > 0 {
-			p.copies.followingCounts[b]++
-			p.flush()
-		}
-		p.script.symbols = append(p.script.symbols, b)
-		p.start++
 	}
 }
 
-func (p *parser) addCopy(distance, length uint32) {
-	if p.pending.length > 0 && (distance != p.pending.distance || p.pending.length+length > maxLength) {
-		p.copies.followingCounts[copyMark]++
-		p.flush()
-	}
-	p.pending.distance, p.pending.length = distance, p.pending.length+length
-	p.start += int(length)
+// A scriptWriter adds a parser's choices to a script, and counts them towards the
+// prices. It joins a copy to one that goes on with it, as happens between batches.
+type scriptWriter struct {
+	script *script
+	prices *copyPrices
+	done   int // bytes
+	// The copy that is yet to be added, if its length is not 0.
+	distance, length uint32
 }
 
-func (p *parser) flush() {
-	if p.pending.length > 0 {
-		p.copies.count(p.script.addCopy(p.pending.distance, p.pending.length))
-		p.pending.length = 0
+func (w *scriptWriter) addByte(b byte) {
+	if w.length > 0 {
+		w.prices.followingCounts[b]++
+		w.flush()
 	}
+	w.script.symbols = append(w.script.symbols, uint16(b))
+	w.done++
+}
+
+func (w *scriptWriter) addCopy(distance, length uint32) {
+	if w.length > 0 && (distance != w.distance || w.length+length > maxLength) {
+		w.prices.followingCounts[copyMark]++
+		w.flush()
+	}
+	w.distance, w.length = distance, w.length+length
+	w.done += int(length)
+}
+
+func (w *scriptWriter) flush() {
+	if w.length > 0 {
+		w.prices.count(w.script.addCopy(w.distance, w.length))
+		w.length = 0
+	}
+}
+
+// recent returns the latest distances, with that of a copy yet to be added.
+func (w *scriptWriter) recent() recentDistances {
+	recent := w.script.recent
+	if w.length > 0 {
+		recent.use(recent.code(w.distance), w.distance)
+	}
+	return recent
 }

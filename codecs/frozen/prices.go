@@ -1,6 +1,8 @@
 package frozen
 
 import (
+	"math"
+
 	"github.com/antidictionary/dcar/codecs/internal/graph"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
@@ -12,51 +14,81 @@ const bit = 16
 
 func log2(n uint32) price { return price(graph.Log(n) / (graph.Bit / bit)) }
 
-// literalPrices says what a byte, or the start of a copy, is likely to cost in each
-// state of an automaton that was made for an earlier parse.
+// literalPrices says what each byte is likely to cost, and what the mark of a copy
+// would in its place, by an automaton that was made for a draft of the script.
 type literalPrices struct {
-	*automaton
-	edgePrices []uint16
-	markPrices []uint16    // by state
-	alone      [256]uint32 // the state after each byte, if nothing is known of those before
+	// edges is a hash table that keeps only the likeliest of those that collide.
+	edges []pricedEdge
+	shift uint8
+	alone [256]pricedEdge // for a byte that its state has no edge for
+	costs [batch]struct{ literal, mark uint8 }
+}
+
+type pricedEdge struct {
+	next  uint32
+	check uint16
+	price uint8
+	mark  uint8 // the price of copyMark in the next state
 }
 
 func newLiteralPrices(arena *offheap.Arena, a *automaton) *literalPrices {
-	p := &literalPrices{
-		automaton:  a,
-		edgePrices: offheap.Make[uint16](arena, len(a.edges)),
-		markPrices: offheap.Make[uint16](arena, a.size.States+graph.Start),
+	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.edges)<<tWide), shift: a.shift - uint8(tWide)}
+	// What it takes to store a state or an edge is spread over its uses.
+	wholes, marks := offheap.Make[uint16](arena, len(a.firsts)-1), offheap.Make[uint8](arena, len(a.firsts)-1)
+	edgePrice := func(state, edge uint32) uint8 {
+		count := max(a.counts[edge], 1)
+		return uint8(min(price(wholes[state])-log2(count)+price(uint32(tEdgeCost*bit)/count), math.MaxUint8))
 	}
-	for state := uint32(graph.Start); int(state) < len(p.markPrices); state++ {
-		var total uint32
+	for state := uint32(graph.Start); int(state) < len(wholes); state++ {
+		total := uint32(1)
 		for _, entry := range a.from(state) {
 			total += a.counts[entry&^childBit]
 		}
-		// What it takes to store a state or an edge is spread over its uses.
-		whole := log2(total+1) + price(uint32(tStateCost*bit)/(total+1))
-		p.markPrices[state] = uint16(min(whole+price(tMarkNew*bit), price(tMarkMax*bit)))
-		for _, entry := range a.from(state) {
-			edge := entry &^ childBit
-			count := max(a.counts[edge], 1)
-			p.edgePrices[edge] = uint16(whole - log2(count) + price(uint32(tEdgeCost*bit)/count))
-			if a.edges[edge].key.symbol() == copyMark {
-				p.markPrices[state] = min(p.markPrices[state], p.edgePrices[edge])
-			}
+		wholes[state] = uint16(log2(total) + price(uint32(tStateCost*bit)/total))
+		marks[state] = min(edgePrice(state, a.find(state, copyMark)), uint8(tMarkMax*bit))
+	}
+	counts := offheap.Make[uint32](arena, len(p.edges))
+	for i, edge := range a.edges {
+		hash := edge.key.hash()
+		if at := hash >> p.shift; a.counts[i] > counts[at] {
+			counts[at] = a.counts[i]
+			p.edges[at] = pricedEdge{edge.next, uint16(hash), edgePrice(edge.key.next(), uint32(i)), marks[edge.next]}
 		}
 	}
+	var uses [alphabet]uint32
+	var all uint32
+	for i, edge := range a.edges {
+		uses[edge.key.symbol()] += a.counts[i]
+		all += a.counts[i]
+	}
 	for b := range p.alone {
-		p.alone[b] = max(a.edges[a.find(graph.Start, uint16(b))].next, graph.Start)
+		next := max(a.edges[a.find(graph.Start, uint16(b))].next, graph.Start)
+		p.alone[b] = pricedEdge{next: next, price: uint8(min(log2(all+1)-log2(uses[b]+1)+price(tMissing*bit), 12*bit)), mark: marks[next]}
 	}
 	return p
 }
 
-// step returns the price of a byte in a state, and the next state.
-func (p *literalPrices) step(state uint32, b byte) (price, uint32) {
-	edge := p.find(state, uint16(b))
-	if next := p.edges[edge].next; next != 0 {
-		return price(p.edgePrices[edge]), next
+// advance sets the costs for the batch that starts at from. It walks several parts
+// of the batch in step, so that their cache misses overlap.
+func (p *literalPrices) advance(src []byte, from int) {
+	const parts, part, runUp = 8, batch / 8, 4
+	var text [runUp + batch]byte
+	copy(text[max(runUp-from, 0):], src[max(from-runUp, 0):])
+	var last [parts]pricedEdge
+	for step := range runUp + part {
+		for i := range last {
+			b := text[i*part+step]
+			hash := newTarget(last[i].next, uint16(b)).hash()
+			choices := [2]pricedEdge{p.alone[b], p.edges[hash>>(p.shift&31)]}
+			// An index in place of a branch, which could not be predicted.
+			edge := choices[(uint32(choices[1].check^uint16(hash))-1)>>31]
+			if step >= runUp {
+				cost := &p.costs[i*part+step-runUp]
+				cost.literal, cost.mark = edge.price, last[i].mark
+			}
+			last[i] = edge
+		}
 	}
-	return price(tMissing * bit), p.alone[b]
 }
 
 // lengthClasses is how many kinds of distance have their own prices for lengths.
@@ -65,7 +97,7 @@ const lengthClasses = 8
 var lengthClass = func() (classes [distanceCodes]uint8) {
 	for code := 1; code < distanceCodes; code++ {
 		classes[code] = 1
-		if code >= recentCodes {
+		if code >= firstFar {
 			classes[code] = min(2+distanceSpans[code].extra/3, lengthClasses-1)
 		}
 	}
@@ -88,6 +120,9 @@ type copyPrices struct {
 func (p *copyPrices) init(src []byte) {
 	for code := range p.distanceCounts {
 		p.distanceCounts[code] = 1
+	}
+	for code := range firstFar {
+		p.distanceCounts[code] = 4
 	}
 	for code := range recentCodes {
 		p.distanceCounts[code] = 32 >> code
@@ -117,6 +152,9 @@ func (p *copyPrices) count(distanceAs, lengthAs int) {
 func (p *copyPrices) refresh() {
 	p.due = p.seen + min(32+p.seen/8, 1024)
 	setPrices(p.following[:], p.followingCounts[:])
+	for b := range copyMark {
+		p.following[b] += price(tSwitch)
+	}
 	setPrices(p.distances[:], p.distanceCounts[:])
 	for code, span := range distanceSpans {
 		p.distances[code] += price(span.extra)*bit + price(tCopyBias)

@@ -15,15 +15,18 @@ const (
 	alphabet      = firstLength + lengthCodes
 	symbolBits    = 9
 
-	// The first distance codes name the latest distances.
+	// The first distance codes name the latest distances. The next give a small
+	// change from the very latest, as when a field of a line has another length.
 	recentCodes   = 4
-	distanceCodes = recentCodes + 3*48
-	maxDistance   = 1 << 25
+	nearCodes     = 14
+	maxNear       = 64
+	firstFar      = recentCodes + nearCodes
+	distanceCodes = firstFar + 3*46
 
-	lengthCodes  = 104
+	lengthCodes  = 96
 	exactLengths = 64
 	minLength    = 2
-	maxLength    = minLength + 1<<16 - 1
+	maxLength    = minLength + 1<<14 - 1
 )
 
 // A span is the values that one code stands for: base + x<<shift, where x is a
@@ -36,14 +39,18 @@ type span struct {
 // distanceSpans has three codes for each half of an octave: for odd distances,
 // for twice an odd one, and for multiples of 4, which tables and machine code favour.
 var distanceSpans = func() (spans [distanceCodes]span) {
-	for code := range distanceCodes - recentCodes {
+	for code := range nearCodes {
+		extra := max(code/2-1, 0)
+		spans[recentCodes+code] = span{base: 1 + 1<<(code/2)>>1, extra: uint8(extra)}
+	}
+	for code := range distanceCodes - firstFar {
 		bucket, kind := code/3, code%3
 		base, extra, shift := bucket, 0, min(kind+1, 2)
 		if bucket >= 4 {
 			extra = bucket/2 - 1
 			base = (2 + bucket%2) << extra
 		}
-		spans[recentCodes+code] = span{uint32(base<<shift + 1<<kind), uint8(extra), uint8(shift)}
+		spans[firstFar+code] = span{uint32(base<<shift + 1<<kind), uint8(extra), uint8(shift)}
 	}
 	return spans
 }()
@@ -64,7 +71,7 @@ func distanceCode(distance uint32) int {
 	kind := bits.TrailingZeros32(distance | 4)
 	rest := (distance - 1) >> min(kind+1, 2)
 	extra := bits.Len32(rest|2) - 2
-	return recentCodes + 3*(2*extra+int(rest>>extra)) + kind
+	return firstFar + 3*(2*extra+int(rest>>extra)) + kind
 }
 
 func lengthCode(length uint32) int {
@@ -88,7 +95,16 @@ func (r *recentDistances) code(distance uint32) int {
 			return code
 		}
 	}
-	return distanceCode(distance)
+	return r.newCode(distance)
+}
+
+// newCode returns the code for a distance, leaving aside whether it is a recent one.
+func (r *recentDistances) newCode(distance uint32) int {
+	change := max(distance, r[0]) - min(distance, r[0])
+	if change-1 >= uint32(tNear) || distance < change*uint32(tNearRatio) {
+		return distanceCode(distance)
+	}
+	return recentCodes + 2*bits.Len32(change-1) + int((distance-r[0])>>31)
 }
 
 // use puts a distance that had the given code first.
@@ -127,12 +143,14 @@ func (s *script) addBytes(literals []byte) {
 // addCopy returns the codes that it gave the copy.
 func (s *script) addCopy(distance, length uint32) (distanceAs, lengthAs int) {
 	distanceAs, lengthAs = s.recent.code(distance), lengthCode(length)
-	s.recent.use(distanceAs, distance)
 	s.symbols = append(s.symbols, copyMark, uint16(firstDistance+distanceAs))
 	s.symbols = append(s.symbols, uint16(firstLength+lengthAs))
-	if distanceAs >= recentCodes {
+	if distanceAs >= firstFar {
 		s.addExtra(distanceSpans[distanceAs], distance)
+	} else if distanceAs >= recentCodes {
+		s.addExtra(distanceSpans[distanceAs], max(distance, s.recent[0])-min(distance, s.recent[0]))
 	}
+	s.recent.use(distanceAs, distance)
 	s.addExtra(lengthSpans[lengthAs], length)
 	return distanceAs, lengthAs
 }

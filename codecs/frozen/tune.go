@@ -1,6 +1,17 @@
 package frozen
 
 const (
+	tWide    = 0
+	tSample  = 100000000
+	tGive    = 1
+	tRepEdge = 64
+
+	tPruneRounds = 2
+	tDraftSparse = 2
+	tLand        = 4
+
+	tNearRatio  = 4
+	tNear       = 64
 	tRateMin    = 48
 	tRateMax    = 400
 	tRateAt     = 6
@@ -9,30 +20,31 @@ const (
 	tWb         = 6
 	tWc         = 2
 	tDraftKey   = 16
-	tDraftBits  = 21
-	tDraftLen   = 16
-	tDraftDepth = 5
-	tDraftMin   = 16
+	tDraftBits  = 19
+	tDraftLen   = 24
+	tDraftDepth = 3
+	tDraftMin   = 40
 	tStateCost  = 8
-	tEdgeCost   = 5
-	tMarkNew    = 3
-	tMarkMax    = 8
-	tMissing    = 14
-	tCopyBias   = 16
-	tRepBias    = 0
-	tHalve      = 65536
-	tSwitch     = 0
-	tRepSlack   = 12
-	tBreak      = 0
-	tMinCount   = 6
-	tRounds     = 1
-	tForced     = 2
-	tOpen       = 8
-	tChoice     = 10
-	tChain      = 8
+	tEdgeCost   = 3
+
+	tMarkMax  = 6
+	tMissing  = 0
+	tCopyBias = 0
+	tRepBias  = 0
+	tHalve    = 8192
+	tSwitch   = 0
+	tRepSlack = 12
+	tBreak    = 0
+	tMinCount = 10
+	tRounds   = 1
+	tForced   = 2
+	tOpen     = 8
+	tChoice   = 10
+	tChain    = 8
 )
 
 var (
-	tKeys    = []int{4, 6, 8, 12, 24}
-	tKeyBits = []int{16, 19, 21, 21, 21}
+	tKeySparse = []int{0, 1, 2, 2}
+	tKeys      = []int{4, 8, 16, 32}
+	tKeyBits   = []int{15, 19, 19, 19}
 )

@@ -17,10 +17,11 @@ type Prices struct {
 	Erase bool
 	// WordsOnly keeps no state but the prefixes of forbidden words.
 	WordsOnly bool
+	// Hasty prunes in two rounds and not three, which is quicker and a little worse.
+	Hasty bool
 }
 
 const (
-	rounds    = 3
 	gainShift = 12
 	maxGain   = math.MaxInt32 / 2
 )
@@ -37,8 +38,12 @@ func (c *Candidates) Prune(prices Prices, report func(part, whole int) error) er
 		f := &c.followers[i]
 		f.isChild = f.isChild && f.next < c.described
 	}
+	rounds := 3
+	if prices.Hasty {
+		rounds = 2
+	}
 	for round := range rounds {
-		if err := c.decide(&prices, round, report); err != nil {
+		if err := c.decide(&prices, round, rounds, report); err != nil {
 			return err
 		}
 		c.sumDescendants(prices.WordsOnly)
@@ -47,7 +52,7 @@ func (c *Candidates) Prune(prices Prices, report func(part, whole int) error) er
 	return report(rounds, rounds)
 }
 
-func (c *Candidates) decide(prices *Prices, round int, report func(part, whole int) error) error {
+func (c *Candidates) decide(prices *Prices, round, rounds int, report func(part, whole int) error) error {
 	logs := logarithms()
 	c.nodes[Start].host, c.nodes[Start].forced = Start, c.nodes[Start].fanout == 1
 	c.claim(Start)

@@ -24,6 +24,9 @@ type Search struct {
 	Depth    int    // the length of the longest
 	MinCount uint32 // how often each must occur
 	Limit    Size
+	// Hasty ends the search at a length whose many words tell next to nothing more
+	// than their suffixes do.
+	Hasty bool
 }
 
 // Memory returns the bytes that [Find] needs for n symbols, besides the candidates.
@@ -95,6 +98,7 @@ func Find[S Symbol](arena *offheap.Arena, src []S, search Search, report func(pa
 		if length%(32/s.width()) == 0 {
 			s.refill(level)
 		}
+		first := s.candidates.described
 		for rest := level; len(rest) > 0; {
 			count := s.counts[0]
 			s.counts = s.counts[1:]
@@ -102,6 +106,9 @@ func Find[S Symbol](arena *offheap.Arena, src []S, search Search, report func(pa
 				return s.candidates, nil
 			}
 			rest = rest[count:]
+		}
+		if s.Hasty && s.candidates.fruitless(first, len(src)) {
+			break
 		}
 		level, s.longer = s.longer, level[:0]
 	}
@@ -167,4 +174,30 @@ func (s *searcher[S]) distribute(group []occurrence, followers []Follower) {
 		}
 	}
 	s.longer = longer
+}
+
+// fruitless reports whether the candidates described from first on are many, and
+// look like saving under 1/512 bit for each of n symbols. It goes by a sample.
+func (c *Candidates) fruitless(first uint32, n int) bool {
+	const manyEdges, samples, edgePrice = 1 << 13, 512, 4 * Bit
+	if len(c.followers)-int(c.nodes[first].first) < manyEdges {
+		return false
+	}
+	stride := (c.described-first)/samples | 1
+	var saved int64
+	for index := first; index < c.described; index += stride {
+		offered := c.from(c.nodes[index].link)
+		var total, linkTotal uint32
+		for _, f := range offered {
+			linkTotal += f.count
+		}
+		var gain int64
+		for _, f := range c.from(index) {
+			offered = seek(offered, f.symbol)
+			gain += int64(f.count)*(Log(f.count)-Log(offered[0].count)) - edgePrice
+			total += f.count
+		}
+		saved += max(gain+int64(total)*(Log(linkTotal)-Log(max(total, 1)))-2*edgePrice, 0)
+	}
+	return saved*int64(stride) < int64(n)*Bit/512
 }
