@@ -82,8 +82,8 @@ func (d Dir) OpenSource(name string) (*os.File, error) {
 	return file, Cause(err)
 }
 
-// Sweep does nothing, as this system cannot mark a file [Unfinished].
-func (Dir) Sweep() {}
+// Sweep does nothing, as a file cannot be held on this system.
+func (Dir) Sweep(func(ID) bool) {}
 
 // Mkdir makes a folder.
 func (d Dir) Mkdir(name string, mode uint32) error {
@@ -175,7 +175,9 @@ func (d Dir) Create(name string, mode uint32) (file File, err error) {
 }
 
 // Hold does nothing, as nothing is swept on this system.
-func (File) Hold() {}
+func (File) Hold() (release func()) {
+	return func() {}
+}
 
 func (f File) Write(p []byte) (n int, err error) {
 	err = do("write", func() error {

@@ -90,11 +90,16 @@ func isAny(err error, targets []error) bool {
 // folder, so it marks those that an unpack is still filling, or was when it was killed.
 const Unfinished = 0o1000
 
-const tempPrefix, tempSuffix = ".dcar-", ".tmp"
+const tempPrefix, partPrefix, tempSuffix = ".dcar-", ".dcar-part-", ".tmp"
 
 // TempName returns a name for something that is not yet whole.
 func TempName() string {
 	return tempPrefix + strconv.FormatUint(rand.Uint64(), 36) + tempSuffix
+}
+
+// PartName is TempName for a file that is being unpacked. See [Dir.Sweep].
+func PartName() string {
+	return partPrefix + TempName()[len(tempPrefix):]
 }
 
 // Fault lets tests fail or watch each call that changes the disk.

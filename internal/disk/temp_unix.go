@@ -9,14 +9,19 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Hold keeps [Dir.Sweep] from removing the file for as long as it is open.
-func (f File) Hold() {
-	_ = retry(func() error { return unix.Flock(f.fd, unix.LOCK_EX|unix.LOCK_NB) }) // without locks, nothing is swept
+// Hold keeps [Dir.Sweep] from removing the file, even once it is closed, until release is called.
+func (f File) Hold() (release func()) {
+	fd, err := unix.FcntlInt(uintptr(f.fd), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return func() {}
+	}
+	_ = retry(func() error { return unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB) }) // without locks, nothing is swept
+	return func() { _ = unix.Close(fd) }
 }
 
-// Sweep removes the temporary files that are marked [Unfinished] and that no
-// process holds. They are what a killed unpack has left.
-func (d Dir) Sweep() {
+// Sweep removes the files with a [PartName] that no process holds, which a killed
+// unpack has left, unless keep says otherwise.
+func (d Dir) Sweep(keep func(ID) bool) {
 	fd, err := openAt(d.fd, ".", unix.O_RDONLY|unix.O_DIRECTORY, 0)
 	if err != nil {
 		return
@@ -25,14 +30,15 @@ func (d Dir) Sweep() {
 	defer func() { _ = list.Close() }() // it was only read
 	names, _ := list.Readdirnames(-1)
 	for _, name := range names {
-		if strings.HasPrefix(name, tempPrefix) && strings.HasSuffix(name, tempSuffix) {
-			d.sweep(name)
+		if strings.HasPrefix(name, partPrefix) && strings.HasSuffix(name, tempSuffix) {
+			d.sweep(name, keep)
 		}
 	}
 }
 
-func (d Dir) sweep(name string) {
-	if status, err := d.Lstat(name); err != nil || !status.Type.IsRegular() || status.Mode&Unfinished == 0 {
+func (d Dir) sweep(name string, keep func(ID) bool) {
+	status, err := d.Lstat(name)
+	if err != nil || !status.Type.IsRegular() || keep(status.ID) {
 		return
 	}
 	if fd, err := openAt(d.fd, name, sourceFlags|unix.O_NOFOLLOW, 0); err == nil {

@@ -111,14 +111,13 @@ func (u *unpacker) makeFolder(e entry.Entry, selected bool) error {
 // that is now a folder which is to get the entry's attributes.
 func (u *unpacker) reuseFolder(e entry.Entry, s *destination, f *folder, selected bool) (ours bool, err error) {
 	status, err := s.dir.Lstat(s.name)
-	_, clashes := u.ours[status.ID]
 	unfinished := status.Mode&^setGID == workingMode && (u.isRoot || int(status.UID) == os.Geteuid())
 	switch {
 	case err != nil || u.made[s.path].kind == entry.Dir:
 		return err == nil, err
 	case !status.Type.IsDir() && !selected:
 		return false, disk.ErrNotDir
-	case !status.Type.IsDir() || clashes:
+	case !status.Type.IsDir() || u.isOurs(status.ID):
 		if err := u.probe(e, s); err != nil {
 			return false, err
 		}

@@ -94,6 +94,10 @@ func (u *unpacker) link(e entry.Entry, source string) error {
 	if err != nil {
 		return err
 	}
+	// What was there before does not become ours by getting another name.
+	if status, err := from.Lstat(name); err == nil && !u.isOurs(status.ID) {
+		defer delete(u.ours, status.ID)
+	}
 	return u.makeNode(e, func(s *destination, at string) error { return s.dir.Link(at, from, name) })
 }
 

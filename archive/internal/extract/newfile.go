@@ -29,6 +29,8 @@ type newFile struct {
 	// at is its name until it is whole.
 	at   string
 	file disk.File
+	// release is called once it no longer has that name.
+	release func()
 }
 
 func (u *unpacker) putFile(ctx context.Context, e entry.Entry, content []byte) error {
@@ -62,7 +64,7 @@ func (u *unpacker) create(ctx context.Context, e entry.Entry, direct bool) (*new
 	if err != nil {
 		return nil, err
 	}
-	f := &newFile{ctx: ctx, unpacker: u, entry: e, destination: s, at: s.name}
+	f := &newFile{ctx: ctx, unpacker: u, entry: e, destination: s, at: s.name, release: func() {}}
 	a := u.attributes(e)
 	mode := a.Mode&0o777 | disk.Unfinished
 	if !direct || a.UID != 0 || a.GID != 0 || len(a.Xattrs) > 0 {
@@ -78,11 +80,11 @@ func (u *unpacker) create(ctx context.Context, e entry.Entry, direct bool) (*new
 	}
 	if parent := parentOf(s.path); !u.swept[parent] {
 		u.swept[parent] = true
-		s.dir.Sweep()
+		s.dir.Sweep(u.isOurs)
 	}
-	f.at = disk.TempName()
+	f.at = disk.PartName()
 	if f.file, err = s.dir.Create(f.at, mode); err == nil {
-		f.file.Hold()
+		f.release = f.file.Hold()
 	}
 	return f, err
 }
@@ -114,6 +116,7 @@ func (f *newFile) Commit(e entry.Entry) error {
 
 // finish gives the file its attributes and its name.
 func (f *newFile) finish(e entry.Entry) error {
+	defer f.release()
 	u, s := f.unpacker, f.destination
 	id, flaw, err := f.file.Finish(s.dir, f.at, u.attributes(e))
 	if err != nil {
@@ -131,6 +134,7 @@ func (f *newFile) finish(e entry.Entry) error {
 }
 
 func (f *newFile) Abort(error) error {
+	defer f.release()
 	_ = f.file.Close() // it is being thrown away
 	f.destination.dir.Discard(f.at)
 	return nil

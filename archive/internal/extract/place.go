@@ -55,9 +55,8 @@ func (u *unpacker) probe(e entry.Entry, s *destination) error {
 	} else if err != nil {
 		return err
 	}
-	_, ours := u.ours[status.ID]
 	switch _, made := u.made[s.path]; {
-	case made || ours:
+	case made || u.isOurs(status.ID):
 		return errClash
 	case u.SkipExisting && !isCutShort(e, status):
 		return errExists
@@ -73,6 +72,11 @@ func (u *unpacker) probe(e entry.Entry, s *destination) error {
 // isCutShort reports whether status is that of e's file as a killed unpack left it.
 func isCutShort(e entry.Entry, status disk.Status) bool {
 	return e.Type == entry.File && e.Mode&fs.ModeSticky == 0 && status.Type.IsRegular() && status.Mode&disk.Unfinished != 0 && status.Size <= e.Size
+}
+
+func (u *unpacker) isOurs(id disk.ID) bool {
+	_, ours := u.ours[id]
+	return ours
 }
 
 // claim records that e was made at its destination.

@@ -127,7 +127,7 @@ func (u *unpacker) rejoin(ctx context.Context) {
 				continue
 			}
 			theirs, id, ok := u.likenessAt(ctx, path)
-			if _, isOurs := u.ours[id]; !ok || isOurs {
+			if !ok || u.isOurs(id) {
 				continue
 			}
 			if ours == (likeness{}) {

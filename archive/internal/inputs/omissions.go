@@ -47,9 +47,9 @@ func (f *Finder) reportOmissions() {
 	for _, pattern := range o.patterns {
 		f.caution(o.excluded[pattern], fmt.Sprintf("the exclude %q matches these inputs or a folder above them, so they are left out", pattern))
 	}
-	f.caution(f.linksToContent(), "these inputs are symlinks, and only the links are stored; dereference them to store what they lead to")
+	f.caution(f.linksToContent(), "these inputs are symlinks, and only the links are stored; --dereference stores what they lead to")
 	f.caution(&o.fifos, `these inputs are FIFOs, and nothing is read from them; pass one as standard input, "-", to store its data`)
-	f.caution(&o.xattrs, "ACLs and extended attributes are stored only with the xattrs option, and these have some")
+	f.caution(&o.xattrs, "ACLs and extended attributes are stored only with --xattrs, and these have some")
 	if f.opts.Xattrs && !disk.HasXattrs {
 		f.reporter.Warn(report.Notice, "", report.Important(errors.New("ACLs and extended attributes cannot be read on this system")))
 	}

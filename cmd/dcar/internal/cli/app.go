@@ -9,6 +9,8 @@ import (
 	"runtime/debug"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/internal/memlimit"
 )
 
 // version is set by the linker in a release build.
@@ -37,6 +39,7 @@ func commands(e *env) []*cli.Command {
 // Main runs the command line and ends the process.
 func Main() {
 	ignoreBrokenPipes()
+	memlimit.RestrainHeap()
 	e := &env{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	e.keys.Ask = e.askSecret
 	err := e.run(os.Args[1:])

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,7 +43,7 @@ kept is named.
   dcar convert notes.dcar - | gzip >notes.tgz
   dcar convert --best notes.tgz smaller.dcar`,
 		Flags: e.withReadFlags(slices.Concat(
-			v.presetFlags(), []cli.Flag{excludeFlag(&v.pack.Exclude), v.forceFlag()}, v.protectionFlags(), v.entryFlags(), v.codingFlags())...),
+			v.presetFlags(), []cli.Flag{excludeFlag(&v.pack.Exclude), v.excludeFromFlag(), v.forceFlag()}, v.protectionFlags(), v.entryFlags(), v.codingFlags())...),
 		Action: v.run,
 	}
 }
@@ -53,7 +54,7 @@ func (v *converter) run(c *cli.Context) error {
 		return err
 	}
 	v.in, v.out = args[0], args[1]
-	if err := v.checkFiles(); err != nil {
+	if err := cmp.Or(v.checkFiles(), v.addListedExcludes(&v.pack.Exclude, v.in)); err != nil {
 		return err
 	}
 	return v.withPlainInput(v.in, func(r io.Reader) error {
@@ -86,6 +87,9 @@ func (v *converter) checkFiles() error {
 	}
 	if out, err := os.Stat(v.out); err == nil && in != nil && os.SameFile(in, out) {
 		return usageErrorf("%q is both IN and OUT", v.out)
+	}
+	if err := v.checkReplaceable(v.out); err != nil {
+		return err
 	}
 	if err := disk.CheckFree(v.out); err != nil && !v.pack.Overwrite {
 		return hinted{withName(archive.Escape(v.out), err), "use -f to replace it"}

@@ -21,6 +21,7 @@ type env struct {
 	quiet, verbose bool
 	progress       string
 	keys           crypt.Keyring
+	excludeLists   []string
 
 	command       string
 	writesArchive bool
@@ -45,7 +46,7 @@ func (e *env) notef(format string, args ...any) {
 }
 
 func (e *env) warn(w archive.Warning) {
-	if w.Kind != archive.WarnNotice || !e.quiet {
+	if w.Important() || !e.quiet {
 		e.sayf("dcar: %s", w)
 	}
 }

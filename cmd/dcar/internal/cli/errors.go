@@ -1,16 +1,19 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"strconv"
 	"strings"
-	"syscall"
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/manual"
 	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/quote"
 )
 
 const (
@@ -95,8 +98,11 @@ func (e *env) report(err error) {
 		return
 	}
 	// A reader such as head that has had enough needs no message. A lost archive does.
-	if errors.Is(err, syscall.EPIPE) && !e.writesArchive {
+	if disk.ClosedPipe(err) && !e.writesArchive {
 		return
+	}
+	if own, ok := err.(*fs.PathError); ok && quote.Needed(own.Path) { //nolint:errorlint // a wrapped one is in a message already
+		err = &fs.PathError{Op: own.Op, Path: strconv.Quote(own.Path), Err: own.Err}
 	}
 	e.sayf("dcar: %s", err)
 	if hint := e.hint(err); hint != "" {
@@ -112,6 +118,9 @@ func (e *env) hint(err error) string {
 		return flagPointer(e.command, flag.spelling)
 	}
 	if limit, ok := errors.AsType[*archive.LimitError](err); ok && limit.Option != "" {
+		if limit.Option == "Memory" && limit.Limit < cmp.Or(e.memory, archive.DefaultMemory) {
+			return "" // the limit is the system's, and the message says so
+		}
 		flag := map[string]string{"Memory": "--memory", "MaxSize": "--max-size"}[limit.Option]
 		hint := fmt.Sprintf("raise %s to at least %dM", flag, (limit.Need-1)>>20+1)
 		if e.writesArchive && e.command != "repair" {

@@ -73,7 +73,7 @@ func (e *env) threadsFlag() cli.Flag {
 }
 
 func (e *env) memoryFlag() cli.Flag {
-	usage := fmt.Sprintf("keep blocks and models within `SIZE` (default: %dG)", archive.DefaultMemory>>30)
+	usage := fmt.Sprintf("keep blocks and models within `SIZE` (default: %dG, or what the system leaves)", archive.DefaultMemory>>30)
 	return parsedFlag("memory", usage, &e.memory, parseSize)
 }
 

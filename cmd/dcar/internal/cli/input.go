@@ -11,6 +11,7 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/memlimit"
 )
 
 // withRawInput opens the named file, or standard input for "-", and passes it to use.
@@ -113,4 +114,6 @@ func foreignAdvice(source *convert.Source) string {
 	}
 }
 
-func (e *env) memoryLimit() int64 { return cmp.Or(e.memory, archive.DefaultMemory) }
+func (e *env) memoryLimit() int64 {
+	return min(cmp.Or(e.memory, min(archive.DefaultMemory, memlimit.Room().Bytes)), memlimit.Hard().Bytes)
+}

@@ -44,7 +44,7 @@ has its exact bytes.
 			boolFlag("long l", "add mode, size, local time and codec, and totals", &l.long),
 			boolFlag("json", "print one JSON object a line", &l.json),
 			boolFlag("owners", "add the numbers of user and group to -l or --json", &l.owners),
-			excludeFlag(&l.selection.Exclude),
+			excludeFlag(&l.selection.Exclude), e.excludeFromFlag(),
 			boolFlag("verbose v", "the same as -l", &l.long),
 			e.identityFlag(), e.threadsFlag(), e.memoryFlag(), e.quietFlag(), e.progressFlag(),
 		},
@@ -55,6 +55,9 @@ has its exact bytes.
 func (l *lister) run(c *cli.Context) error {
 	args, err := operands(c, 1, -1)
 	if err != nil {
+		return err
+	}
+	if err := l.addListedExcludes(&l.selection.Exclude, args[0]); err != nil {
 		return err
 	}
 	l.long = l.long || l.owners

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,6 +36,7 @@ func packCommand(e *env) *cli.Command {
 Paths are stored as given, cleaned, less any leading / or ../. Symbolic links are
 stored, not followed. The archive takes its name only once it is complete and on
 the disk. The same input and flags give the same bytes at any number of threads.
+Even -f replaces no file that neither is an archive nor is named like one.
 
 With -c auto, each block gets the smallest result of the codecs that fit in
 --memory, and a notice names any that does not. With the default memory that is
@@ -55,11 +57,7 @@ func (p *packer) flags() []cli.Flag {
 		p.presetFlags(),
 		[]cli.Flag{excludeFlag(&o.Exclude), stringFlag("directory C", "take the paths as relative to `DIR`", &o.Dir), p.forceFlag()},
 		p.protectionFlags(),
-		[]cli.Flag{
-			stringFlag("files-from T", "also pack the paths in `FILE`, one a line", &p.listName),
-			boolFlag("null 0", "the paths of -T end in NUL bytes", &p.nullSeparated),
-			stringFlag("stdin-name", "store standard input as `NAME` (default: stdin); its time is 1970 unless --mtime is given", &o.StdinName),
-		},
+		p.inputFlags(),
 		p.entryFlags(), p.codingFlags())
 }
 
@@ -82,6 +80,7 @@ func (p *packer) run(c *cli.Context) error {
 	if err := p.settleOptions(name); err != nil {
 		return err
 	}
+	end := p.rehearseIf(p.pack.DryRun, &p.pack.Options)
 	var summary archive.Summary
 	start := time.Now()
 	err = p.track(c.Context, func(ctx context.Context) (err error) {
@@ -92,10 +91,12 @@ func (p *packer) run(c *cli.Context) error {
 		}
 		return err
 	})
-	if err != nil && exitCode(err) != exitSkipped {
+	if err = end(err); err != nil && exitCode(err) != exitSkipped {
 		return p.explain(withName("packing "+displayName(name, "to standard output"), err))
 	}
-	if line := packSummary(summary, time.Since(start)); name == args[0] {
+	if line := packSummary(summary, time.Since(start)); p.pack.DryRun {
+		p.notef("would pack %s", filesAndSize(summary))
+	} else if name == args[0] {
 		p.notef("%s", line)
 	} else {
 		p.notef("%s: %s", archive.Escape(name), line)
@@ -105,7 +106,7 @@ func (p *packer) run(c *cli.Context) error {
 
 func (p *packer) explain(err error) error {
 	if p.listName != "" {
-		err = hintIf(err, fs.ErrNotExist, "paths from -T are taken byte for byte: look for stray spaces, and save the list as UTF-8")
+		err = hintIf(err, fs.ErrNotExist, "spaces in the paths from -T count: look for stray spaces, and save the list as UTF-8")
 	}
 	return hintIf(err, fs.ErrExist, "use -f to replace it")
 }
@@ -130,51 +131,13 @@ func (p *packer) settleOptions(name string) (err error) {
 		}
 		o.ClampModTime = true
 	}
-	if err := p.checkOutput(name, o.Overwrite); err != nil {
+	if err := p.checkOutput(name, o.Overwrite || o.DryRun); err != nil {
+		return err
+	}
+	if err := cmp.Or(p.checkReplaceable(name), p.addListedExcludes(&o.Exclude)); err != nil {
 		return err
 	}
 	return p.settleEncryption(&o.WriteOptions)
-}
-
-// inputs returns the paths from the command line and from -T.
-func (p *packer) inputs(paths []string) ([]string, error) {
-	switch {
-	case p.listName == "" && p.nullSeparated:
-		return nil, usageErrorf("-0 goes with -T")
-	case p.listName == "" && len(paths) == 0:
-		return nil, usageErrorf("nothing to pack: want ARCHIVE PATH...")
-	case p.listName == "":
-		return paths, nil
-	case threadsMeant(p.listName):
-		return nil, hinted{usageErrorf("-T takes a file that lists paths, and there is no file %q", p.listName), threadsPointer}
-	case p.listName == "-" && slices.Contains(paths, "-"):
-		return nil, usageErrorf("standard input cannot be both the list of paths and an input")
-	}
-	listed, err := p.readList()
-	if err == nil && len(paths)+len(listed) == 0 {
-		err = errors.New("the list has no paths")
-	}
-	for _, path := range listed {
-		if path == "-" { // in a list it is a file's name
-			path = "./-"
-		}
-		paths = append(paths, path)
-	}
-	return paths, withName(displayName(p.listName, "standard input"), err)
-}
-
-func (p *packer) readList() (paths []string, err error) {
-	list, separator := p.stdin, byte('\n')
-	if p.nullSeparated {
-		separator = 0
-	}
-	if p.listName != "-" {
-		if list, err = os.Open(p.listName); err != nil {
-			return nil, err
-		}
-		defer list.Close()
-	}
-	return archive.ReadPaths(list, separator)
 }
 
 // addCodecRule reads GLOB=CODEC. Either side may hold "=", so the glob ends at
@@ -188,18 +151,6 @@ func (p *packer) addCodecRule(rule string) error {
 		}
 	}
 	return errors.New("want GLOB=CODEC, such as '*.jpg=store'")
-}
-
-func parseTime(value string) (time.Time, error) {
-	if seconds, err := strconv.ParseInt(strings.TrimPrefix(value, "@"), 10, 48); err == nil {
-		return time.Unix(seconds, 0), nil
-	}
-	for _, layout := range []string{time.DateOnly, time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"} {
-		if t, err := time.Parse(layout, strings.Replace(value, " ", "T", 1)); err == nil && !t.IsZero() {
-			return t, nil
-		}
-	}
-	return time.Time{}, errors.New("want a time such as 2024-05-01, 2024-05-01T12:00:00Z or @1714564800")
 }
 
 func parsePercent(value string) (float64, error) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
 
 	"github.com/urfave/cli/v2"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 type repairer struct {
@@ -47,6 +49,12 @@ func (r *repairer) run(c *cli.Context) error {
 	}
 	if err := r.checkOutput(r.output, r.force); err != nil {
 		return err
+	}
+	// In place, the file that is replaced may be too damaged to be known for an archive.
+	if damaged, _ := os.Stat(args[0]); !disk.IsNamed(damaged, r.output) {
+		if err := r.checkReplaceable(r.output); err != nil {
+			return err
+		}
 	}
 	var report archive.RepairReport
 	err = r.withRawInput(args[0], func(in io.Reader) (err error) {

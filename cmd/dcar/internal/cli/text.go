@@ -4,11 +4,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/quote"
 )
 
 // printable escapes what could drive a terminal. It leaves backslashes alone, so
@@ -25,6 +27,9 @@ func printable(message string) string {
 func displayName(name, stream string) string {
 	if name == "-" {
 		return stream
+	}
+	if quote.Needed(name) {
+		return strconv.Quote(name)
 	}
 	return archive.Escape(name)
 }

@@ -3,7 +3,9 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
+	"os"
 
 	"github.com/urfave/cli/v2"
 
@@ -23,17 +25,23 @@ func verifyCommand(e *env) *cli.Command {
 		Description: `Decodes everything and checks every checksum. Each archive is checked even if an
 earlier one fails, and the exit code is 3 if any is damaged.
 
+--against also names what is in the packed folders but not in the archive. With
+--complete that is a failure: use it before you delete the originals.
+
 With --json each archive is an object on a line: archive, ok, status (ok,
 damaged, differs or failed), files and size (not with --quick), recovery (none, present, sufficient or
-insufficient), damage (objects with start, end and reason), lost and differs
-(objects with path, and path_base64 as in list), and error unless it is ok.
+insufficient), damage (objects with start, end and reason), lost, differs and
+with --against not_in_archive (objects with path, and path_base64 as in list),
+and error unless it is ok.
 
   dcar verify notes.dcar
-  dcar verify --against . notes.dcar
+  dcar verify --against . --complete notes.dcar
   dcar verify --quick --json *.dcar`,
 		Flags: e.withReadFlags(
 			boolFlag("quick", "check the stored bytes only, without decoding them", &v.verify.Quick),
 			stringFlag("against", "also compare with the files under `DIR`, the folder that the paths are relative to", &v.verify.Against),
+			boolFlag("complete", "with --against, fail if files on disk are not in the archive", &v.verify.Complete),
+			excludeFlag(&v.verify.Exclude), e.excludeFromFlag(),
 			boolFlag("json", "print one JSON object for each archive", &v.json),
 		),
 		Action: v.run,
@@ -42,16 +50,17 @@ insufficient), damage (objects with start, end and reason), lost and differs
 
 // A verdict is the result for one archive.
 type verdict struct {
-	Archive  string       `json:"archive"`
-	OK       bool         `json:"ok"`
-	Status   string       `json:"status"`
-	Files    *int64       `json:"files,omitempty"`
-	Size     *int64       `json:"size,omitempty"`
-	Recovery string       `json:"recovery"`
-	Damage   []jsonDamage `json:"damage"`
-	Lost     []jsonPath   `json:"lost"`
-	Differs  []jsonPath   `json:"differs"`
-	Error    string       `json:"error,omitempty"`
+	Archive    string       `json:"archive"`
+	OK         bool         `json:"ok"`
+	Status     string       `json:"status"`
+	Files      *int64       `json:"files,omitempty"`
+	Size       *int64       `json:"size,omitempty"`
+	Recovery   string       `json:"recovery"`
+	Damage     []jsonDamage `json:"damage"`
+	Lost       []jsonPath   `json:"lost"`
+	Differs    []jsonPath   `json:"differs"`
+	Unarchived []jsonPath   `json:"not_in_archive,omitzero"`
+	Error      string       `json:"error,omitempty"`
 }
 
 type jsonDamage struct {
@@ -63,6 +72,12 @@ type jsonDamage struct {
 func (v *verifier) run(c *cli.Context) error {
 	names, err := operands(c, 1, -1)
 	if err != nil {
+		return err
+	}
+	if v.verify.Against == "" && (v.verify.Complete || len(v.verify.Exclude)+len(v.excludeLists) > 0) {
+		return usageErrorf("--complete and --exclude go with --against DIR")
+	}
+	if err := v.addListedExcludes(&v.verify.Exclude, names...); err != nil {
 		return err
 	}
 	var failures []error
@@ -87,6 +102,9 @@ func (v *verifier) run(c *cli.Context) error {
 
 func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 	result := verdict{Archive: name, Damage: []jsonDamage{}, Lost: []jsonPath{}, Differs: []jsonPath{}}
+	if v.verify.Against != "" {
+		result.Unarchived = []jsonPath{}
+	}
 	options := v.options()
 	var firstMissing string
 	options.Warn = func(w archive.Warning) {
@@ -95,6 +113,9 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 		}
 		v.warn(w)
 		result.note(w)
+	}
+	if v.verify.ArchiveFile, _ = os.Stat(name); name == "-" { // a failure is met again
+		v.verify.ArchiveFile, _ = v.stdin.Stat()
 	}
 	var report archive.Report
 	err := v.read(name, options, func(r *archive.Reader) error {
@@ -108,7 +129,7 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 	}
 	result.conclude(err)
 	if err == nil && !v.json {
-		v.notef("%s: OK, %s", displayName(name, "standard input"), v.scope(report))
+		v.notef("%s: OK, %s", displayName(name, "standard input"), v.scope(report, len(result.Unarchived)))
 	}
 	if firstMissing != "" && againstPointer(v.verify.Against, firstMissing) != "" {
 		err = hinted{err, againstPointer(v.verify.Against, firstMissing)}
@@ -117,13 +138,15 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 }
 
 // scope tells what an OK covers.
-func (v *verifier) scope(report archive.Report) string {
+func (v *verifier) scope(report archive.Report, unarchived int) string {
 	scope := filesAndSize(report.Summary)
 	if v.verify.Quick {
 		scope = formatSize(report.ArchiveSize) + " of stored bytes, not decoded"
 	}
-	if v.verify.Against != "" {
-		scope += ", the same as in " + archive.Escape(v.verify.Against)
+	if dir := archive.Escape(v.verify.Against); unarchived > 0 {
+		scope += fmt.Sprintf(", all found in %s, which also has %s that the archive lacks", dir, plural(int64(unarchived), "name", "names"))
+	} else if dir != "" {
+		scope += ", the same as in " + dir
 	}
 	if report.Recovery != archive.RecoveryNone {
 		scope += ", with recovery data"
@@ -143,6 +166,8 @@ var repairAdvice = map[archive.Recovery]string{
 func (r *verdict) note(w archive.Warning) {
 	damage, isRange := errors.AsType[*archive.DamageError](w.Err)
 	switch {
+	case errors.Is(w.Err, archive.ErrNotArchived):
+		r.Unarchived = append(r.Unarchived, newJSONPath(w.Path))
 	case w.Kind == archive.WarnDamage && isRange:
 		r.Damage = append(r.Damage, jsonDamage{damage.Start, damage.End, damage.Reason})
 	case w.Kind == archive.WarnLost:
