@@ -155,6 +155,8 @@ func (s *argScanner) lookUp(spelling string) (manual.Flag, error) {
 
 func (s *argScanner) add(flag manual.Flag, spelling, value string, attached bool) error {
 	switch {
+	case attached && flag.Long == "passphrase": // the usual message would repeat it
+		return usageErrorf("a passphrase is never taken as an argument, where others can see it; --passphrase alone asks for one")
 	case attached:
 	case flag.Value == "":
 		value = "true"

@@ -21,7 +21,7 @@ func TestMain(m *testing.M) {
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata/script",
+		Dir: "testdata/script", Condition: condition,
 		Setup: func(e *testscript.Env) error {
 			e.Setenv("GORACE", raceOptions)
 			return nil

@@ -52,8 +52,8 @@ func export(ctx context.Context, w io.Writer, r io.Reader, options Options) (Res
 		ex.sizes = fileSizes(ctx, archive.NewReader(file, archive.Options{Threads: options.Threads, Memory: options.Memory}))
 	}
 	err := archive.NewReader(r, options.Options).Walk(ctx, selection, func(e archive.Entry, content io.Reader) error {
-		if err := ex.add(e, content); err != nil {
-			ex.failure = err
+		if ex.failure == nil { // a walk goes on after an error that comes of damage
+			ex.failure = ex.add(e, content)
 		}
 		return ex.failure
 	})

@@ -1,0 +1,249 @@
+package convert
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// An item is a member of a tar file: a file with text, or a hard link to one.
+type item struct {
+	tar.Header
+	text string
+}
+
+func file(name, text string) item { return item{tar.Header{Name: name, Size: int64(len(text))}, text} }
+
+func link(name, target string) item {
+	return item{Header: tar.Header{Typeflag: tar.TypeLink, Name: name, Linkname: target}}
+}
+
+func tarOf(items ...item) []byte {
+	var out bytes.Buffer
+	w := tar.NewWriter(&out)
+	for _, it := range items {
+		check(w.WriteHeader(&it.Header))
+		must(io.WriteString(w, it.text))
+	}
+	check(w.Close())
+	return out.Bytes()
+}
+
+// An outcome is what came of a conversion.
+type outcome struct {
+	output   []byte
+	warnings string
+	err      error // the failure or, without one, the shortfall
+	failed   bool
+}
+
+func run(conversion func(io.Writer, Options) (Result, error), exclude []string) (o outcome) {
+	var out bytes.Buffer
+	options := Options{Exclude: exclude}
+	options.Codec, options.Memory, options.BlockSize = "store", 64<<20, 1<<16
+	options.Warn = func(w archive.Warning) { o.warnings += w.String() + "\n" }
+	result, err := conversion(&out, options)
+	o.output, o.err, o.failed = out.Bytes(), errors.Join(err, result.Shortfall), err != nil
+	return o
+}
+
+var errUnknown = errors.New("not known")
+
+func toDcar(t testing.TB, r io.Reader, exclude ...string) outcome {
+	return run(func(w io.Writer, options Options) (Result, error) {
+		source, err := Open(r, options.Memory)
+		if err != nil {
+			return Result{}, err
+		} else if !source.Convertible() {
+			return Result{}, errUnknown
+		}
+		return source.ToDcar(t.Context(), w, options)
+	}, exclude)
+}
+
+// contents returns the text that each path of a sound dcar archive has.
+func contents(t testing.TB, data []byte) map[string]string {
+	texts := map[string]string{}
+	check(archive.NewReader(bytes.NewReader(data), archive.Options{}).Walk(t.Context(), archive.Selection{}, func(e archive.Entry, r io.Reader) error {
+		if texts[e.Path] = string(must(io.ReadAll(r))); e.Type == archive.TypeHardLink {
+			texts[e.Path] = texts[e.Target]
+		}
+		return nil
+	}))
+	return texts
+}
+
+func TestRepeatedPathsEndUpAsTarLeavesThem(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	name := func() string { return string(rune('a' + random.IntN(4))) }
+	for range 300 {
+		var items []item
+		want := map[string]string{}
+		for i := range 1 + random.IntN(8) {
+			if path, target := name(), name(); want[target] != "" && random.IntN(2) == 0 {
+				items, want[path] = append(items, link(path, target)), want[target]
+			} else {
+				items, want[path] = append(items, file(path, fmt.Sprint(i))), fmt.Sprint(i)
+			}
+		}
+		piped := contents(t, toDcar(t, bytes.NewBuffer(tarOf(items...))).output)
+		for path, text := range want {
+			if !strings.Contains(fmt.Sprintf("%v ", piped), ":"+text) {
+				t.Fatalf("%v: from a pipe %s is lost in %v", items, path, piped)
+			}
+		}
+		delete(want, "d")
+		if o := toDcar(t, bytes.NewReader(tarOf(items...)), "d"); o.err != nil || !maps.Equal(contents(t, o.output), want) {
+			t.Fatalf("%v: got %v and %v, want %v", items, contents(t, o.output), o.err, want)
+		}
+	}
+}
+
+func TestWhatCannotBeKeptIsNamed(t *testing.T) {
+	o := toDcar(t, bytes.NewReader(tarOf(
+		item{Header: tar.Header{Name: "tty", Typeflag: tar.TypeChar}},
+		link("orphan", "nothing"),
+		file("/etc/motd", "1"), file("../up", "2"),
+		item{Header: tar.Header{Name: "way", Typeflag: tar.TypeSymlink, Linkname: "/"}}, file("way/through", "3"),
+		item{Header: tar.Header{Name: "flagged", PAXRecords: map[string]string{"SCHILY.fflags": "uchg"}}},
+	)))
+	if want := map[string]string{"etc/motd": "1", "up": "2", "way": "", "flagged": ""}; !errors.Is(o.err, archive.ErrSkipped) || !maps.Equal(contents(t, o.output), want) {
+		t.Errorf("got %v and %v", contents(t, o.output), o.err)
+	}
+	for _, want := range []string{"tty: skipped", "orphan: skipped", "way/through: skipped", "(/etc/motd and 1 more)", "SCHILY.fflags (flagged)"} {
+		if !strings.Contains(o.warnings, want) {
+			t.Errorf("no %q in:\n%s", want, o.warnings)
+		}
+	}
+	joined := append(tarOf(file("a", "1")), tarOf(file("b", "2"))...)
+	if o := toDcar(t, bytes.NewReader(joined)); !errors.Is(o.err, archive.ErrSkipped) {
+		t.Errorf("two joined tar files give %v", o.err)
+	}
+	if o := toDcar(t, bytes.NewBuffer(tarOf())); o.err != nil || len(contents(t, o.output)) > 0 {
+		t.Errorf("an empty tar file gives %v", o.err)
+	}
+}
+
+func zipOf(headers ...zip.FileHeader) []byte {
+	var out bytes.Buffer
+	w := zip.NewWriter(&out)
+	for _, header := range headers {
+		must(io.WriteString(must(w.CreateHeader(&header)), header.Comment))
+	}
+	check(w.Close())
+	return out.Bytes()
+}
+
+// samples returns one small archive in each format that can be written here.
+func samples() map[string][]byte {
+	plain := tarOf(file("a", "alpha"), file("b", strings.Repeat("beta", 128)))
+	compressed := func(wrap func(io.Writer) io.WriteCloser) []byte {
+		var out bytes.Buffer
+		w := wrap(&out)
+		must(w.Write(plain))
+		check(w.Close())
+		return out.Bytes()
+	}
+	return map[string][]byte{
+		"tar":  plain,
+		"gzip": compressed(func(w io.Writer) io.WriteCloser { return gzip.NewWriter(w) }),
+		"xz":   compressed(func(w io.Writer) io.WriteCloser { return must(xz.WriterConfig{DictCap: 4096}.NewWriter(w)) }),
+		"zstd": compressed(func(w io.Writer) io.WriteCloser { return must(zstd.NewWriter(w, zstd.WithWindowSize(4096))) }),
+		"zip":  zipOf(zip.FileHeader{Name: "a", Comment: "alpha"}, zip.FileHeader{Name: "b", Method: zip.Deflate, Comment: strings.Repeat("beta", 128)}),
+	}
+}
+
+func TestEveryCutIsNoticed(t *testing.T) {
+	for name, data := range samples() {
+		if o := toDcar(t, bytes.NewBuffer(data)); o.err != nil || contents(t, o.output)["a"] != "alpha" {
+			t.Fatalf("%s: %v", name, o.err)
+		}
+		for n := 0; n < len(data); n += 1 + len(data)/100 {
+			o := toDcar(t, bytes.NewBuffer(data[:n]))
+			if name == "xz" && o.err == nil && len(contents(t, o.output)["b"]) == 512 {
+				continue // only its index is gone, and every block has passed its check
+			}
+			if !errors.Is(o.err, archive.ErrDamaged) && !errors.Is(o.err, errUnknown) {
+				t.Errorf("%s cut to %d of %d bytes gives %v", name, n, len(data), o.err)
+			}
+			if _, err := archive.NewReader(bytes.NewReader(o.output), archive.Options{}).Verify(t.Context(), archive.VerifyOptions{}); o.failed != (err != nil) {
+				t.Errorf("%s cut to %d bytes: after %v, verifying gives %v", name, n, o.err, err)
+			}
+		}
+	}
+}
+
+func TestZipFromWindows(t *testing.T) {
+	const may1st2024, noon = 44<<9 | 5<<5 | 1, 12 << 11
+	data := zipOf(
+		zip.FileHeader{Name: `docs\a.txt`, Comment: "alpha", ModifiedDate: may1st2024, ModifiedTime: noon}, //nolint:staticcheck // a time with no zone
+		zip.FileHeader{Name: "b.txt", Comment: "spoilt"})
+	o := toDcar(t, bytes.NewReader(bytes.Replace(data, []byte("spoilt"), []byte("SPOILT"), 1)))
+	if o.failed || !errors.Is(o.err, archive.ErrDamaged) || !strings.Contains(o.warnings, "b.txt: lost") {
+		t.Fatalf("got %v and %s", o.err, o.warnings)
+	}
+	var entries []archive.Entry
+	check(archive.NewReader(bytes.NewReader(o.output), archive.Options{}).List(t.Context(), archive.Selection{}, func(e archive.Entry) error {
+		entries = append(entries, e)
+		return nil
+	}))
+	if e := entries[0]; len(entries) != 1 || e.Path != "docs/a.txt" || e.Mode != 0o644 || !e.ModTime.Equal(time.Date(2024, 5, 1, 12, 0, 0, 0, time.Local)) {
+		t.Errorf("got %+v", entries)
+	}
+}
+
+func TestNoDamagedFileReachesATar(t *testing.T) {
+	large := make([]byte, 200_000)
+	must(rand.NewChaCha8([32]byte{}).Read(large))
+	data := toDcar(t, bytes.NewReader(tarOf(file("large", string(large)), file("small", "text")))).output
+	data[100_000]++
+	toTar := func(r io.Reader, exclude ...string) outcome {
+		return run(func(w io.Writer, options Options) (Result, error) { return ToTar(t.Context(), w, r, options) }, exclude)
+	}
+	if o := toTar(bytes.NewReader(data)); !o.failed || !errors.Is(o.err, archive.ErrDamaged) {
+		t.Errorf("with random access: %v", o.err)
+	}
+	for _, o := range []outcome{toTar(bytes.NewBuffer(data)), toTar(bytes.NewReader(data), "large")} {
+		if got := contents(t, toDcar(t, bytes.NewReader(o.output)).output); o.failed || !maps.Equal(got, map[string]string{"small": "text"}) {
+			t.Errorf("got %d files and %v", len(got), o.err)
+		}
+	}
+}
+
+func FuzzToDcar(f *testing.F) {
+	for name, data := range samples() {
+		if name != "xz" { // its header can ask for a dictionary of 4 GiB
+			f.Add(data)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if o := toDcar(t, bytes.NewReader(data)); !o.failed {
+			must(archive.NewReader(bytes.NewReader(o.output), archive.Options{}).Verify(t.Context(), archive.VerifyOptions{}))
+		}
+	})
+}

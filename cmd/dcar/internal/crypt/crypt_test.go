@@ -1,0 +1,126 @@
+package crypt
+
+import (
+	"bytes"
+	"crypto/ed25519"
+	"encoding/pem"
+	"errors"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"filippo.io/age"
+	"golang.org/x/crypto/ssh"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func encrypt(plain []byte, recipients ...age.Recipient) []byte {
+	return must(io.ReadAll(must(age.EncryptReader(bytes.NewReader(plain), recipients...))))
+}
+
+func save(t *testing.T, content []byte) string {
+	name := filepath.Join(t.TempDir(), "key")
+	must(0, os.WriteFile(name, content, 0o600))
+	return name
+}
+
+func quickPassphrase(passphrase string) age.Recipient {
+	recipient := must(age.NewScryptRecipient(passphrase))
+	recipient.SetWorkFactor(2)
+	return recipient
+}
+
+func typing(passphrase string, times *int) func(string) (string, error) {
+	return func(string) (string, error) {
+		*times++
+		return passphrase, nil
+	}
+}
+
+func TestKeysAsPeopleSaveThem(t *testing.T) {
+	native, hybrid := must(age.GenerateX25519Identity()), must(age.GenerateHybridIdentity())
+	secret, public := "# a comment\n"+native.String()+"\n", native.Recipient().String()
+	utf16 := func(text string) []byte {
+		return must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(strings.ReplaceAll(text, "\n", "\r\n"))))
+	}
+	sshKey := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
+	sshPublic := ssh.MarshalAuthorizedKey(must(ssh.NewPublicKey(sshKey.Public())))
+	for name, c := range map[string]struct {
+		recipient string
+		identity  []byte
+	}{
+		"native":            {public, []byte(secret)},
+		"post-quantum":      {hybrid.Recipient().String(), []byte(hybrid.String())},
+		"by PowerShell":     {save(t, utf16(public+"\n")), utf16(secret)},
+		"stray spaces":      {" " + public + " ", []byte("\ufeff " + native.String() + " \n\n")},
+		"under a phrase":    {public, encrypt([]byte(secret), quickPassphrase("sesame"))},
+		"SSH":               {string(sshPublic), pem.EncodeToMemory(must(ssh.MarshalPrivateKey(sshKey, "")))},
+		"SSH with a phrase": {save(t, sshPublic), pem.EncodeToMemory(must(ssh.MarshalPrivateKeyWithPassphrase(sshKey, "", []byte("sesame"))))},
+	} {
+		t.Run(name, func(t *testing.T) {
+			k := &Keyring{Recipients: []string{c.recipient}, IdentityFiles: []string{save(t, c.identity)}, Ask: typing("sesame", new(int))}
+			first := must(k.Open(bytes.NewReader(encrypt([]byte("text"), must(k.Lock())...))))
+			second := must(k.Open(bytes.NewReader(encrypt(must(io.ReadAll(first.Reader)), first.Lock...))))
+			if got := must(io.ReadAll(second.Reader)); string(got) != "text" {
+				t.Errorf("got %q", got)
+			}
+		})
+	}
+}
+
+func TestWrongKeyIsNotDamage(t *testing.T) {
+	data := encrypt([]byte("text"), quickPassphrase("sesame"))
+	if _, err := (&Keyring{Ask: typing("barley", new(int))}).Open(bytes.NewReader(data)); !errors.Is(err, ErrWrongKey) || errors.Is(err, archive.ErrDamaged) {
+		t.Errorf("a wrong passphrase gives %v", err)
+	}
+	mac := bytes.Index(data, []byte("\n--- ")) + 6
+	for name, damaged := range map[string][]byte{"cut": data[:mac], "MAC": append(append(data[:mac:mac], "AAAAAAAA"...), data[mac+8:]...)} {
+		if _, err := (&Keyring{Ask: typing("sesame", new(int))}).Open(bytes.NewReader(damaged)); errors.Is(err, ErrWrongKey) || !errors.Is(err, archive.ErrDamaged) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestOnlyAuthenticBytesComeOut(t *testing.T) {
+	plain := make([]byte, 3*chunkSize+100)
+	must(rand.NewChaCha8([32]byte{}).Read(plain))
+	data := encrypt(plain, quickPassphrase("sesame"))
+	middle, end := bytes.Clone(data), bytes.Clone(data)
+	middle[chunkSize*3/2]++
+	end[len(end)-1]++
+	holed := bytes.Clone(plain)
+	clear(holed[chunkSize : 2*chunkSize])
+	for name, c := range map[string]struct {
+		input io.Reader
+		want  []byte
+	}{
+		"the middle of a file": {bytes.NewReader(middle), holed},
+		"the middle of a pipe": {bytes.NewBuffer(middle), plain[:chunkSize]},
+		"the end of a file":    {bytes.NewReader(end), plain[:3*chunkSize]},
+	} {
+		asked := 0
+		p := must((&Keyring{Ask: typing("sesame", &asked)}).Open(c.input))
+		if got := must(io.ReadAll(p.Reader)); !bytes.Equal(got, c.want) || !errors.Is(p.Damage(), archive.ErrDamaged) || asked != 1 {
+			t.Errorf("%s: got %d bytes and %v, after %d prompts", name, len(got), p.Damage(), asked)
+		}
+	}
+
+	failure := errors.New("failure")
+	p := must((&Keyring{Ask: typing("sesame", new(int))}).Open(io.MultiReader(bytes.NewReader(data[:1000]), iotest.ErrReader(failure))))
+	if _, err := io.ReadAll(p.Reader); !errors.Is(err, failure) || p.Damage() != nil {
+		t.Errorf("a failure to read gives %v and %v", err, p.Damage())
+	}
+}
