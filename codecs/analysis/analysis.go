@@ -43,7 +43,7 @@ func (r Result) BitsPerByte() float64 {
 // the data holds a word of a given antidictionary, the error's offset counts from
 // the start of the data.
 func Measure(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64) (Result, error) {
-	result, _, err := MeasureStreams(ctx, encoder, data, size)
+	result, _, err := MeasureStreams(ctx, encoder, data, size, nil)
 	return result, err
 }
 
@@ -58,8 +58,8 @@ type Stream struct {
 }
 
 // MeasureStreams is like [Measure], and also returns the streams, if the encoder
-// is that of the codec streams.
-func MeasureStreams(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64) (Result, []Stream, error) {
+// is that of the codec streams. Unless it is nil, progress is told how many bytes are done.
+func MeasureStreams(ctx context.Context, encoder codecs.Encoder, data io.ReaderAt, size int64, progress func(done int64)) (Result, []Stream, error) {
 	var streams []Stream
 	limit := int64(maxBlock)
 	if sizer, ok := encoder.(codecs.BlockSizer); ok {
@@ -76,7 +76,11 @@ func MeasureStreams(ctx context.Context, encoder codecs.Encoder, data io.ReaderA
 		if n, err := data.ReadAt(src, offset); n < len(src) {
 			return Result{}, nil, fmt.Errorf("reading byte %d of %d: %w", offset+int64(n), size, err)
 		}
-		costs, err := result.add(ctx, encoder, src)
+		var inBlock codecs.Progress
+		if progress != nil {
+			inBlock = func(done int) { progress(offset + int64(done)) }
+		}
+		costs, err := result.add(ctx, encoder, src, inBlock)
 		if err != nil {
 			return Result{}, nil, locate(err, offset)
 		}
@@ -106,19 +110,19 @@ func locate(err error, offset int64) error {
 	return fmt.Errorf("block at byte %d: %w", offset, err)
 }
 
-func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte) (costs []content.Cost, err error) {
+func (r *Result) add(ctx context.Context, encoder codecs.Encoder, src []byte, progress codecs.Progress) (costs []content.Cost, err error) {
 	var block codecs.Block
 	start := time.Now()
 	if counter, ok := encoder.(codecs.CaseCounter); ok {
 		var cases codecs.Cases
-		block, cases, err = counter.EncodeCounting(ctx, src, nil)
+		block, cases, err = counter.EncodeCounting(ctx, src, progress)
 		for i, count := range cases {
 			r.Cases[i] += count
 		}
 	} else if itemizer, ok := encoder.(content.Itemizer); ok {
-		block, costs, err = itemizer.EncodeItemized(ctx, src, nil)
+		block, costs, err = itemizer.EncodeItemized(ctx, src, progress)
 	} else {
-		block, err = encoder.Encode(ctx, src, nil)
+		block, err = encoder.Encode(ctx, src, progress)
 	}
 	r.Time += time.Since(start)
 	r.Input += int64(len(src))

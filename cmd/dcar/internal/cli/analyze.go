@@ -57,6 +57,7 @@ streams. A stream has name, codec, input and size.
 			}),
 			parsedFlag("depth", "run dynamic at depth `D`", &depth, parseCount),
 			boolFlag("json", "print JSON", &asJSON),
+			e.quietFlag(), e.progressFlag(),
 		},
 		Action: func(c *cli.Context) error {
 			args, err := operands(c, 1, 1)
@@ -67,7 +68,7 @@ streams. A stream has name, codec, input and size.
 			if err != nil {
 				return err
 			}
-			if err := e.withInput(args[0], func(file *os.File) error { return runTrials(c.Context, trials, file) }); err != nil {
+			if err := e.withInput(args[0], func(file *os.File) error { return e.runTrials(c.Context, trials, file) }); err != nil {
 				return err
 			}
 			if asJSON {
@@ -103,14 +104,16 @@ func newTrials(specs []string, depth int) ([]trial, error) {
 	return trials, nil
 }
 
-func runTrials(ctx context.Context, trials []trial, file *os.File) error {
+func (e *env) runTrials(ctx context.Context, trials []trial, file *os.File) error {
 	data, err := rereadable(file)
 	if err != nil {
 		return err
 	}
+	defer e.showBar()()
 	for i := range trials {
 		t := &trials[i]
-		if t.Result, t.streams, err = analysis.MeasureStreams(ctx, t.encoder, data, data.Size()); err != nil {
+		report := e.bar.beginStage(fmt.Sprintf("%s (%d of %d)", t.spec, i+1, len(trials)), data.Size())
+		if t.Result, t.streams, err = analysis.MeasureStreams(ctx, t.encoder, data, data.Size(), report); err != nil {
 			return fmt.Errorf("%s: %w", t.spec, err)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/urfave/cli/v2"
 
@@ -58,7 +59,7 @@ func antidictCommand(e *env) *cli.Command {
 			boolFlag("count", "print only the number of words", &f.count),
 			boolFlag("dot", "draw the automaton G(A) for Graphviz", &f.dot),
 			parsedFlag("memory", "refuse a search that needs more than `SIZE` (default: what the system allows)", &e.memory, parseSize),
-			e.quietFlag(),
+			e.quietFlag(), e.progressFlag(),
 		},
 		Action: func(c *cli.Context) error {
 			names, err := operands(c, 1, -1)
@@ -68,7 +69,8 @@ func antidictCommand(e *env) *cli.Command {
 			if err := f.settle(names); err != nil {
 				return err
 			}
-			s := wordSearch{env: e, antidictFlags: f, out: bufio.NewWriter(e.stdout), room: cmp.Or(e.memory, memlimit.Hard().Bytes)}
+			defer e.showBar()()
+			s := wordSearch{env: e, antidictFlags: f, out: bufio.NewWriter(e.outputAfterBar()), room: cmp.Or(e.memory, memlimit.Hard().Bytes)}
 			return s.run(c.Context, names)
 		},
 	}
@@ -127,13 +129,14 @@ type wordSearch struct {
 	out    *bufio.Writer
 	room   int64 // bytes of memory
 	finder *antidict.Finder
+	read   atomic.Int64 // bytes of all the files
 }
 
 func (s *wordSearch) run(ctx context.Context, names []string) (err error) {
 	if s.fasta {
 		err = s.searchSequences(ctx, names)
 	} else {
-		err = s.withInput(names[0], func(file *os.File) error { return s.searchPlain(ctx, names[0], file) })
+		err = s.withInput(names[0], func(file *os.File) error { return s.searchPlain(ctx, names[0], s.metered(names[0], file)) })
 	}
 	if flushErr := s.out.Flush(); err == nil {
 		return flushErr
@@ -163,6 +166,9 @@ func (s *wordSearch) startFinder(alphabet antidict.Alphabet) {
 
 // printWords ends the finder's search. With --per-record, record names what was searched.
 func (s *wordSearch) printWords(ctx context.Context, record string) error {
+	if !s.perRecord {
+		s.followSearch()
+	}
 	if s.count {
 		count, err := s.finder.Count(ctx)
 		if err != nil {

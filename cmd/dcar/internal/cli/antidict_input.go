@@ -72,7 +72,7 @@ func (s *wordSearch) searchSequences(ctx context.Context, names []string) error 
 	records := &antidict.SequenceReader{Alphabet: sequenceAlphabets[s.alphabet]}
 	for _, name := range names {
 		err := s.withInput(name, func(file *os.File) error {
-			return s.readRecords(ctx, records, displayName(name, "standard input"), file)
+			return s.readRecords(ctx, records, displayName(name, "standard input"), s.metered(name, file))
 		})
 		if err != nil {
 			return err

@@ -55,9 +55,7 @@ func (e *env) warn(w archive.Warning) {
 func (e *env) options() archive.Options {
 	options := archive.Options{Threads: e.threads, Memory: e.memory, Warn: e.warn}
 	options.Progress = func(p archive.Progress) {
-		if e.bar != nil {
-			e.bar.update(p)
-		}
+		e.bar.update(p)
 	}
 	if e.verbose {
 		options.Visit = func(entry archive.Entry) { e.sayf("%s", archive.Escape(entry.Path)) }

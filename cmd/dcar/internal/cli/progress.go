@@ -22,16 +22,21 @@ const refreshRate = 100 * time.Millisecond
 // after a signal. The bar follows the Progress of e.options.
 func (e *env) track(ctx context.Context, work func(context.Context) error) error {
 	return e.interruptibly(ctx, func(ctx context.Context) error {
-		onTerminal := isTerminal(e.stderr) && os.Getenv("TERM") != "dumb"
-		if e.progress == "always" || e.progress != "never" && !e.quiet && onTerminal {
-			e.bar = startBar(newConsole(e.stderr, e.progress != "always" && isPipe(e.stdin)))
-			defer func() {
-				e.bar.remove()
-				e.bar = nil
-			}()
-		}
+		defer e.showBar()()
 		return work(ctx)
 	})
+}
+
+// showBar starts a bar, if one is wanted, and returns the function that ends it.
+func (e *env) showBar() (end func()) {
+	onTerminal := isTerminal(e.stderr) && os.Getenv("TERM") != "dumb"
+	if e.progress == "always" || e.progress != "never" && !e.quiet && onTerminal {
+		e.bar = startBar(newConsole(e.stderr, e.progress != "always" && isPipe(e.stdin)))
+	}
+	return func() {
+		e.bar.remove()
+		e.bar = nil
+	}
 }
 
 // trackIfAsked is track for a command that prints as it works. A bar would run
@@ -49,9 +54,10 @@ type bar struct {
 	container *mpb.Progress
 	row       *mpb.Bar
 	console   *console
-	start     time.Time
+	removal   sync.Once
 
 	mutex  sync.Mutex
+	start  time.Time
 	latest archive.Progress
 }
 
@@ -64,10 +70,25 @@ func startBar(out *console) *bar {
 	return b
 }
 
+// update does nothing on a nil bar, and nor do beginStage and remove.
 func (b *bar) update(p archive.Progress) {
+	if b == nil {
+		return
+	}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.latest = p
+}
+
+// beginStage starts the bar again, for work that goes at another speed, and returns
+// the function that reports on it.
+func (b *bar) beginStage(name string, total int64) (report func(done int64)) {
+	if b != nil {
+		b.mutex.Lock()
+		defer b.mutex.Unlock()
+		b.start, b.latest = time.Now(), archive.Progress{Total: total, Name: name}
+	}
+	return func(done int64) { b.update(archive.Progress{Done: done, Total: total, Name: name}) }
 }
 
 // printAbove prints a line above the bar, and reports whether it could.
@@ -86,16 +107,20 @@ func (b *bar) printAbove(line string) bool {
 }
 
 func (b *bar) remove() {
-	b.row.Abort(true)
-	b.container.Wait()
+	if b != nil {
+		b.removal.Do(func() {
+			b.row.Abort(true)
+			b.container.Wait()
+		})
+	}
 }
 
 func (b *bar) draw(w io.Writer, frame decor.Statistics) error {
 	b.mutex.Lock()
-	latest := b.latest
+	latest, start := b.latest, b.start
 	b.mutex.Unlock()
 	// Some terminals wrap as soon as the last column is written.
-	_, err := io.WriteString(w, progressLine(latest, time.Since(b.start), frame.AvailableWidth-1))
+	_, err := io.WriteString(w, progressLine(latest, time.Since(start), frame.AvailableWidth-1))
 	return err
 }
 
