@@ -41,7 +41,7 @@ func mend(t testing.TB, script []byte) []byte {
 		if block, err := format.ParseBlock(body); err == nil && kind == format.KindBlock {
 			body = append(mendBlock(block).AppendHead(nil), block.Payload...)
 		}
-		if catalog, err := format.ParseCatalog(body); err == nil && kind == format.KindCatalog {
+		if catalog, err := records.ParseCatalog(kind, body); err == nil && records.IsCatalog(kind) {
 			catalog.Table, blockLength = mendBlock(catalog.Table), catalog.Length
 			body = catalog.Append(nil)
 		}
@@ -67,6 +67,11 @@ func FuzzContainer(f *testing.F) {
 	f.Add(scriptOf(f, write(f, stored(8), files{"a": "0123456789", "b/c": "", "b/d": format.Sync})))
 	f.Add(scriptOf(f, write(f, archive.WriteOptions{}, files{"a": prose(1, 200)})))
 	f.Add(scriptOf(f, write(f, archive.WriteOptions{Recovery: 5}, files{"a": "x"})))
+	for _, name := range []string{"example", "pieces", "sources", "unclaimed"} {
+		vector, err := os.ReadFile("../testdata/vectors/valid/linked-" + name + ".dcar")
+		check(f, err)
+		f.Add(scriptOf(f, vector))
+	}
 	f.Fuzz(func(t *testing.T, script []byte) {
 		data, outer := mend(t, script), t.TempDir()
 		_, err := asFile(data, fuzzLimits).Unpack(t.Context(), filepath.Join(outer, "out"), archive.UnpackOptions{MaxSize: 1 << 20, Overwrite: true})

@@ -71,11 +71,11 @@ func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) 
 // and stops at the first error that fn returns. The content is valid only until fn
 // returns, and need not be read. Blocks are decoded ahead, in parallel.
 //
-// For a file that spans blocks or has holes, fn is called before the whole is
-// known: its Size is -1, it has no Sum, and reading it fails if a part is lost.
+// For a large or sparse file, fn is called before the whole is checked, and reading
+// it fails if a part is lost. From a pipe, one that spans blocks has a Size of -1 and no Sum.
 func (r *Reader) Walk(ctx context.Context, sel Selection, fn func(Entry, io.Reader) error) error {
 	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
-		t := &reading.Traversal{Archive: a, Reporter: reporter, Wants: selector.Wants, Decodes: true}
+		t := &reading.Traversal{Archive: a, Reporter: reporter, Wants: selector.Wants, Decodes: true, TellsSizes: true}
 		if err := t.Prepare(ctx, selector.SelectsAll()); err != nil {
 			return err
 		}

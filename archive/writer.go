@@ -23,8 +23,12 @@ type WriteOptions struct {
 	// BlockSize is the most original bytes in a block, up to 1 GiB. If 0, it is what
 	// the codec prefers, at most 32 MiB, and halved until a block fits in Memory.
 	BlockSize int64
-	// NoSolid gives each file blocks of its own.
+	// NoSolid gives each file blocks of its own, and implies NoDedup.
 	NoSolid bool
+	// NoDedup stores again what the archive holds already. Otherwise a long repeat is
+	// stored once, however far back it lies. Finding it takes a nameless, enciphered
+	// temporary file for the stored bytes beyond a thirty-second of Memory.
+	NoDedup bool
 	// Recovery is how much Reed-Solomon parity to add, as a percentage of the
 	// archive's size, up to 100.
 	Recovery float64
@@ -57,7 +61,7 @@ func (o WriteOptions) prepare() (*writing.Policy, *report.Reporter, error) {
 		return nil, nil, err
 	}
 	opts := writing.Options{
-		Codec: o.Codec, BlockSize: o.BlockSize, NoSolid: o.NoSolid, Recovery: o.Recovery, Check: o.Check,
+		Codec: o.Codec, BlockSize: o.BlockSize, NoSolid: o.NoSolid, NoDedup: o.NoDedup, Recovery: o.Recovery, Check: o.Check,
 		NoOwner: o.NoOwner, ModTime: o.ModTime, ClampModTime: o.ClampModTime, Wrap: o.Wrap,
 	}
 	for _, rule := range o.CodecFor {

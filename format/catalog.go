@@ -15,10 +15,19 @@ type Catalog struct {
 	Sums []uint64
 	// Table is the coded form of what [AppendTable] writes.
 	Table Block
+
+	// Linked says that the record is of [KindLinkedCatalog], and its table what
+	// [AppendLinkedTable] writes. Sources then holds the sequence numbers of the
+	// earlier block records that its references name.
+	Linked  bool
+	Sources []int64
 }
 
 // Append appends the body's bytes to dst.
 func (c Catalog) Append(dst []byte) []byte {
+	if c.Linked {
+		dst = AppendSources(dst, c.Sources)
+	}
 	dst = appendNumbers(dst, int64(c.Length), int64(c.Mode), int64(len(c.Sums)))
 	for _, sum := range c.Sums {
 		dst = binary.LittleEndian.AppendUint64(dst, sum)

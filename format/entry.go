@@ -43,6 +43,13 @@ type Entry struct {
 	Length int
 	// Holes are the runs of zeros in the piece that the block leaves out.
 	Holes []Hole
+
+	// References take the place of Holes in a linked catalog. At never falls from
+	// one to the next.
+	References []Reference
+	// Unclaimed is the number of the block's bytes, just before those of this piece,
+	// that belong to no row. Only a file in a linked catalog can have any.
+	Unclaimed int
 }
 
 // A Hole is a run of Length zeros that comes after the first At of a piece's
@@ -58,6 +65,9 @@ func (e *Entry) End() int64 {
 	end := e.Start + int64(e.Length)
 	for _, hole := range e.Holes {
 		end += hole.Length
+	}
+	for _, reference := range e.References {
+		end += reference.Length
 	}
 	return end
 }
@@ -83,7 +93,7 @@ func (e *Entry) flags() byte {
 		}
 		return 0
 	}
-	return byte(e.Type) | flag(e.HasOwner, flagOwner) | flag(e.HasSum, flagSum) | flag(len(e.Holes) > 0, flagHoles) |
+	return byte(e.Type) | flag(e.HasOwner, flagOwner) | flag(e.HasSum, flagSum) | flag(len(e.Holes)+len(e.References) > 0, flagHoles) |
 		flag(e.Continued, flagContinued) | flag(e.Continues, flagContinues)
 }
 

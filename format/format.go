@@ -44,6 +44,11 @@ const (
 	// MaxSummedHoles is the most bytes of holes in a file that has a checksum of
 	// its own, which takes time in proportion to them.
 	MaxSummedHoles = 1 << 34
+	// MaxSources is the most earlier blocks that one linked catalog lists.
+	MaxSources = 1 << 16
+	// MaxReferenced is the most bytes that the references of one catalog stand for,
+	// holes apart.
+	MaxReferenced = 1 << 34
 )
 
 // ErrMalformed is wrapped by the errors for bytes that break the format's rules.

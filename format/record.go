@@ -19,6 +19,10 @@ const (
 	KindBlock    Kind = 'B'
 	KindRecovery Kind = 'r'
 	KindEnd      Kind = 'E'
+	// KindLinkedCatalog is a catalog whose rows can refer to bytes stored elsewhere.
+	KindLinkedCatalog Kind = 'L'
+	// KindPercentage says how much parity was asked for, where the recovery records do not show it.
+	KindPercentage Kind = 'p'
 )
 
 // Optional reports whether a reader that does not know k may skip the record.
@@ -29,7 +33,7 @@ func (k Kind) Optional() bool {
 // MaxBody returns the most bytes in the body of a record of this kind.
 func (k Kind) MaxBody() int64 {
 	switch k {
-	case KindCatalog:
+	case KindCatalog, KindLinkedCatalog:
 		return 2 * MaxTable
 	case KindEnd:
 		return 8 * MaxCatalogs

@@ -43,7 +43,7 @@ func AppendTable(dst []byte, entries []Entry) (table []byte, sums []uint64) {
 // Entries parses table, the decoded form of c.Table, and checks it against the
 // rest of c. The result shares no memory with table.
 func (c Catalog) Entries(table []byte) ([]Entry, error) {
-	t := &tableReader{fields: fields{what: "catalog", rest: table}, data: c.Length}
+	t := &tableReader{fields: fields{what: "catalog", rest: table}, data: c.Length, linked: c.Linked}
 	count := t.uvarint(math.MaxInt64)
 	if count > MaxEntries {
 		return nil, &LimitError{What: "entry count", Need: int64(count), Limit: MaxEntries}
@@ -58,7 +58,11 @@ func (c Catalog) Entries(table []byte) ([]Entry, error) {
 			previous = &entries[i]
 		}
 	}
-	if count == 0 || len(t.rest) > 0 || t.data > 0 {
+	if c.Linked && t.err == nil {
+		t.readLinks(entries, len(c.Sources))
+	}
+	// A block whose entries have all been removed may stay for its bytes.
+	if count == 0 && (!c.Linked || c.Length == 0) || len(t.rest) > 0 || t.data > 0 {
 		t.fail(nil)
 	}
 	if t.err != nil {
@@ -69,9 +73,11 @@ func (c Catalog) Entries(table []byte) ([]Entry, error) {
 
 type tableReader struct {
 	fields
-	flags     byte // of the row being read
-	data      int  // bytes of the block that no row has claimed yet
-	pathBytes int
+	flags      byte // of the row being read
+	data       int  // bytes of the block that no row has claimed yet
+	pathBytes  int
+	linked     bool
+	references int // that the rows so far have
 }
 
 func (t *tableReader) rows(flags []byte, sums []uint64) []Entry {
@@ -197,8 +203,8 @@ func writeExtent(dst []byte, e, _ *Entry) []byte {
 	if e.Continued {
 		dst = binary.AppendUvarint(dst, uint64(e.Start))
 	}
-	if len(e.Holes) > 0 {
-		dst = binary.AppendUvarint(dst, uint64(len(e.Holes)))
+	if count := len(e.Holes) + len(e.References); count > 0 {
+		dst = binary.AppendUvarint(dst, uint64(count))
 	}
 	at := 0
 	for _, hole := range e.Holes {
@@ -218,7 +224,11 @@ func readExtent(t *tableReader, e, _ *Entry) {
 	if e.Continued {
 		e.Start = int64(t.uvarint(room))
 	}
-	if t.flags&flagHoles != 0 {
+	switch {
+	case t.flags&flagHoles == 0:
+	case t.linked:
+		readReferenceCount(t, e)
+	default:
 		readHoles(t, e, room-uint64(e.Start))
 	}
 }

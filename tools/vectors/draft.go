@@ -64,7 +64,11 @@ func (d *draft) noteCatalog(blockLength int) {
 
 func (d *draft) catalog(c format.Catalog) {
 	d.noteCatalog(c.Length)
-	d.record(format.KindCatalog, c.Append(nil))
+	kind := format.KindCatalog
+	if c.Linked {
+		kind = format.KindLinkedCatalog
+	}
+	d.record(kind, c.Append(nil))
 }
 
 func bodyOf(b format.Block) []byte { return append(b.AppendHead(nil), b.Payload...) }

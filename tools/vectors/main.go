@@ -35,7 +35,7 @@ func (s scenario) file() string {
 }
 
 func scenarios() []scenario {
-	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs())
+	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios())
 }
 
 func main() {

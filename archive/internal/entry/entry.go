@@ -4,6 +4,7 @@ package entry
 import (
 	"fmt"
 	"io/fs"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -122,7 +123,7 @@ func FromRow(row *format.Entry, codec string) Entry {
 	if row.HasOwner {
 		e.Owner = &Owner{UID: row.UID, GID: row.GID}
 	}
-	if row.Length > 0 || row.Continued {
+	if row.Length > 0 || row.Continued || slices.ContainsFunc(row.References, func(r format.Reference) bool { return r.Source != format.SourceZeros }) {
 		e.Codec = codec
 	}
 	if e.Type == File && e.Size == 0 && !e.HasSum {

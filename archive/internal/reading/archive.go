@@ -7,7 +7,6 @@ import (
 	"errors"
 	"io"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
@@ -50,14 +49,14 @@ type pastBadSectors struct{ file io.ReaderAt }
 
 func (r pastBadSectors) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := r.file.ReadAt(p, offset)
-	if !errors.Is(err, syscall.EIO) {
+	if !disk.Unreadable(err) {
 		return n, disk.Cause(err)
 	}
 	for n < len(p) {
 		at := offset + int64(n)
 		sector := p[n:min(len(p), n+format.Sector-int(at%format.Sector))]
 		got, err := r.file.ReadAt(sector, at)
-		if clear(sector[got:]); err != nil && !errors.Is(err, syscall.EIO) {
+		if clear(sector[got:]); err != nil && !disk.Unreadable(err) {
 			return n + got, disk.Cause(err)
 		}
 		n += len(sector)

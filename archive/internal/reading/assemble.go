@@ -21,8 +21,8 @@ var (
 type assembler struct {
 	*Traversal
 	sink Sink
-	// onRow, unless it is nil, sees each wanted row first, and where its data starts.
-	onRow func(u *catalogedBlock, row *format.Entry, at int)
+	// onPiece, unless it is nil, sees each wanted row first.
+	onPiece func(Piece)
 
 	// If spanning is set, the last row continues, and path and offset say where.
 	spanning bool
@@ -30,7 +30,7 @@ type assembler struct {
 	offset   int64
 	// stream is nil if the file being joined has been dropped or reported lost.
 	stream Stream
-	sum    entry.ContentSum
+	copier copier
 }
 
 // Assemble runs the traversal and feeds its wanted entries to s.
@@ -39,6 +39,7 @@ func (p *Traversal) Assemble(ctx context.Context, s Sink) error {
 }
 
 func (a *assembler) assemble(ctx context.Context) error {
+	a.copier.keeper = &a.keeper
 	defer func() { _ = a.drop(errStopped) }() // a file is still open only after a panic
 	err := a.run(ctx, func(u *catalogedBlock) error { return a.takeBlockRows(a.line.Context(), u) })
 	if err != nil && a.stream != nil {
@@ -52,32 +53,26 @@ func (a *assembler) takeBlockRows(ctx context.Context, u *catalogedBlock) error 
 	if u.wanted == nil {
 		u.choose(a.Wants)
 	}
-	codec, start := blockcodec.Name(u.catalog.Mode), 0
-	for i := range u.rows {
-		row := &u.rows[i]
-		var data []byte
-		if u.data != nil {
-			data = u.data[start:][:row.Length:row.Length]
-		}
-		start += row.Length
-		if !u.wanted[i] {
-			continue
-		}
+	if len(u.rows) == 0 {
+		a.spanning = false // a file's pieces are in catalogs that follow one another
+		return a.lose(errPieceLost)
+	}
+	a.copier.block, a.copier.data = u.block.Block, u.block.data
+	for piece := range u.wantedPieces {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if a.onRow != nil {
-			a.onRow(u, row, start-row.Length)
+		if a.onPiece != nil {
+			a.onPiece(piece)
 		}
-		if err := a.takeRow(ctx, row, entry.FromRow(row, codec), data, u.lost); err != nil {
+		if err := a.takeRow(ctx, u, piece); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// takeRow takes a row and its data. If the block is lost, lost says why.
-func (a *assembler) takeRow(ctx context.Context, row *format.Entry, e entry.Entry, data []byte, lost error) error {
+func (a *assembler) takeRow(ctx context.Context, u *catalogedBlock, row Piece) error {
 	withdrawn := row.Type == format.TypeWithdrawn
 	follows := a.spanning && row.Continued && row.Path == a.path
 	if !follows || row.Start != a.offset && !withdrawn {
@@ -85,32 +80,45 @@ func (a *assembler) takeRow(ctx context.Context, row *format.Entry, e entry.Entr
 			return err
 		}
 	}
-	a.spanning, a.path, a.offset = row.Continues, row.Path, row.End()
+	last, lost := row.inspect()
+	e := entry.FromRow(row.Entry, blockcodec.Name(last.mode))
+	a.spanning, a.path, a.offset = row.Continues, row.Path, e.Size
 	switch {
 	case row.Continued && !follows:
 		a.reportLoss(errPieceLost)
 	case withdrawn:
 		return a.drop(errWithdrawn)
-	case lost != nil && row.Length > 0 && follows:
+	case lost != nil && follows:
 		return a.lose(lost)
-	case lost != nil && row.Length > 0:
+	case lost != nil:
 		a.reportLoss(lost)
-	case row.Continued || row.Continues || len(row.Holes) > 0:
-		return a.takePiece(ctx, row, e, data)
-	case a.Decodes && row.HasSum && xxhash.Sum64(data) != row.Sum:
-		a.reportLoss(errFileSum)
+	case row.Continued || row.Continues || hasSource(row.Entry, format.SourceZeros) || len(row.References) > 0 && e.Size > gatherSize:
+		return a.takePiece(ctx, u, row, e)
 	default:
-		return a.sink.Put(ctx, e, data)
+		return a.takeWhole(ctx, row, e)
 	}
 	return nil
 }
 
-func (a *assembler) takePiece(ctx context.Context, row *format.Entry, e entry.Entry, data []byte) (err error) {
+func (a *assembler) takeWhole(ctx context.Context, row Piece, e entry.Entry) error {
+	if !a.Decodes {
+		return a.sink.Put(ctx, e, nil)
+	}
+	content, err := a.copier.whole(row)
+	switch {
+	case err != nil:
+		return err
+	case row.HasSum && xxhash.Sum64(content) != row.Sum:
+		a.reportLoss(errFileSum)
+		return nil
+	}
+	return a.sink.Put(ctx, e, content)
+}
+
+func (a *assembler) takePiece(ctx context.Context, u *catalogedBlock, row Piece, e entry.Entry) (err error) {
 	if !row.Continued {
-		a.sum.Reset()
-		unknown := e
-		unknown.Size, unknown.Sum, unknown.HasSum = entry.UnknownSize, 0, false
-		if a.stream, err = a.sink.Open(ctx, unknown); err != nil {
+		a.copier.sum.Reset()
+		if a.stream, err = a.sink.Open(ctx, a.foretold(u, row, e)); err != nil {
 			return err
 		}
 	}
@@ -118,14 +126,14 @@ func (a *assembler) takePiece(ctx context.Context, row *format.Entry, e entry.En
 		return nil
 	}
 	if a.Decodes {
-		if err := a.copyPiece(ctx, row, data); err != nil {
+		if err := a.copyPiece(ctx, row); err != nil {
 			return err
 		}
 	}
 	switch {
 	case row.Continues:
 		return nil
-	case a.Decodes && row.HasSum && (!a.sum.Known() || a.sum.Sum64() != row.Sum):
+	case a.Decodes && !a.copier.matches(e):
 		return a.lose(errFileSum)
 	}
 	finished := a.stream
@@ -133,25 +141,26 @@ func (a *assembler) takePiece(ctx context.Context, row *format.Entry, e entry.En
 	return finished.Commit(e)
 }
 
-func (a *assembler) copyPiece(ctx context.Context, row *format.Entry, data []byte) error {
-	write := func(p []byte) error {
-		a.sum.Add(p)
-		return a.stream.Write(p)
+// foretold returns the entry of a file's first piece, with as much as is known of the whole.
+func (a *assembler) foretold(u *catalogedBlock, first Piece, e entry.Entry) entry.Entry {
+	if !first.Continues {
+		return e
 	}
-	at := 0
-	for _, hole := range row.Holes {
-		if err := write(data[at:hole.At]); err != nil {
-			return err
-		}
-		if err := a.sum.Skip(ctx, hole.Length); err != nil {
-			return err
-		}
-		if err := a.stream.Skip(hole.Length); err != nil {
-			return err
-		}
-		at = hole.At
+	if whole, ok := a.survey.lastPieces[u.record.Offset]; ok && whole.Path == e.Path {
+		whole.Codec = e.Codec
+		return whole
 	}
-	return write(data[at:])
+	e.Size, e.Sum, e.HasSum = entry.UnknownSize, 0, false
+	return e
+}
+
+func (a *assembler) copyPiece(ctx context.Context, row Piece) error {
+	for x := range row.Extents {
+		if err := a.copier.copy(ctx, a.stream, x); err != nil {
+			return err
+		}
+	}
+	return a.copier.flush(a.stream)
 }
 
 // lose gives up the file being joined, if there is one.

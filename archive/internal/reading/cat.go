@@ -29,16 +29,7 @@ func (r *Archive) Cat(ctx context.Context, reporter *report.Reporter, w io.Write
 	if err != nil {
 		return err
 	}
-	for len(files) > 0 && err == nil {
-		// Files that are in the archive's order share a traversal, and so their blocks.
-		n := 1
-		for n < len(files) && files[n].Order > files[n-1].Order {
-			n++
-		}
-		err = out.copyRun(ctx, r, files[:n])
-		files = files[n:]
-	}
-	return err
+	return r.catLocated(ctx, out, files)
 }
 
 // locateFiles finds the file that each path stands for, unless that is lost.
@@ -94,19 +85,6 @@ type catSink struct {
 	reporter *report.Reporter
 	w        io.Writer
 	pending  map[string]bool
-}
-
-func (c *catSink) copyRun(ctx context.Context, r *Archive, files []*Located) error {
-	p := &Traversal{Archive: r, indexed: true}
-	paths := make([]string, len(files))
-	for i, file := range files {
-		paths[i] = file.Path
-		for _, piece := range file.pieces {
-			p.catalogs = append(p.catalogs, piece.catalog)
-		}
-	}
-	p.catalogs = slices.Compact(p.catalogs)
-	return c.copyFrom(ctx, p, paths)
 }
 
 func (c *catSink) copyFrom(ctx context.Context, p *Traversal, paths []string) error {

@@ -55,7 +55,7 @@ func (r *Archive) scan(ctx context.Context, reporter *report.Reporter) (protecte
 	for {
 		record, err := scanner.Next(true)
 		reporter.Summary.ArchiveSize = scanner.Offset()
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 			return protected, nil
 		} else if err != nil {
 			return protected, err

@@ -5,15 +5,14 @@ import (
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/report"
-	"github.com/antidictionary/dcar/format"
 )
 
 // A Located entry knows where its data is.
 type Located struct {
 	entry.Entry
 	// Order counts the entries that were located before it.
-	Order  int
-	pieces []piece
+	Order   int
+	extents []locatedExtent
 }
 
 // LinkTarget returns what a hard link is another name for, or nil if that is not valid.
@@ -24,13 +23,9 @@ func (e *Located) LinkTarget(found map[string]*Located) *Located {
 	return nil
 }
 
-// A piece is the part of a file that is in one block.
-type piece struct {
-	catalog int64 // offset of the record
-	at      int   // where in the block its data starts
-	start   int64
-	length  int
-	holes   []format.Hole
+type locatedExtent struct {
+	Extent
+	start int64 // in the file
 }
 
 // Locate reads the catalogs of a file and returns the wanted entries by path. Of
@@ -41,18 +36,21 @@ func (r *Archive) Locate(ctx context.Context, reporter *report.Reporter, wants f
 		return nil, err
 	}
 	found := map[string]*Located{}
-	var pieces []piece // of the entry being joined
+	var extents []locatedExtent // of the entry being joined
 	a := &assembler{Traversal: p, sink: ListSink(func(e entry.Entry) error {
 		if found[e.Path] == nil {
-			found[e.Path] = &Located{Entry: e, Order: len(found), pieces: pieces}
+			found[e.Path] = &Located{Entry: e, Order: len(found), extents: extents}
 		}
 		return nil
 	})}
-	a.onRow = func(u *catalogedBlock, row *format.Entry, at int) {
-		if !row.Continued {
-			pieces = nil
+	a.onPiece = func(piece Piece) {
+		if !piece.Continued {
+			extents = nil
 		}
-		pieces = append(pieces, piece{u.record.Offset, at, row.Start, row.Length, row.Holes})
+		start := piece.Start
+		for x := range piece.Extents {
+			extents, start = append(extents, locatedExtent{x, start}), start+x.Length
+		}
 	}
 	return found, a.assemble(ctx)
 }

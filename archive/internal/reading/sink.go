@@ -14,8 +14,8 @@ import (
 type Sink interface {
 	// Put takes an entry with all its content, which has been checked.
 	Put(ctx context.Context, e entry.Entry, content []byte) error
-	// Open starts a file that comes in parts. Its size and checksum are not yet
-	// known. If the result is nil, the file is dropped.
+	// Open starts a file that comes in parts. Its size may be [entry.UnknownSize],
+	// and it then has no checksum. If the result is nil, the file is dropped.
 	Open(ctx context.Context, e entry.Entry) (Stream, error)
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
-	"github.com/antidictionary/dcar/internal/offheap"
 )
 
 // A Traversal goes through an archive once. One goroutine reads records, several
@@ -20,6 +19,8 @@ type Traversal struct {
 	Wants    func(path string, folder bool) bool
 	// Decodes says to decode the blocks that hold wanted data.
 	Decodes bool
+	// TellsSizes says to learn first, if it can, the size and checksum of each file that spans blocks.
+	TellsSizes bool
 	// checksBlocks says to count their files as lost if their stored bytes are wrong.
 	checksBlocks bool
 	// If indexed is set, only the catalogs at these offsets are read, and their blocks.
@@ -33,10 +34,19 @@ type Traversal struct {
 	line   *pipeline.Line
 	source records.Source
 	visit  func(*catalogedBlock) error
-	// waiting is the block whose block is wanted and should come next.
+	// waiting is the catalog whose block is wanted and should come next.
 	waiting *catalogedBlock
 	// blockAt is where the last sound catalog's block is, if it has one.
 	blockAt int64
+	survey  survey
+	keeper  keeper
+	// aside holds blocks by sequence number. It is nil unless the keeper keeps everything.
+	aside map[int64]asideBlock
+
+	// These belong to the goroutine that is handed the blocks. earlier holds those
+	// so far by sequence number.
+	earlier map[int64]*Block
+	damaged bool
 }
 
 // WantAll wants every path.
@@ -51,49 +61,6 @@ func (p *Traversal) useIndex() error {
 	return err
 }
 
-// Prepare learns from a file, before any block is decoded, how much there is to do
-// and whether that is allowed. A traversal that wants everything reads every byte.
-func (p *Traversal) Prepare(ctx context.Context, everything bool) error {
-	if p.Archive.file == nil {
-		return nil
-	}
-	end, err := p.Archive.end()
-	if err != nil {
-		return err
-	}
-	if end != nil && !everything {
-		p.indexed, p.catalogs = true, end.Catalogs
-	}
-	switch {
-	case p.MaxSize == 0 && !p.Reporter.ShowsProgress():
-		return nil
-	case p.MaxSize == 0 && everything:
-		if end != nil {
-			p.Reporter.Expect(end.Data)
-		}
-		return nil
-	}
-	return p.measure(ctx)
-}
-
-func (p *Traversal) measure(ctx context.Context) error {
-	ahead := &Traversal{Archive: p.Archive, Reporter: p.Reporter.Silent(), MaxSize: p.MaxSize, Size: p.Size}
-	if err := ahead.useIndex(); err != nil {
-		return err
-	}
-	var total int64
-	err := ahead.run(ctx, func(u *catalogedBlock) error {
-		if u.choose(p.Wants) {
-			total += int64(u.catalog.Length)
-		}
-		return ahead.admit(u)
-	})
-	if err == nil {
-		p.Reporter.Expect(total)
-	}
-	return err
-}
-
 // admit counts the block's wanted files against MaxSize.
 func (p *Traversal) admit(u *catalogedBlock) error {
 	if p.Size = report.AddSizes(p.Size, u.wantedSize()); p.MaxSize > 0 && p.Size > p.MaxSize {
@@ -104,18 +71,26 @@ func (p *Traversal) admit(u *catalogedBlock) error {
 
 // run calls visit for each block with a sound catalog, and reports damage between them.
 func (p *Traversal) run(ctx context.Context, visit func(*catalogedBlock) error) error {
-	p.line, p.visit = pipeline.Start(ctx, p.Reporter.Threads, p.Reporter.Budget()), visit
+	budget := p.Reporter.Budget()
+	if p.earlier = map[int64]*Block{}; p.Decodes {
+		budget = p.keeper.open(p.Reporter.Limits)
+		defer p.keeper.close()
+		if p.keeper.needed == nil {
+			p.aside = map[int64]asideBlock{}
+		}
+	}
+	p.line, p.visit = pipeline.Start(ctx, p.Reporter.Threads, budget), visit
 	defer p.line.Stop()
 	if p.indexed {
 		p.source = records.NewIndex(p.Archive.file, p.catalogs)
 		p.Reporter.Summary.ArchiveSize = p.Archive.file.Size()
 		return p.line.Wait(p.read())
 	}
-	Stream, err := p.Archive.stream(p.line.Context())
+	stream, err := p.Archive.stream(p.line.Context())
 	if err != nil {
 		return p.line.Wait(err)
 	}
-	scanner := records.NewScanner(Stream)
+	scanner := records.NewScanner(stream)
 	p.source = scanner
 	err = p.line.Wait(p.read())
 	p.Reporter.Summary.ArchiveSize = scanner.Offset()
@@ -131,7 +106,7 @@ func (p *Traversal) read() error {
 		if damage, ok := errors.AsType[*records.DamageError](err); ok {
 			err = p.report(damage)
 		}
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 			return p.abandon()
 		} else if err != nil {
 			return err
@@ -142,6 +117,7 @@ func (p *Traversal) read() error {
 func (p *Traversal) report(damage *records.DamageError) error {
 	err := p.line.Submit(pipeline.Job{Finish: func() error {
 		p.Reporter.Damage(damage)
+		p.damaged = true
 		return nil
 	}})
 	if err != nil {
@@ -156,10 +132,10 @@ func (p *Traversal) abandon() error {
 	if u == nil {
 		return nil
 	}
-	if p.waiting, u.lost = nil, errBlockLost; !p.Decodes {
+	if p.waiting, u.block.failure = nil, errBlockLost; !p.Decodes || u.setAside {
 		return p.submit(u, pipeline.Job{})
 	}
-	return p.submitBlock(u, 0)
+	return p.submit(u, u.block.decodeJob(p.line, p.Reporter, u.rows, 0))
 }
 
 func (p *Traversal) take(record records.Record) error {
@@ -175,7 +151,7 @@ func (p *Traversal) take(record records.Record) error {
 		}
 	}
 	p.Protected = p.Protected || record.Kind == format.KindRecovery
-	if record.Kind == format.KindCatalog {
+	if records.IsCatalog(record.Kind) {
 		return p.takeCatalog(record)
 	}
 	return nil
@@ -185,7 +161,7 @@ func (p *Traversal) takeCatalog(record records.Record) error {
 	if err := p.Reporter.CheckMemory("decoding a catalog", record.Length); err != nil {
 		return err
 	}
-	u, body := &catalogedBlock{record: record}, make([]byte, record.Length)
+	u, body := &catalogedBlock{record: record, table: p.survey.tables[record.Offset]}, make([]byte, record.Length)
 	if err := p.source.Body(body); err != nil {
 		return err
 	}
@@ -207,77 +183,67 @@ func (p *Traversal) takeCatalog(record records.Record) error {
 	if err := p.line.Borrow(memory, func() error { return u.decodeCatalog(ctx) }); err != nil {
 		return err
 	}
-	needsBlock := u.choose(p.Wants)
+	return p.decide(u)
+}
+
+// decide has the catalog wait for its block, if that is of any use.
+func (p *Traversal) decide(u *catalogedBlock) error {
+	needsBlock := u.choose(p.Wants) || p.keeper.needs(u.block.Block)
 	if err := p.admit(u); err != nil {
 		return err
 	}
-	if needsBlock {
+	if err := p.recallAside(u); err != nil {
+		return err
+	}
+	u.setAside = !needsBlock && p.aside != nil
+	if u.rows != nil && u.catalog.Length > 0 && (needsBlock || u.setAside || p.checksBlocks) {
 		p.waiting = u
 		return nil
 	}
 	return p.submit(u, pipeline.Job{})
 }
 
-func (p *Traversal) takeBlock(record records.Record) error {
+func (p *Traversal) takeBlock(record records.Record) (err error) {
+	var job pipeline.Job
 	u := p.waiting
-	u.blockRecord = record
-	if !p.Decodes {
-		if err := p.source.Body(nil); err != nil {
-			return err
-		}
-		p.waiting = nil
-		return p.submit(u, pipeline.Job{})
+	switch u.block.record = record; {
+	case !p.Decodes:
+		err = p.source.Body(nil)
+	case u.setAside:
+		err = p.putAside(u)
+	default:
+		var memory int64
+		memory, err = u.block.read(p.Reporter.Limits, p.line.Reserve, p.source.Body)
+		job = u.block.decodeJob(p.line, p.Reporter, u.rows, memory)
 	}
-	memory, err := p.readBlock(u)
 	if err != nil {
-		u.free()
 		return err
 	}
 	p.waiting = nil
-	return p.submitBlock(u, memory)
-}
-
-func (p *Traversal) readBlock(u *catalogedBlock) (memory int64, err error) {
-	const what = "decoding a block"
-	size := u.blockRecord.Length
-	if err := p.Reporter.CheckMemory(what, size+int64(u.catalog.Length)); err != nil {
-		return 0, err
-	}
-	if err := p.line.Reserve(size); err != nil {
-		return 0, err
-	}
-	body := offheap.Make[byte](&u.bodyArena, int(size))
-	if err := p.source.Body(body); err != nil {
-		return 0, err
-	}
-	if memory, err = u.parseBlock(body); err != nil {
-		return 0, err
-	}
-	return memory, p.Reporter.CheckMemory(what, report.AddSizes(size, memory))
-}
-
-func (p *Traversal) submitBlock(u *catalogedBlock, memory int64) error {
-	return p.submit(u, pipeline.Job{Memory: memory, Size: u.catalog.Length, Run: func() error {
-		meter := p.Reporter.Meter(u.rows, u.catalog.Length, 1)
-		err := u.decodeBlock(p.line.Context(), meter.Pass())
-		if err == nil {
-			meter.Finish()
-		}
-		return err
-	}})
+	return p.submit(u, job)
 }
 
 func (p *Traversal) submit(u *catalogedBlock, job pipeline.Job) error {
 	job.Size = max(job.Size, rowMemory*u.catalog.Table.Length)
-	job.Release = u.free
-	job.Finish = func() error {
-		if u.damage != nil {
-			p.Reporter.Damage(u.damage)
-		}
-		if u.rows == nil {
-			return nil
-		}
-		return p.visit(u)
-	}
+	job.Finish = func() error { return p.handOn(u) }
 	return p.line.Submit(job)
+}
+
+func (p *Traversal) handOn(u *catalogedBlock) error {
+	if u.rows != nil {
+		u.link(p.earlier, p.damaged)
+	}
+	if u.damage != nil {
+		p.Reporter.Damage(u.damage)
+		p.damaged = true
+	}
+	if u.block.conclude(p.Reporter); u.rows == nil {
+		return nil
+	}
+	if u.catalog.Length > 0 {
+		p.earlier[u.block.Sequence] = u.block.Block
+	}
+	err := p.visit(u)
+	p.keeper.keep(u.block.Block, u.block.data)
+	return err
 }

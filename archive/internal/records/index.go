@@ -62,7 +62,7 @@ func lastRecord(file *io.SectionReader) (Record, bool) {
 // readAt fills dst, with zeros where the file has no bytes.
 func readAt(file io.ReaderAt, dst []byte, offset int64) error {
 	n, err := file.ReadAt(dst, offset)
-	if clear(dst[n:]); errors.Is(err, io.EOF) {
+	if clear(dst[n:]); err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 		return nil
 	}
 	return err
@@ -83,6 +83,30 @@ func ReadBody(file *io.SectionReader, record Record, dst []byte) error {
 	return nil
 }
 
+// ReadHeader returns the record that starts at offset. The error is
+// [format.ErrMalformed] if no sound header does.
+func ReadHeader(file io.ReaderAt, offset int64) (Record, error) {
+	var data [format.MaxHeader]byte
+	if err := readAt(file, data[:], offset); err != nil {
+		return Record{}, err
+	}
+	header, size, err := format.ParseHeader(data[:])
+	if err != nil {
+		return Record{}, format.ErrMalformed
+	}
+	record := Record{Header: header, Offset: offset, BodyOffset: offset + int64(size)}
+	return record, record.checkLength()
+}
+
+// ReadBlockHeader is ReadHeader where a block should start. If none does, that is damage up to end.
+func ReadBlockHeader(file io.ReaderAt, offset, end int64) (Record, error) {
+	record, err := ReadHeader(file, offset)
+	if errors.Is(err, format.ErrMalformed) || err == nil && record.Kind != format.KindBlock {
+		err = &DamageError{Start: offset, End: end, Reason: "a block's header is unreadable"}
+	}
+	return record, err
+}
+
 // An Index is a Source that goes straight to the catalogs at known offsets.
 type Index struct {
 	file     *io.SectionReader
@@ -96,25 +120,21 @@ func NewIndex(file *io.SectionReader, catalogs []int64) *Index {
 }
 
 // Next returns the next catalog or, if adjacent is set, the current one's block.
-func (x *Index) Next(adjacent bool) (Record, error) {
-	offset, kind, reason := x.current.End(), format.KindBlock, "a block's header is unreadable"
-	if !adjacent {
-		if len(x.catalogs) == 0 {
-			return Record{}, io.EOF
-		}
-		offset, x.catalogs = x.catalogs[0], x.catalogs[1:]
-		kind, reason = format.KindCatalog, "a catalog's header is unreadable"
+func (x *Index) Next(adjacent bool) (_ Record, err error) {
+	if adjacent {
+		x.current, err = ReadBlockHeader(x.file, x.current.End(), x.nextOffset())
+		return x.current, err
 	}
-	var data [format.MaxHeader]byte
-	if err := readAt(x.file, data[:], offset); err != nil {
-		return Record{}, err
+	if len(x.catalogs) == 0 {
+		return Record{}, io.EOF
 	}
-	header, size, err := format.ParseHeader(data[:])
-	if err != nil || header.Kind != kind {
-		return Record{}, &DamageError{Start: offset, End: x.nextOffset(), Reason: reason}
+	offset := x.catalogs[0]
+	x.catalogs = x.catalogs[1:]
+	x.current, err = ReadHeader(x.file, offset)
+	if errors.Is(err, format.ErrMalformed) || err == nil && !IsCatalog(x.current.Kind) {
+		err = &DamageError{Start: offset, End: x.nextOffset(), Reason: "a catalog's header is unreadable"}
 	}
-	x.current = Record{Header: header, Offset: offset, BodyOffset: offset + int64(size)}
-	return x.current, x.current.checkLength()
+	return x.current, err
 }
 
 func (x *Index) nextOffset() int64 {
@@ -128,7 +148,7 @@ func (x *Index) nextOffset() int64 {
 // its block, which is of no use without it.
 func (x *Index) Body(dst []byte) error {
 	err := ReadBody(x.file, x.current, dst)
-	if damage, ok := errors.AsType[*DamageError](err); ok && x.current.Kind == format.KindCatalog {
+	if damage, ok := errors.AsType[*DamageError](err); ok && IsCatalog(x.current.Kind) {
 		damage.End = x.nextOffset()
 	}
 	return err

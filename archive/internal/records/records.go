@@ -30,6 +30,19 @@ func (d *DamageError) Error() string {
 	return fmt.Sprintf("bytes %d to %d: %s", d.Start, d.End, d.Reason)
 }
 
+// IsCatalog reports whether a record of this kind is a catalog, linked or not.
+func IsCatalog(kind format.Kind) bool {
+	return kind == format.KindCatalog || kind == format.KindLinkedCatalog
+}
+
+// ParseCatalog parses the body of a catalog of either kind.
+func ParseCatalog(kind format.Kind, body []byte) (format.Catalog, error) {
+	if kind == format.KindLinkedCatalog {
+		return format.ParseLinkedCatalog(body)
+	}
+	return format.ParseCatalog(body)
+}
+
 // A Record is a header that was found in an archive.
 type Record struct {
 	format.Header
@@ -57,7 +70,7 @@ func (r Record) checkLength() error {
 func (r Record) badSum() string {
 	name := "a record"
 	switch r.Kind {
-	case format.KindCatalog:
+	case format.KindCatalog, format.KindLinkedCatalog:
 		name = "a catalog"
 	case format.KindBlock:
 		name = "a block"

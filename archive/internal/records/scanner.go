@@ -59,7 +59,7 @@ func (s *Scanner) peek(n int) []byte {
 	if !s.atEOF {
 		if _, err := s.in.Peek(n); err != nil {
 			s.atEOF = true
-			if !errors.Is(err, io.EOF) {
+			if err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 				s.err = err
 			}
 		}
@@ -142,7 +142,7 @@ func (s *Scanner) readHeader() error {
 	s.current = Record{Header: header, Offset: s.offset, BodyOffset: s.offset + int64(size)}
 	s.discard(size)
 	s.sequence, s.unread, s.adrift = header.Sequence+1, true, false
-	if kind := header.Kind; kind != format.KindCatalog && kind != format.KindBlock && kind != format.KindEnd && !kind.Optional() {
+	if kind := header.Kind; !IsCatalog(kind) && kind != format.KindBlock && kind != format.KindEnd && !kind.Optional() {
 		return fmt.Errorf("%w: the record at byte %d is of type %#02x, which this one cannot read", ErrVersion, s.current.Offset, byte(kind))
 	}
 	return s.current.checkLength()
@@ -214,7 +214,7 @@ func (s *Scanner) plainBytes(most int64) (n int, atHeader bool) {
 func (s *Scanner) Body(dst []byte) error {
 	s.unread = false
 	kind := s.current.Kind
-	if dst == nil && (kind == format.KindCatalog || kind == format.KindEnd) {
+	if dst == nil && (IsCatalog(kind) || kind == format.KindEnd) {
 		dst = make([]byte, s.current.Length)
 	}
 	if err := s.readBody(dst); err != nil {
@@ -222,8 +222,8 @@ func (s *Scanner) Body(dst []byte) error {
 	}
 	s.current.Unmask(dst)
 	switch kind {
-	case format.KindCatalog:
-		catalog, err := format.ParseCatalog(dst)
+	case format.KindCatalog, format.KindLinkedCatalog:
+		catalog, err := ParseCatalog(kind, dst)
 		s.addCatalog(s.current.Offset, catalog.Length)
 		return s.judge(err)
 	case format.KindEnd:

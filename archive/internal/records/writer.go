@@ -13,6 +13,10 @@ type Sealed struct {
 	Parts  [][]byte
 	// BlockLength is, for a catalog, the length of its block.
 	BlockLength int
+	// sources holds, for a linked catalog, the numbers of the blocks that it lists. Its
+	// Parts lack the list, since those blocks may have no sequence numbers yet.
+	sources   []int
+	lacksList bool
 }
 
 // Seal takes the parts of a body, and may change them.
@@ -20,11 +24,27 @@ func Seal(kind format.Kind, parts ...[]byte) Sealed {
 	return Sealed{Header: format.Seal(kind, parts...), Parts: parts}
 }
 
+// SealCatalog returns the record of a catalog. In place of c.Sources it takes the
+// numbers of those blocks, each of which counts the block records before it.
+func SealCatalog(c format.Catalog, sources []int) Sealed {
+	kind := format.KindCatalog
+	if c.Linked {
+		kind, c.Linked = format.KindLinkedCatalog, false
+	}
+	body := c.Append(nil)
+	header := format.Header{Kind: kind, Length: int64(len(body))}
+	if kind == format.KindCatalog {
+		header = format.Seal(kind, body)
+	}
+	return Sealed{Header: header, Parts: [][]byte{body}, BlockLength: c.Length, sources: sources, lacksList: kind == format.KindLinkedCatalog}
+}
+
 // A Writer writes the signature, numbered records and the end record.
 type Writer struct {
 	out    *bufio.Writer // its first error sticks
 	tee    func([]byte)
 	offset int64
+	blocks []int64 // the sequence number of each block record
 	tally
 }
 
@@ -57,11 +77,16 @@ func (w *Writer) Sequence() int64 {
 // Write writes records.
 func (w *Writer) Write(sealed ...Sealed) error {
 	for _, record := range sealed {
-		if record.Header.Kind == format.KindCatalog {
+		if IsCatalog(record.Header.Kind) {
 			if len(w.end.Catalogs) == format.MaxCatalogs {
 				return &format.LimitError{What: "catalog count", Need: format.MaxCatalogs + 1, Limit: format.MaxCatalogs}
 			}
 			w.addCatalog(w.offset, record.BlockLength)
+		}
+		if record.Header.Kind == format.KindBlock {
+			w.blocks = append(w.blocks, w.sequence)
+		} else if record.lacksList {
+			record = w.link(record)
 		}
 		record.Header.Sequence = w.sequence
 		w.sequence++
@@ -72,6 +97,15 @@ func (w *Writer) Write(sealed ...Sealed) error {
 		}
 	}
 	return nil
+}
+
+// link puts the list of sources before a linked catalog, and seals it.
+func (w *Writer) link(record Sealed) Sealed {
+	sequences := make([]int64, len(record.sources))
+	for i, number := range record.sources {
+		sequences[i] = w.blocks[number]
+	}
+	return Seal(format.KindLinkedCatalog, append([][]byte{format.AppendSources(nil, sequences)}, record.Parts...)...)
 }
 
 // Flush passes on what is buffered.

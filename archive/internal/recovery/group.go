@@ -3,8 +3,6 @@
 package recovery
 
 import (
-	"math"
-
 	"github.com/cespare/xxhash/v2"
 	"github.com/klauspost/reedsolomon"
 
@@ -23,7 +21,7 @@ const (
 // layOut chooses the longest codewords that have the given percentage of parity.
 func layOut(start, length int64, percent float64) format.Group {
 	g := format.Group{Start: start, Length: length}
-	share := int(math.Round(percent * 100)) // in ten-thousandths, so that all CPUs agree
+	share := hundredths(percent)
 	rows := max(minRows, maxShards*share/(10000+share))
 	columns := min(maxShards-rows, rows*10000/max(1, share))
 	g.Codewords = (g.Sectors() + columns - 1) / columns

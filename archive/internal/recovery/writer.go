@@ -116,6 +116,9 @@ func (w *Writer) Close() error {
 		if err := w.writeHeld(); err != nil {
 			return err
 		}
+		if err := w.notePercent(); err != nil {
+			return err
+		}
 		if err := w.closeGroup(true); err != nil {
 			return err
 		}

@@ -42,7 +42,11 @@ func (m *Meter) moveTo(position int64) {
 		m.rowStart += m.rows[m.row].Length
 		m.row++
 	}
-	m.reporter.Advance(position-m.reported, m.rows[m.row].Path)
+	var name string
+	if len(m.rows) > 0 {
+		name = m.rows[m.row].Path
+	}
+	m.reporter.Advance(position-m.reported, name)
 	m.reported = position
 }
 

@@ -114,6 +114,11 @@ func (r *Reporter) Damage(d *records.DamageError) {
 	r.Warn(Damage, "", r.callbacks.DamageError(d))
 }
 
+// DamageError returns damage as the error that the caller is to see.
+func (r *Reporter) DamageError(d *records.DamageError) error {
+	return r.callbacks.DamageError(d)
+}
+
 // Loss reports, once, a file whose content cannot be had.
 func (r *Reporter) Loss(path string, cause error) {
 	if _, reported := r.lost[path]; reported {

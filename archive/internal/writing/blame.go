@@ -20,6 +20,9 @@ func (b *pendingBlock) blame(err error) error {
 			files = append(files, &b.rows[i])
 		}
 	}
+	if len(files) == 0 {
+		return err
+	}
 	switch first := files[0]; {
 	case len(files) > 1:
 		return fmt.Errorf("the block of the files from %s to %s: %w", report.Escape(first.Path), report.Escape(files[len(files)-1].Path), err)

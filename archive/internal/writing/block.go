@@ -22,15 +22,19 @@ type pendingBlock struct {
 	data  []byte // nil until the first byte comes
 	// limit is the length at which data is cut. It is at most cap(data), once that is set.
 	limit int
-	probe [1]byte
+
+	// sources holds the numbers of the earlier blocks that rows refer to, and sourceIndex their places in it.
+	sources     []int
+	sourceIndex map[int]int
+	referenced  int64 // bytes
 
 	sealed []records.Sealed
 }
 
-// The most bytes that a row, without its names and holes, and a hole add to a table.
+// The most bytes that a row, without its names and references, and a reference add to a table.
 const (
-	rowSize  = 56
-	holeSize = 16
+	rowSize       = 56
+	referenceSize = 20
 )
 
 func (b *pendingBlock) addRow(row format.Entry) {
@@ -38,8 +42,20 @@ func (b *pendingBlock) addRow(row format.Entry) {
 	b.tableSize += rowSize + len(row.Path) + len(row.Target)
 }
 
+// sourceOf returns the [format.Reference.Source] for the block with that number.
+func (b *pendingBlock) sourceOf(number int) int {
+	i, listed := b.sourceIndex[number]
+	if !listed {
+		if i = len(b.sources); i == 0 {
+			b.sourceIndex = map[int]int{}
+		}
+		b.sources, b.sourceIndex[number] = append(b.sources, number), i
+	}
+	return format.FirstListedSource + i
+}
+
 func (w *Writer) tableIsFull() bool {
-	return len(w.open.rows) >= format.MaxEntries || w.open.tableSize >= w.tableLimit
+	return len(w.open.rows) >= format.MaxEntries || len(w.open.sources) >= format.MaxSources || w.open.tableSize >= w.tableLimit
 }
 
 // allocate gives the open block its buffer.
@@ -65,24 +81,26 @@ func (w *Writer) flush() {
 		return
 	}
 	w.cutter.cut(len(b.data))
-	table, sums := format.AppendTable(nil, b.rows)
-	memory := w.tableEncoder(table).memory(len(table))
-	if len(b.data) > 0 {
-		// The coded block waits while the table is coded.
-		memory = max(memory+int64(len(b.data)), c.memory(len(b.data)))
-	}
+	catalog := newCatalog(b.rows, b.sources, len(b.data))
+	memory := w.sealMemory(c, &catalog)
 	if w.err = w.CheckMemory("encoding a block", int64(len(b.data))+memory+w.recoveryMemory); w.err != nil {
 		b.arena.Free()
 		return
 	}
 	w.notePassedOver(c, len(b.data))
-	w.err = w.line.Submit(pipeline.Job{
-		Memory:  memory,
-		Size:    len(b.data),
-		Run:     func() error { return w.seal(w.line.Context(), b, c, table, sums) },
-		Finish:  func() error { return w.out.Write(b.sealed...) },
-		Release: b.arena.Free,
-	})
+	if len(b.data) > 0 {
+		if w.history != nil {
+			w.history.add(w.blockCount, b.data)
+		}
+		w.blockCount++
+	}
+	w.submit(b, pipeline.Job{Memory: memory, Size: len(b.data), Run: func() error { return w.seal(w.line.Context(), b, c, &catalog) }})
+}
+
+// submit starts a job that leaves records in b, and has them written in their turn.
+func (w *Writer) submit(b *pendingBlock, job pipeline.Job) {
+	job.Finish, job.Release = func() error { return w.out.Write(b.sealed...) }, b.arena.Free
+	w.Fail(w.line.Submit(job))
 }
 
 // notePassedOver names, once each, the codecs that c does not try on n bytes.
@@ -95,17 +113,18 @@ func (w *Writer) notePassedOver(c *blockEncoder, n int) {
 	}
 }
 
-// tableEncoder spares a table of a row or two, which would not shrink, the making of a model.
-func (w *Writer) tableEncoder(table []byte) *blockEncoder {
-	if len(table) < 128 {
-		return &blockEncoder{}
+// sealMemory returns the most bytes that seal allocates.
+func (w *Writer) sealMemory(c *blockEncoder, catalog *pendingCatalog) int64 {
+	memory := w.tableEncoder(catalog).memory(len(catalog.table))
+	if catalog.Length > 0 {
+		// The coded block waits while the table is coded.
+		memory = max(memory+int64(catalog.Length), c.memory(catalog.Length))
 	}
-	return w.catalog
+	return memory
 }
 
 // seal codes a block into its records.
-func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder, table []byte, sums []uint64) (err error) {
-	catalog := format.Catalog{Length: len(b.data), Sums: sums}
+func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder, catalog *pendingCatalog) (err error) {
 	b.sealed = make([]records.Sealed, 1, 2)
 	if len(b.data) > 0 {
 		meter := w.reporter.Meter(b.rows, len(b.data), c.passes())
@@ -119,10 +138,6 @@ func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder, tab
 		}
 		b.sealed = append(b.sealed, records.Seal(format.KindBlock, block.AppendHead(nil), block.Payload))
 	}
-	if catalog.Table, err = w.tableEncoder(table).encode(ctx, table, noProgress); err != nil {
-		return err
-	}
-	b.sealed[0] = records.Seal(format.KindCatalog, catalog.Append(nil))
-	b.sealed[0].BlockLength = catalog.Length
-	return nil
+	b.sealed[0], err = w.sealCatalog(ctx, catalog)
+	return err
 }

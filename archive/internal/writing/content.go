@@ -28,40 +28,48 @@ func (w *Writer) Dense(content io.Reader) Source {
 // add adds an entry that is expected to have size bytes of data. An error that
 // is not also in w.err comes from src, and the entry was left out.
 func (w *Writer) add(e entry.Entry, src Source, size int64) error {
-	w.adjust(&e)
-	row := e.Row()
+	w.Adjust(&e)
+	w.row = e.Row()
 	if w.tableIsFull() || e.Type == entry.File && !w.makeRoom(size) {
 		w.flush()
 	}
 	if e.Type == entry.File && w.err == nil {
-		if err := w.addContent(&row, src); err != nil {
-			w.withdraw(row)
+		if err := w.addContent(src); err != nil {
+			w.withdraw()
 			return err
 		}
 	}
 	if w.err == nil {
-		w.open.addRow(row)
-		w.reporter.Visit(entry.FromRow(&row, w.encoder.name))
+		w.open.addRow(w.row)
+		w.reporter.Visit(entry.FromRow(&w.row, w.encoder.name))
 	}
 	return w.err
 }
 
-// addContent reads src into blocks, and leaves its last piece in row.
-func (w *Writer) addContent(row *format.Entry, src Source) error {
+// addContent reads src into blocks, and leaves its last piece in w.row. The window
+// is always filled, so that what is found in it does not depend on how reads fall.
+func (w *Writer) addContent(src Source) error {
 	w.sum.Reset()
+	if w.window = w.window[:0]; w.findsRepeats() {
+		w.history.finder.BeginFile(w.encoder.copies())
+	}
 	for w.err == nil {
 		if hole := src.SkipHole(); hole > 0 {
-			w.addHole(row, hole)
+			w.drainWindow(true)
+			w.addHole(hole)
 			continue
 		}
-		err := w.readSome(row, src)
-		if w.line.Context().Err() != nil {
+		switch err := w.readSome(src); {
+		case w.line.Context().Err() != nil:
 			w.err = w.line.Err()
-		} else if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure, not the end
-			row.HasSum, row.Sum = w.sum.Known() && row.End() > 0, w.sum.Sum64()
+		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a failure, not the end
+			w.drainWindow(true)
+			w.row.HasSum, w.row.Sum = w.sum.Known() && w.row.End() > 0, w.sum.Sum64()
 			return w.err
-		} else if err != nil {
+		case err != nil:
 			return err
+		case len(w.window) == cap(w.window) || !w.findsRepeats():
+			w.drainWindow(false)
 		}
 	}
 	return w.err
@@ -70,69 +78,89 @@ func (w *Writer) addContent(row *format.Entry, src Source) error {
 // readChunk is little enough to be summed while it is still in the cache.
 const readChunk = 256 << 10
 
-func (w *Writer) readSome(row *format.Entry, src Source) error {
-	b := w.open
-	if b.data != nil && len(b.data) < b.limit {
-		n, err := src.Read(b.data[len(b.data):min(b.limit, len(b.data)+readChunk)])
-		w.took(row, n)
-		return err
-	}
-	// A block is begun only once a byte has come for it.
-	n, err := src.Read(b.probe[:])
-	if n == 0 {
-		return err
-	}
-	if b.data != nil {
-		w.split(row)
-	}
-	if w.allocate(); w.err == nil {
-		w.open.data[:1][0] = b.probe[0]
-		w.took(row, 1)
-	}
+func (w *Writer) readSome(src Source) error {
+	room := w.window[len(w.window):min(cap(w.window), len(w.window)+readChunk)]
+	n, err := src.Read(room)
+	w.sum.Add(room[:n])
+	w.window = w.window[:len(w.window)+n]
 	return err
 }
 
-// took adds to row the n bytes that lie just past the block's end.
-func (w *Writer) took(row *format.Entry, n int) {
-	b := w.open
-	b.data = b.data[:len(b.data)+n]
-	w.sum.Add(b.data[len(b.data)-n:])
-	row.Length += n
+func (w *Writer) findsRepeats() bool {
+	return w.history != nil && !w.encoder.verbatim
 }
 
-func (w *Writer) addHole(row *format.Entry, length int64) {
-	if w.err = w.sum.Skip(w.line.Context(), length); w.err != nil {
-		return
+// drainWindow passes on the start of the window or, if all is set, the whole of it.
+func (w *Writer) drainWindow(all bool) {
+	taken := len(w.window)
+	if w.findsRepeats() {
+		taken = w.history.finder.Split(w.window, all)
+	} else {
+		w.keep(w.window)
 	}
-	if last := len(row.Holes) - 1; last >= 0 && row.Holes[last].At == row.Length {
-		row.Holes[last].Length += length
-		return
+	w.window = w.window[:copy(w.window, w.window[taken:])]
+}
+
+// keep puts the file's next bytes in blocks.
+func (w *Writer) keep(p []byte) {
+	for len(p) > 0 && w.err == nil {
+		switch b := w.open; {
+		case b.data == nil:
+			w.allocate()
+		case len(b.data) >= b.limit:
+			w.split()
+		default:
+			n := min(len(p), b.limit-len(b.data))
+			b.data, p = append(b.data, p[:n]...), p[n:]
+			w.row.Length += n
+		}
+	}
+}
+
+func (w *Writer) addHole(length int64) {
+	if w.err == nil {
+		w.err = w.sum.Skip(w.line.Context(), length)
 	}
 	if w.tableIsFull() {
-		w.split(row)
+		w.split()
 	}
-	row.Holes = append(row.Holes, format.Hole{At: row.Length, Length: length})
-	w.open.tableSize += holeSize
+	w.addReference(format.Reference{Length: length, Source: format.SourceZeros})
 }
 
-// split ends the block with row, which becomes the next piece of its file.
-func (w *Writer) split(row *format.Entry) {
-	if end := row.End(); end > row.Start {
+// addReference adds r to the row, or lengthens the last reference if r goes on from it.
+func (w *Writer) addReference(r format.Reference) {
+	if r.At = w.row.Length; r.Source != format.SourceZeros {
+		w.open.referenced += r.Length
+	}
+	if n := len(w.row.References); n > 0 {
+		last := &w.row.References[n-1]
+		if last.At == r.At && last.Source == r.Source && (r.Source == format.SourceZeros || int64(last.Offset)+last.Length == int64(r.Offset)) {
+			last.Length += r.Length
+			return
+		}
+	}
+	w.row.References = append(w.row.References, r)
+	w.open.tableSize += referenceSize
+}
+
+// split ends the block with the row, which becomes the next piece of its file.
+func (w *Writer) split() {
+	if row, end := &w.row, w.row.End(); end > row.Start {
 		piece := *row
 		piece.Continues = true
 		w.open.addRow(piece)
-		row.Continued, row.Start, row.Length, row.Holes = true, end, 0, nil
+		row.Continued, row.Start, row.Length, row.References = true, end, 0, nil
 	}
 	w.flush()
 }
 
-// withdraw takes back a file whose last piece so far is row.
-func (w *Writer) withdraw(row format.Entry) {
+// withdraw takes back the file whose last piece so far is the row.
+func (w *Writer) withdraw() {
 	if w.err != nil {
 		return
 	}
-	w.open.data = w.open.data[:len(w.open.data)-row.Length]
-	if row.Continued {
-		w.open.addRow(format.Entry{Type: format.TypeWithdrawn, Path: row.Path, Continued: true})
+	w.open.data = w.open.data[:len(w.open.data)-w.row.Length]
+	if w.row.Continued {
+		w.open.addRow(format.Entry{Type: format.TypeWithdrawn, Path: w.row.Path, Continued: true})
 	}
 }

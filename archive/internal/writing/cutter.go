@@ -23,6 +23,15 @@ func (c *cutter) cut(length int) {
 	c.blocks--
 }
 
+// forgo takes from the run n bytes that will not be in its blocks. Blocks go two
+// at a time, which keeps their number even.
+func (c *cutter) forgo(n int64) {
+	c.remaining -= n
+	if spare := c.blocks - ceilDiv(max(1, c.remaining), int64(c.most)); spare > 0 {
+		c.blocks -= spare &^ 1
+	}
+}
+
 func ceilDiv(a, b int64) int64 {
 	return (a + b - 1) / b
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -40,6 +41,9 @@ type blockEncoder struct {
 	// check says to decode each block again.
 	check     bool
 	blockSize int
+	// verbatim says that the codec must see every byte: one that is given its
+	// antidictionary would find forbidden words where a repeat was cut out.
+	verbatim bool
 }
 
 type numberedEncoder struct {
@@ -57,6 +61,7 @@ func newBlockEncoder(spec string, check bool) (*blockEncoder, error) {
 		return nil, report.Wrap(err.Error(), report.ErrOption, err)
 	}
 	c := &blockEncoder{name: codec.Info().Name, check: check, blockSize: defaultBlockSize}
+	c.verbatim = strings.Contains(spec, "antidict=")
 	c.candidates = []numberedEncoder{{encoder, uint16(codec.Info().Number)}}
 	if sizer, ok := encoder.(codecs.BlockSizer); ok && sizer.BlockSize() > 0 {
 		c.blockSize = min(c.blockSize, sizer.BlockSize())
@@ -79,6 +84,13 @@ func newAutoEncoder(check bool) (*blockEncoder, error) {
 		}
 	}
 	return c, nil
+}
+
+// copies reports whether the codec finds a block's own repeats, as all that are built in do from mixed on.
+func (c *blockEncoder) copies() bool {
+	const mixed = 4
+	mode := codecs.Number(c.candidates[0].mode)
+	return mode >= mixed && mode < codecs.FirstThirdParty
 }
 
 // tries reports whether encoder i is to be run on n bytes. Storing needs no run.

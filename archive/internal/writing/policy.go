@@ -20,6 +20,7 @@ type Options struct {
 	Codec        string
 	CodecFor     []CodecRule
 	BlockSize    int64
+	NoDedup      bool
 	NoSolid      bool
 	Recovery     float64
 	Check        bool
@@ -45,8 +46,8 @@ type Policy struct {
 	catalog   *blockEncoder
 	// tableLimit is the size of table at which a block is cut, however little data it has.
 	tableLimit int
-	// recoveryMemory is set aside from the budget for the open recovery group.
-	recoveryMemory int64
+	// These are set aside from the budget, for the open recovery group and for finding repeats.
+	recoveryMemory, repeatMemory int64
 }
 
 // NewPolicy checks opts, and fits the blocks to limits that are settled.
@@ -61,11 +62,19 @@ func NewPolicy(opts Options, settled limits.Limits) (p *Policy, err error) {
 	if p.catalog, err = newBlockEncoder(catalogCodec, opts.Check); err != nil {
 		return nil, err
 	}
+	if p.FindsRepeats() {
+		p.repeatMemory = p.indexMemory() + p.historyMemory()
+	}
 	p.tableLimit = format.MaxTable / 4
 	for p.tableLimit > minShrunkBlock && p.catalog.memory(p.tableLimit) > p.Budget()/2 {
 		p.tableLimit /= 2
 	}
 	return p, p.addEncoders()
+}
+
+// FindsRepeats reports whether bytes that are stored already are referred to.
+func (p *Policy) FindsRepeats() bool {
+	return !p.NoDedup && !p.NoSolid
 }
 
 func (p *Policy) addEncoders() error {
@@ -91,7 +100,7 @@ func (p *Policy) addEncoders() error {
 	}
 	for _, c := range p.encoders {
 		// Beside a model there are the block, the best result so far, and its check.
-		c.spare = p.Budget() - p.recoveryMemory - 3*int64(c.blockSize)
+		c.spare = p.Budget() - p.recoveryMemory - p.repeatMemory - 3*int64(c.blockSize)
 	}
 	return nil
 }
@@ -104,7 +113,7 @@ func (p *Policy) fitBlockSize(c *blockEncoder) {
 	}
 	for c.blockSize >= 2*minShrunkBlock {
 		work := max(c.memory(c.blockSize), int64(c.blockSize)+p.catalog.memory(p.tableLimit))
-		if int64(c.blockSize)+work+recovery.Memory(p.Recovery, c.blockSize) <= p.Budget() {
+		if int64(c.blockSize)+work+recovery.Memory(p.Recovery, c.blockSize)+p.repeatMemory <= p.Budget() {
 			break
 		}
 		c.blockSize /= 2
@@ -125,8 +134,8 @@ func (p *Policy) EncoderFor(path string) int {
 	return 0
 }
 
-// adjust applies the options that change what is recorded of an entry.
-func (p *Policy) adjust(e *entry.Entry) {
+// Adjust applies the options that change what is recorded of an entry.
+func (p *Policy) Adjust(e *entry.Entry) {
 	if p.NoOwner {
 		e.Owner = nil
 	}

@@ -12,7 +12,9 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
+	"github.com/antidictionary/dcar/archive/internal/repeats"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
@@ -28,6 +30,13 @@ type Writer struct {
 	open    *pendingBlock
 	encoder *blockEncoder
 	cutter  cutter
+	// history is nil if repeats are not looked for. blockCount counts the block records so far.
+	history    *history
+	blockCount int
+
+	// row is the latest piece of the entry being added, and window holds what has been read past it.
+	row     format.Entry
+	window  []byte
 	sum     entry.ContentSum
 	content *ctxio.Reader
 	err     error // the first that stops the work
@@ -38,7 +47,7 @@ type Writer struct {
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
 	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
-	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory))
+	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory-p.repeatMemory))
 	w = ctxio.NewWriter(ctx, w)
 	if p.Wrap != nil {
 		writer.wrapper, writer.err = p.Wrap(w)
@@ -46,6 +55,10 @@ func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Rep
 	}
 	writer.out = recovery.NewWriter(w, p.Recovery, recovery.MinGroup)
 	writer.content = ctxio.NewReader(writer.line.Context(), nil)
+	writer.window = make([]byte, 0, min(max(repeats.MinWindow, p.encoders[0].blockSize), repeats.MaxWindow))
+	if p.FindsRepeats() {
+		writer.history = newHistory(writer)
+	}
 	writer.use(p.encoders[0])
 	return writer
 }
@@ -99,7 +112,7 @@ func (w *Writer) AddToRun(e entry.Entry, src Source, size int64) error {
 
 // Forgo takes from the run the size of a file that was left out.
 func (w *Writer) Forgo(size int64) {
-	w.cutter.remaining -= max(0, size)
+	w.cutter.forgo(max(0, size))
 }
 
 // Err returns the error that has stopped the work, if any has.
@@ -132,7 +145,9 @@ func (w *Writer) Close() error {
 	w.closed = true
 	defer w.line.Stop()
 	w.flush()
-	w.open.arena.Free()
+	if w.open.arena.Free(); w.history != nil {
+		w.history.free()
+	}
 	defer w.out.Free()
 	if w.err = w.line.Wait(w.err); w.err == nil {
 		w.err = w.out.Close()

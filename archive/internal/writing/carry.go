@@ -1,0 +1,175 @@
+package writing
+
+import (
+	"fmt"
+
+	"github.com/antidictionary/dcar/archive/internal/blockcodec"
+	"github.com/antidictionary/dcar/archive/internal/pipeline"
+	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/offheap"
+)
+
+// A Carried is a catalog and its block that come from another archive.
+type Carried struct {
+	Catalog format.Catalog
+	// Rows are the catalog's, with their holes among their References. Unless Edited
+	// is set, they are as the catalog has them, and its table is copied.
+	Rows   []format.Entry
+	Edited bool
+	// Sources holds the numbers that the blocks which it lists have in the new archive.
+	Sources []int
+
+	// ReadBody, unless the block is left out, fills BodySize bytes with its record's body.
+	BodySize int64
+	ReadBody func([]byte) error
+	// Keep, unless it is nil, lists in order the only bytes that are to stay in the block.
+	Keep []Span
+}
+
+// A Span is the bytes of a block from Start up to End.
+type Span struct{ Start, End int }
+
+// Carry writes a catalog and its block. It must not follow entries that are added.
+func (w *Writer) Carry(c Carried) error {
+	b := &pendingBlock{rows: c.Rows}
+	job, err := w.carryJob(b, c)
+	if err != nil {
+		b.arena.Free()
+		w.Fail(err)
+		return w.err
+	}
+	if c.ReadBody != nil {
+		w.blockCount++
+	}
+	w.submit(b, job)
+	return w.err
+}
+
+// CarryOptional writes an optional record.
+func (w *Writer) CarryOptional(kind format.Kind, body []byte) error {
+	w.submit(&pendingBlock{sealed: []records.Sealed{records.Seal(kind, body)}}, pipeline.Job{Size: len(body)})
+	return w.err
+}
+
+func (w *Writer) carryJob(b *pendingBlock, c Carried) (job pipeline.Job, err error) {
+	catalog, err := carriedCatalog(c)
+	if err != nil {
+		return job, err
+	}
+	body, err := w.readBody(b, c)
+	if err != nil {
+		return job, err
+	}
+	if c.Keep != nil {
+		return w.recodeJob(b, &catalog, body, c.Keep)
+	}
+	job.Size, job.Memory = len(body), w.tableEncoder(&catalog).memory(len(catalog.table))
+	job.Run = func() error {
+		sealed, err := w.sealCatalog(w.line.Context(), &catalog)
+		if b.sealed = []records.Sealed{sealed}; c.ReadBody != nil {
+			b.sealed = append(b.sealed, records.Seal(format.KindBlock, body))
+		}
+		return err
+	}
+	return job, w.CheckMemory("encoding a catalog", c.BodySize+job.Memory)
+}
+
+func carriedCatalog(c Carried) (pendingCatalog, error) {
+	if !c.Edited {
+		return pendingCatalog{Catalog: c.Catalog, sources: c.Sources}, nil
+	}
+	length, mode := c.Catalog.Length, c.Catalog.Mode
+	if c.Keep != nil || c.ReadBody == nil {
+		length, mode = 0, 0
+	}
+	for _, span := range c.Keep {
+		length += span.End - span.Start
+	}
+	catalog := newCatalog(c.Rows, c.Sources, length)
+	catalog.Mode = mode
+	// Editing can push a table that was at a limit of the format over it.
+	if len(catalog.table) > format.MaxTable {
+		return catalog, &format.LimitError{What: "catalog size", Need: int64(len(catalog.table)), Limit: format.MaxTable}
+	}
+	check := catalog.Catalog
+	check.Sources = make([]int64, len(catalog.sources))
+	_, err := check.Entries(catalog.table)
+	return catalog, err
+}
+
+func (w *Writer) readBody(b *pendingBlock, c Carried) ([]byte, error) {
+	if c.ReadBody == nil {
+		return nil, nil
+	}
+	if err := w.CheckMemory("copying a block", c.BodySize); err != nil {
+		return nil, err
+	}
+	if err := w.line.Reserve(c.BodySize); err != nil {
+		return nil, err
+	}
+	body := offheap.Make[byte](&b.arena, int(c.BodySize))
+	return body, c.ReadBody(body)
+}
+
+// recodeJob decodes a block, closes up the bytes that are to stay, and codes them again.
+func (w *Writer) recodeJob(b *pendingBlock, catalog *pendingCatalog, body []byte, keep []Span) (job pipeline.Job, err error) {
+	old, err := format.ParseBlock(body)
+	if err == nil && old.Length < keep[len(keep)-1].End {
+		err = format.ErrMalformed
+	}
+	if err == nil {
+		job.Memory, err = blockcodec.DecodeMemory(old)
+	}
+	if err != nil {
+		return job, asDamage(err)
+	}
+	encoder, err := encoderLike(old, w.Check)
+	if err != nil {
+		return job, err
+	}
+	job.Size, job.Memory = old.Length, max(job.Memory, int64(old.Length)+w.sealMemory(encoder, catalog))
+	job.Run = func() error {
+		data := offheap.Make[byte](&b.arena, old.Length)
+		if err := blockcodec.Decode(w.line.Context(), data, old, nil); err != nil {
+			return asDamage(err)
+		}
+		b.data = data[:0]
+		for _, span := range keep {
+			b.data = append(b.data, data[span.Start:span.End]...)
+		}
+		return w.seal(w.line.Context(), b, encoder, catalog)
+	}
+	return job, w.CheckMemory("encoding a block", report.AddSizes(int64(len(body)), job.Memory))
+}
+
+func asDamage(err error) error {
+	if blockcodec.IsCorrupt(err) {
+		return fmt.Errorf("%w: a block is invalid: %w", records.ErrDamaged, err)
+	}
+	return err
+}
+
+// A settingsTeller is a codec that can tell from a block's parameters how it was asked for.
+type settingsTeller interface {
+	SettingsOf(params []byte) []codecs.Setting
+}
+
+// encoderLike returns an encoder with the block's codec, and its settings if they can be told.
+func encoderLike(block format.Block, check bool) (*blockEncoder, error) {
+	codec, err := codecs.ByNumber(codecs.Number(block.Mode))
+	if err != nil {
+		return nil, err
+	}
+	var settings []codecs.Setting
+	if teller, ok := codec.(settingsTeller); ok {
+		settings = teller.SettingsOf(block.Params)
+	}
+	encoder, err := codec.NewEncoder(settings...)
+	if err != nil {
+		return newBlockEncoder(DefaultCodec, check) // the codec cannot work without settings
+	}
+	return &blockEncoder{name: codec.Info().Name, candidates: []numberedEncoder{{encoder, block.Mode}}, check: check}, nil
+}
