@@ -39,7 +39,7 @@ import (
 // Codec specs, as [WriteOptions.Codec] takes them.
 const (
 	// DefaultCodec is used when none is named.
-	DefaultCodec = "mixed"
+	DefaultCodec = "streams"
 	// FastCodec gives up some size for speed.
 	FastCodec = "streams:level=1"
 	// BestCodec gives up much speed for size.

@@ -152,9 +152,9 @@ func asDamage(err error) error {
 	return err
 }
 
-// A settingsTeller is a codec that can tell from a block's parameters how it was asked for.
+// A settingsTeller is a codec that can tell from a block of n bytes how it was asked for.
 type settingsTeller interface {
-	SettingsOf(params []byte) []codecs.Setting
+	SettingsOf(block codecs.Block, n int) []codecs.Setting
 }
 
 // encoderLike returns an encoder with the block's codec, and its settings if they can be told.
@@ -165,7 +165,7 @@ func encoderLike(block format.Block, check bool) (*blockEncoder, error) {
 	}
 	var settings []codecs.Setting
 	if teller, ok := codec.(settingsTeller); ok {
-		settings = teller.SettingsOf(block.Params)
+		settings = teller.SettingsOf(blockcodec.Parts(block), block.Length)
 	}
 	encoder, err := codec.NewEncoder(settings...)
 	if err != nil {

@@ -23,7 +23,7 @@ const (
 )
 
 // DefaultCodec is the spec of the codec that is used when none is named.
-const DefaultCodec = "mixed"
+const DefaultCodec = "streams"
 
 // catalogCodec codes catalogs. It is built in, so that any archive can be listed,
 // and of those that shrink a table well it decodes several times the fastest.

@@ -31,7 +31,7 @@ func (p *packer) entryFlags() []cli.Flag {
 		parsedFlag("mtime", "store `TIME` for every entry: 2024-05-01, 2024-05-01T12:00:00+02:00 or @SECONDS; UTC unless it says otherwise",
 			&o.ModTime, parseTime),
 		boolFlag("no-owner", "do not store user and group IDs", &o.NoOwner),
-		boolFlag("no-solid", "give each file blocks of its own", &o.NoSolid),
+		boolFlag("no-solid", "give each file blocks of its own, and look for no repeats", &o.NoSolid),
 		valueFlag("codec-for", "use another codec for some files: `GLOB=CODEC` (repeats; the first match wins)", p.addCodecRule),
 	}
 }
@@ -42,6 +42,7 @@ func (p *packer) codingFlags() []cli.Flag {
 		stringFlag("codec c", "compress with `CODEC`: NAME[:key=value,...] as 'dcar codecs' lists them, or auto (default: "+
 			archive.DefaultCodec+")", &o.Codec),
 		parsedFlag("block-size", "put at most `SIZE` in a block (default: the codec's choice, at most 32M)", &o.BlockSize, parseSize),
+		boolFlag("no-dedup", "store again what the archive holds already", &o.NoDedup),
 		boolFlag("check", "decode each block again before writing it", &o.Check),
 	}
 }
