@@ -117,7 +117,9 @@ func (d Dir) Mkfifo(string) error {
 
 // Discard removes what has the name, if anything does.
 func (d Dir) Discard(name string) {
-	_ = d.root.Remove(name)
+	if err := d.root.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		_ = os.Remove(d.join(name)) // by an older call, which Wine has too
+	}
 }
 
 func (d Dir) rename(from, to string) error {
