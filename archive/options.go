@@ -17,7 +17,9 @@ type Options struct {
 	Threads int
 	// Memory is the most bytes to spend on blocks and their models. Fewer blocks are
 	// coded at once to stay within it, and one that needs more by itself gives a
-	// [*LimitError]. If 0, it is [DefaultMemory].
+	// [*LimitError]. If 0, it is [DefaultMemory] or, if that is less, GOMEMLIMIT. It is
+	// lowered to what the process's cgroup and resource limits leave, which changes an
+	// archive's bytes only if a single block does not fit.
 	Memory int64
 
 	// Progress is called many times for each block.

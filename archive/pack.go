@@ -30,6 +30,8 @@ type PackOptions struct {
 	// Dereference stores what each symlink leads to in its place. One that leads
 	// nowhere, or back to a folder above it, is stored as it is, with a notice.
 	Dereference bool
+	// Xattrs stores extended attributes, and with them the ACLs of Linux.
+	Xattrs bool
 	// DryRun writes nothing and reads no content. It only passes each entry to
 	// [Options.Visit], and to [Options.Warn] what would be left out.
 	DryRun bool
@@ -105,7 +107,7 @@ func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.Fil
 	}
 	search := inputs.Options{
 		Dir: opts.Dir, Exclude: opts.Exclude, Stdin: opts.Stdin, StdinName: opts.StdinName,
-		Dereference: opts.Dereference, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches,
+		Dereference: opts.Dereference, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches, Xattrs: opts.Xattrs,
 		Self: self, EncoderFor: p.policy.EncoderFor,
 	}
 	if opts.ClampModTime && !opts.ModTime.IsZero() {
@@ -124,7 +126,10 @@ func (p *packPlan) write(ctx context.Context, w io.Writer) error {
 	if p.dryRun {
 		return packing.Rehearse(ctx, p.found, p.reporter)
 	}
-	return packing.Write(writing.NewWriter(ctx, w, p.policy, p.reporter), p.found, p.stdin, p.reporter)
+	p.policy.Expect(inputs.DataSize(p.found))
+	writer := writing.NewWriter(ctx, w, p.policy, p.reporter)
+	writer.WriteXattrs(p.finder.Xattrs())
+	return packing.Write(writer, p.found, p.stdin, p.reporter)
 }
 
 func checkFree(name string, overwrite bool) error {

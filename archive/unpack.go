@@ -27,6 +27,9 @@ type UnpackOptions struct {
 	NoSameOwner bool
 	// NoSamePermissions takes from each mode the umask, and the set-uid, set-gid and sticky bits.
 	NoSamePermissions bool
+	// NoXattrs restores no extended attributes or ACLs. Otherwise those in the archive are
+	// restored, but the ones that can grant privileges only where set-uid bits are.
+	NoXattrs bool
 	// DryRun changes nothing on disk. It passes to [Options.Visit] the entries that
 	// would be made and to [Options.Warn] those that would not, going by the catalogs.
 	DryRun bool
@@ -53,7 +56,7 @@ func (r *Reader) Unpack(ctx context.Context, dir string, opts UnpackOptions) (Su
 	return r.selecting(ctx, opts.Selection, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
 		return extract.Unpack(ctx, a, reporter, selector, dir, extract.Options{
 			Overwrite: opts.Overwrite, SkipExisting: opts.SkipExisting, StripComponents: opts.StripComponents, MaxSize: opts.MaxSize,
-			NoSameOwner: opts.NoSameOwner, NoSamePermissions: opts.NoSamePermissions, DryRun: opts.DryRun,
+			NoSameOwner: opts.NoSameOwner, NoSamePermissions: opts.NoSamePermissions, NoXattrs: opts.NoXattrs, DryRun: opts.DryRun,
 		})
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/compare"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/xattrs"
 )
 
 // VerifyOptions say how to verify. The zero value decodes everything and checks
@@ -19,13 +20,14 @@ type VerifyOptions struct {
 	// Quick checks only the stored bytes, which finds any damage since the archive
 	// was written. If they are sound, it counts no entries.
 	Quick bool
-	// Against, unless it is "", is a folder with which to compare the type, content
-	// and link target of each entry. What is in the archive's folders there, but
+	// Against, unless it is "", is a folder with which to compare the type, content,
+	// link target and stored extended attributes of each entry.
+	// What is in the archive's folders there, but
 	// not in the archive, gets a notice of [ErrNotArchived].
 	Against string
 	// Complete makes such a thing a difference, unless it is a socket or a device, or
 	// only lies beside the paths that were packed. An archive does not say whether
-	// the folder itself was packed, as "." does; docs/integrity.md has how that is told.
+	// the folder itself was packed, as "." does; docs/files.md has how that is told.
 	Complete bool
 	// Exclude has patterns, as [Selection.Exclude] does, for what need not be in the archive.
 	Exclude []string
@@ -94,7 +96,7 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 }
 
 func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, opts VerifyOptions) (protected bool, err error) {
-	p := &reading.Traversal{Archive: r.archive, Reporter: reporter, Wants: reading.WantAll, Decodes: true}
+	p := &reading.Traversal{Archive: r.archive, Reporter: reporter, Wants: reading.WantAll, Decodes: true, Xattrs: &xattrs.Set{}}
 	if err := p.Prepare(ctx, true); err != nil {
 		return false, err
 	}

@@ -32,6 +32,13 @@ type XattrTable struct {
 	Rows []XattrRow
 }
 
+// ParseXattrBlock parses an unmasked body. The result points into it.
+func ParseXattrBlock(body []byte) (Block, error) {
+	f := fields{what: "record of attributes", rest: body}
+	b := f.block("size of a table of attributes", MaxTable)
+	return b, f.err
+}
+
 // Append appends the table's bytes to dst.
 func (t XattrTable) Append(dst []byte) []byte {
 	var flags byte

@@ -160,12 +160,11 @@ func (d Dir) Restore(name string, a Attributes, kind fs.FileMode) error {
 		}
 		return d.Chmod(name, mode)
 	}
-	setXattr := func(xattr string, value []byte) error { return d.setXattr(name, kind.IsDir(), xattr, value) }
-	return d.restore(name, a, chown, chmod, setXattr)
+	return d.restore(name, a, chown, chmod, d.xattrSetter(name, kind.IsDir()))
 }
 
 // restore does all that it can, and returns the first failure.
-func (d Dir) restore(name string, a Attributes, chown func() error, chmod func(uint32) error, setXattr func(string, []byte) error) (first error) {
+func (d Dir) restore(name string, a Attributes, chown func() error, chmod func(uint32) error, xattrs xattrSetter) (first error) {
 	note := func(what string, err error) {
 		if err != nil && first == nil {
 			first = fmt.Errorf("its %s could not be set: %w", what, err)
@@ -177,7 +176,7 @@ func (d Dir) restore(name string, a Attributes, chown func() error, chmod func(u
 	if !a.Owned || first != nil {
 		a.Mode &^= unix.S_ISUID | unix.S_ISGID
 	}
-	note("extended attributes", setXattrs(a.Xattrs, setXattr)) // after the owner, whose change drops capabilities
+	note("extended attributes", xattrs.setAll(&a)) // after the owner, whose change drops capabilities
 	note("time", d.SetModTime(name, a.ModTime))
 	note("mode", retry(func() error { return chmod(a.Mode) })) // last, as it ends the mark of Unfinished
 	return first
@@ -261,6 +260,6 @@ func (f File) Finish(d Dir, name string, a Attributes) (id ID, flaw, err error) 
 		}
 		return unix.Fchmod(f.fd, mode)
 	}
-	flaw = d.restore(name, a, chown, chmod, func(xattr string, value []byte) error { return unix.Fsetxattr(f.fd, xattr, value, 0) })
+	flaw = d.restore(name, a, chown, chmod, f.setXattr)
 	return now.ID, flaw, f.Close()
 }

@@ -61,6 +61,8 @@ type Attributes struct {
 	// that is done, or they would lend the rights of whoever unpacks.
 	Owned  bool
 	Xattrs []format.Xattr
+	// OnlyTheseACLs says to remove any that was inherited from the folder above.
+	OnlyTheseACLs bool
 }
 
 // ErrNotDir means that a path leads through a symlink or a file.

@@ -3,11 +3,29 @@ package disk
 import (
 	"slices"
 	"strings"
+
+	"github.com/antidictionary/dcar/format"
 )
+
+const accessACL, defaultACL = "system.posix_acl_access", "system.posix_acl_default"
+
+// WithoutACL returns the mode for a file that does not get its access ACL, if
+// xattrs has one. The group's bits are then the mask's, and may be too many for the group.
+func WithoutACL(mode uint32, xattrs []format.Xattr) uint32 {
+	const headSize, ruleSize, owningGroup = 4, 8, "\x04\x00"
+	for _, x := range xattrs {
+		for at := headSize; x.Name == accessACL && at+ruleSize <= len(x.Value); at += ruleSize {
+			if rule := x.Value[at:]; strings.HasPrefix(rule, owningGroup) {
+				return mode &^ (uint32(^rule[len(owningGroup)]&0o7) << 3)
+			}
+		}
+	}
+	return mode
+}
 
 // IsACL reports whether the extended attribute of that name is an access control list.
 func IsACL(name string) bool {
-	return name == "system.posix_acl_access" || name == "system.posix_acl_default" || name == "system.nfs4_acl"
+	return name == accessACL || name == defaultACL || name == "system.nfs4_acl"
 }
 
 // IsPrivileged reports whether an extended attribute is one that can grant

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -76,31 +77,52 @@ func readSized(path string, read func(path string, dst []byte) (int, error)) (te
 	return text, err
 }
 
-// setXattrs sets all that it can by set, and returns the first failure. ACLs come
-// last, since they can take away the right to set the others.
-func setXattrs(xattrs []format.Xattr, set func(name string, value []byte) error) (first error) {
+// An xattrSetter sets an extended attribute of one file, or removes it if value is nil.
+type xattrSetter func(name string, value []byte) error
+
+// setAll sets all that it can, and returns the first failure. ACLs come last, since
+// they can take away the right to set the others.
+func (set xattrSetter) setAll(a *Attributes) (first error) {
+	if a.OnlyTheseACLs {
+		_, _ = set(accessACL, nil), set(defaultACL, nil) // there seldom is one to remove
+	}
 	for _, acls := range [...]bool{false, true} {
-		for _, x := range xattrs {
+		for _, x := range a.Xattrs {
 			if IsACL(x.Name) != acls {
 				continue
 			}
-			if err := do("setxattr", func() error { return set(x.Name, []byte(x.Value)) }); err != nil {
+			err := do("setxattr", func() error { return set(x.Name, append([]byte{}, x.Value...)) })
+			if err != nil {
 				first = cmp.Or(first, fmt.Errorf("%q: %w", x.Name, err))
+			}
+			if x.Name == accessACL && (err != nil || runtime.GOOS != "linux") {
+				a.Mode = WithoutACL(a.Mode, a.Xattrs)
 			}
 		}
 	}
 	return first
 }
 
-// setXattr goes through a descriptor where it can, which needs no path.
-func (d Dir) setXattr(name string, folder bool, xattr string, value []byte) error {
-	if !folder {
-		return unix.Lsetxattr(pathFrom(d.fd, name, d.path+"/"+name), xattr, value, 0)
+func (f File) setXattr(name string, value []byte) error {
+	if value == nil {
+		return unix.Fremovexattr(f.fd, name)
 	}
-	fd, err := openAt(d.fd, name, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_NOFOLLOW, 0)
-	if err != nil {
-		return err
+	return unix.Fsetxattr(f.fd, name, value, 0)
+}
+
+// xattrSetter goes through a descriptor for a folder, since that needs no path.
+func (d Dir) xattrSetter(name string, folder bool) xattrSetter {
+	return func(xattr string, value []byte) error {
+		if path := pathFrom(d.fd, name, d.path+"/"+name); !folder && value == nil {
+			return unix.Lremovexattr(path, xattr)
+		} else if !folder {
+			return unix.Lsetxattr(path, xattr, value, 0)
+		}
+		fd, err := openAt(d.fd, name, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_NOFOLLOW, 0)
+		if err != nil {
+			return err
+		}
+		defer closeFolder(fd)
+		return File{fd}.setXattr(xattr, value)
 	}
-	defer closeFolder(fd)
-	return unix.Fsetxattr(fd, xattr, value, 0)
 }

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/tools/internal/manifest"
 )
 
@@ -81,7 +82,19 @@ func readNode(t *testing.T, name, relative string) node {
 		e.Type = "symlink"
 	}
 	e.SetNames(relative, target)
+	xattrs, err := disk.Xattrs(name, false)
+	check(t, err)
+	for _, x := range xattrs {
+		if !disk.IsLabel(x.Name) {
+			e.Xattrs = append(e.Xattrs, manifest.Xattr{Name: x.Name, Value: []byte(x.Value)})
+		}
+	}
 	return node{e, stat.Ino}
+}
+
+// takesXattrs reports whether the file system of the tests has extended attributes.
+func takesXattrs(t *testing.T) bool {
+	return syscall.Setxattr(t.TempDir(), "user.probe", nil, 0) == nil
 }
 
 // A latitude is what the specification lets a decoder leave undone.
@@ -94,6 +107,9 @@ func (may latitude) asUnpacked(t *testing.T, e, got manifest.Entry) manifest.Ent
 		mode, err := strconv.ParseUint(e.Mode, 8, 12)
 		check(t, err)
 		e.Mode, e.Owner = fmt.Sprintf("%04o", mode&^0o6000), got.Owner
+	}
+	if len(e.Xattrs) > 0 && !takesXattrs(t) {
+		t.Skip("the file system has no extended attributes")
 	}
 	if int64(int(e.Seconds)) != e.Seconds { // a 32-bit program cannot set it
 		e.Seconds, e.Nanoseconds = got.Seconds, got.Nanoseconds

@@ -215,7 +215,7 @@ func TestListVectors(t *testing.T) {
 		}
 		var want []string
 		for _, e := range v.Entries {
-			e.SHA256, e.Refused = "", false
+			e.SHA256, e.Refused, e.Xattrs = "", false, nil
 			want = append(want, show(t, e))
 		}
 		eachSource(t, v, func(t *testing.T, open func(archive.Options) *archive.Reader) {

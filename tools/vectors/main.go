@@ -35,7 +35,8 @@ func (s scenario) file() string {
 }
 
 func scenarios() []scenario {
-	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios())
+	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(),
+		validXattrs(), invalidXattrs())
 }
 
 func main() {

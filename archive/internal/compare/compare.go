@@ -15,8 +15,10 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/glob"
+	"github.com/antidictionary/dcar/internal/quote"
 )
 
 // Options say what to compare with. The first three are archive.VerifyOptions' own.
@@ -39,14 +41,18 @@ type comparer struct {
 	folders []string
 	// newest is the latest time of an entry.
 	newest time.Time
+	// xattrs is filled by the traversal before any entry comes.
+	xattrs         *xattrs.Set
+	unstoredXattrs quote.List
 }
 
-// Against compares the entries of a traversal with what is in a folder.
+// Against compares the entries of a traversal with what is in a folder. The
+// traversal must have a set for extended attributes.
 func Against(ctx context.Context, p *reading.Traversal, opts Options) error {
 	if _, err := disk.Stat(opts.Dir); err != nil {
 		return report.About(opts.Dir, disk.Cause(err))
 	}
-	c := &comparer{Options: opts, reporter: p.Reporter, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
+	c := &comparer{Options: opts, reporter: p.Reporter, xattrs: p.Xattrs, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
 	if c.Self != nil && !c.Self.Mode().IsRegular() {
 		c.Self = nil
 	}
@@ -56,6 +62,7 @@ func Against(ctx context.Context, p *reading.Traversal, opts Options) error {
 	if err := p.Assemble(ctx, c); err != nil {
 		return err
 	}
+	c.reportUnstoredXattrs()
 	return c.findUnarchived(ctx)
 }
 
@@ -69,10 +76,13 @@ func (c *comparer) finish(e entry.Entry, difference error) {
 	if c.seen[e.Path] = e.Type; e.ModTime.After(c.newest) {
 		c.newest = e.ModTime
 	}
+	if difference == nil {
+		if difference = c.compareXattrs(e); e.Type == entry.Dir {
+			c.folders = append(c.folders, e.Path)
+		}
+	}
 	if difference != nil {
 		c.reporter.Warn(report.Differs, e.Path, disk.Cause(difference))
-	} else if e.Type == entry.Dir {
-		c.folders = append(c.folders, e.Path)
 	}
 	c.reporter.Visit(e)
 }

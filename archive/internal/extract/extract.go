@@ -14,7 +14,9 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/quote"
 )
 
 // Options have the fields of archive.UnpackOptions, which documents them.
@@ -69,6 +71,10 @@ type unpacker struct {
 	skipped map[string]likeness
 	// standsFor holds the target of each link that is made as a file of its own.
 	standsFor map[string]string
+
+	// xattrs is filled by the traversal before any entry comes.
+	xattrs   xattrs.Set
+	withheld quote.List
 	// waitingLinks holds, by target, the hard links whose targets were not made.
 	waitingLinks map[string][]entry.Entry
 }
@@ -83,6 +89,8 @@ type madeEntry struct {
 }
 
 func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.Selector) error {
+	p.Xattrs = &u.xattrs
+	defer u.reportWithheld()
 	var selected, kept bool
 	p.Wants = func(path string, folder bool) bool {
 		keeps := u.strip(path) != ""
@@ -195,17 +203,6 @@ func (u *unpacker) Put(ctx context.Context, e entry.Entry, content []byte) error
 	default:
 		return u.settle(e, u.makeSpecial(e))
 	}
-}
-
-func (u *unpacker) attributes(e entry.Entry) disk.Attributes {
-	if u.NoSamePermissions {
-		e.Mode = e.Mode.Perm() &^ u.umask
-	}
-	a := disk.Attributes{Mode: uint32(entry.UnixMode(e.Mode)), ModTime: e.ModTime}
-	if u.isRoot && e.Owner != nil && !u.NoSameOwner {
-		a.Owned, a.UID, a.GID = true, e.Owner.UID, e.Owner.GID
-	}
-	return a
 }
 
 func (u *unpacker) notice(path string, flaw error) {

@@ -67,7 +67,7 @@ func (u *unpacker) create(ctx context.Context, e entry.Entry, direct bool) (*new
 	f := &newFile{ctx: ctx, unpacker: u, entry: e, destination: s, at: s.name, release: func() {}}
 	a := u.attributes(e)
 	mode := a.Mode&0o777 | disk.Unfinished
-	if !direct || a.UID != 0 || a.GID != 0 || len(a.Xattrs) > 0 {
+	if !direct || a.UID != 0 || a.GID != 0 || len(a.Xattrs) > 0 || a.OnlyTheseACLs {
 		mode = 0o600 | disk.Unfinished // until it is whole, and has its group and its ACL
 	}
 	if direct {

@@ -83,6 +83,7 @@ func (u *unpacker) isOurs(id disk.ID) bool {
 func (u *unpacker) claim(e entry.Entry, s *destination, id disk.ID) {
 	u.made[s.path] = madeEntry{kind: e.Type, stripped: e.Path[:len(e.Path)-len(s.path)]}
 	u.ours[id] = struct{}{}
+	u.noteWithheld(e)
 	if e.Type != entry.Dir {
 		u.filled(s.path)
 	}

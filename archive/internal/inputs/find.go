@@ -14,6 +14,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/glob"
@@ -111,8 +112,8 @@ func (f *Finder) Find(ctx context.Context, paths []string) ([]*Input, error) {
 }
 
 // Xattrs returns the extended attributes of what was found, if the options ask for them.
-func (f *Finder) Xattrs() []format.XattrRow {
-	return f.xattrs
+func (f *Finder) Xattrs() xattrs.Set {
+	return xattrs.New(f.xattrs, false)
 }
 
 func (f *Finder) warn(kind report.Kind, path string, err error) {
@@ -166,12 +167,14 @@ func (f *Finder) takeXattrs(in *Input) {
 		}
 		return
 	}
-	xattrs, err := disk.Xattrs(in.Source(), in.followed)
-	if err != nil {
-		f.warn(report.Skipped, in.Source(), fmt.Errorf("an extended attribute of it cannot be read: %w", err))
+	all, err := disk.Xattrs(in.Source(), in.followed)
+	if row := (format.XattrRow{Path: in.path, Xattrs: all}); !xattrs.Fit(row) {
+		err = fmt.Errorf("they have over %d bytes", format.MaxTable)
+	} else if len(all) > 0 {
+		f.xattrs = append(f.xattrs, row)
 	}
-	if len(xattrs) > 0 {
-		f.xattrs = append(f.xattrs, format.XattrRow{Path: in.path, Xattrs: xattrs})
+	if err != nil {
+		f.warn(report.Changed, in.Source(), fmt.Errorf("not all its extended attributes are stored: %w", err))
 	}
 }
 

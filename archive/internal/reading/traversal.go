@@ -8,6 +8,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/format"
 )
 
@@ -30,6 +31,8 @@ type Traversal struct {
 	MaxSize, Size int64
 	// Protected says that a recovery record was seen.
 	Protected bool
+	// Xattrs, unless it is nil, is given the archive's extended attributes before any entry is handed on.
+	Xattrs *xattrs.Set
 
 	line   *pipeline.Line
 	source records.Source
@@ -38,8 +41,11 @@ type Traversal struct {
 	waiting *catalogedBlock
 	// blockAt is where the last sound catalog's block is, if it has one.
 	blockAt int64
-	survey  survey
-	keeper  keeper
+	// pastFront says that a catalog has come.
+	pastFront bool
+	xattrs    xattrLoader
+	survey    survey
+	keeper    keeper
 	// aside holds blocks by sequence number. It is nil unless the keeper keeps everything.
 	aside map[int64]asideBlock
 
@@ -81,6 +87,12 @@ func (p *Traversal) run(ctx context.Context, visit func(*catalogedBlock) error) 
 	}
 	p.line, p.visit = pipeline.Start(ctx, p.Reporter.Threads, budget), visit
 	defer p.line.Stop()
+	if p.indexed && p.Xattrs != nil && len(p.catalogs) > 0 {
+		if err := p.Archive.loadXattrs(ctx, p.Reporter, p.catalogs[0], p.Xattrs); err != nil {
+			return p.line.Wait(err)
+		}
+		p.pastFront = true
+	}
 	if p.indexed {
 		p.source = records.NewIndex(p.Archive.file, p.catalogs)
 		p.Reporter.Summary.ArchiveSize = p.Archive.file.Size()
@@ -115,6 +127,9 @@ func (p *Traversal) read() error {
 }
 
 func (p *Traversal) report(damage *records.DamageError) error {
+	if p.Xattrs != nil && !p.pastFront {
+		p.Xattrs.Partial = true
+	}
 	err := p.line.Submit(pipeline.Job{Finish: func() error {
 		p.Reporter.Damage(damage)
 		p.damaged = true
@@ -151,8 +166,12 @@ func (p *Traversal) take(record records.Record) error {
 		}
 	}
 	p.Protected = p.Protected || record.Kind == format.KindRecovery
-	if records.IsCatalog(record.Kind) {
+	switch {
+	case records.IsCatalog(record.Kind):
+		p.pastFront = true
 		return p.takeCatalog(record)
+	case record.Kind == format.KindXattrs && p.Xattrs != nil:
+		return p.takeXattrs(record)
 	}
 	return nil
 }

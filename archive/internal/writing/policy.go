@@ -38,7 +38,10 @@ type CodecRule struct {
 // A Policy is Options, checked and ready for use.
 type Policy struct {
 	Options
+	// Limits are as they were asked for, until a Writer fits them to those of the system.
 	limits.Limits
+	system   limits.Limits
+	expected int64 // bytes in all blocks
 	// encoders[0] is the default, and encoders[coderOf[i]] that of rule i.
 	encoders  []*blockEncoder
 	encoderOf []int
@@ -58,7 +61,7 @@ func NewPolicy(opts Options, settled limits.Limits) (p *Policy, err error) {
 	case !(opts.Recovery >= 0 && opts.Recovery <= 100):
 		return nil, fmt.Errorf("%w: recovery of %v%% is not between 0 and 100", report.ErrOption, opts.Recovery)
 	}
-	p = &Policy{Options: opts, Limits: settled}
+	p = &Policy{Options: opts, Limits: settled.AsAsked(), system: settled, expected: entry.UnknownSize}
 	if p.catalog, err = newBlockEncoder(catalogCodec, opts.Check); err != nil {
 		return nil, err
 	}

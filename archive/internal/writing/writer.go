@@ -46,6 +46,7 @@ type Writer struct {
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
+	p.fitToSystem(reporter)
 	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
 	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory-p.repeatMemory))
 	w = ctxio.NewWriter(ctx, w)

@@ -43,19 +43,26 @@ type Vector struct {
 
 // An Entry is one thing in an archive. Names that are not UTF-8 are in the Base64 fields.
 type Entry struct {
-	Path         string `json:"path,omitzero"`
-	PathBase64   []byte `json:"path_base64,omitzero"`
-	Type         string `json:"type"`
-	Mode         string `json:"mode"`
-	Seconds      int64  `json:"mtime"`
-	Nanoseconds  int    `json:"mtime_nsec"`
-	Owner        *Owner `json:"owner,omitzero"`
-	Target       string `json:"target,omitzero"`
-	TargetBase64 []byte `json:"target_base64,omitzero"`
-	Size         int64  `json:"size"`
-	SHA256       string `json:"sha256,omitzero"`
+	Path         string  `json:"path,omitzero"`
+	PathBase64   []byte  `json:"path_base64,omitzero"`
+	Type         string  `json:"type"`
+	Mode         string  `json:"mode"`
+	Seconds      int64   `json:"mtime"`
+	Nanoseconds  int     `json:"mtime_nsec"`
+	Owner        *Owner  `json:"owner,omitzero"`
+	Target       string  `json:"target,omitzero"`
+	TargetBase64 []byte  `json:"target_base64,omitzero"`
+	Size         int64   `json:"size"`
+	SHA256       string  `json:"sha256,omitzero"`
+	Xattrs       []Xattr `json:"xattrs,omitzero"`
 	// Refused says that the entry is listed, but must not be unpacked.
 	Refused bool `json:"refused,omitzero"`
+}
+
+// An Xattr is an extended attribute.
+type Xattr struct {
+	Name  string `json:"name"`
+	Value []byte `json:"value_base64"`
 }
 
 // An Owner is a user and a group.

@@ -6,8 +6,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/urfave/cli/v2"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/antidictionary/dcar/archive"
@@ -24,6 +27,7 @@ func (p *packer) inputFlags() []cli.Flag {
 		boolFlag("exclude-caches", "leave out what is in a folder that has a CACHEDIR.TAG", &o.ExcludeCaches),
 		boolFlag("one-file-system", "do not go into folders on other file systems", &o.OneFileSystem),
 		boolFlag("dereference", "store what symlinks lead to, not the links", &o.Dereference),
+		boolFlag("xattrs", "store extended attributes and ACLs", &o.Xattrs),
 		boolFlag("dry-run n", "list what would be packed, and write nothing", &o.DryRun),
 		stringFlag("stdin-name", "store standard input as `NAME` (default: stdin); its time is 1970 unless --mtime is given", &o.StdinName),
 	}
@@ -62,36 +66,49 @@ func (p *packer) inputs(paths []string) ([]string, error) {
 	return paths, err
 }
 
-// listedPath returns the path that a line of a list stands for. If nothing has just
-// that name, it may be in quotes, have backslashes, or have its accents in the other
-// Unicode form, as other programs save it. A blank line gives "".
+// listedPath returns the path that a line of a list stands for, or "" for a blank one.
 func (p *packer) listedPath(line string) string {
 	if line == "-" { // in a list it is a file's name
 		return "./-"
 	}
-	exists := func(path string) bool {
-		if p.pack.Dir != "" && !filepath.IsAbs(path) {
-			path = p.pack.Dir + "/" + path
-		}
-		_, err := disk.Lstat(path)
-		return err == nil
-	}
-	if p.nullSeparated || exists(line) {
+	if p.nullSeparated || p.exists(line) {
 		return line
 	}
 	if strings.TrimSpace(line) == "" {
 		return ""
 	}
-	bare := line
-	if last := len(line) - 1; last > 1 && line[0] == line[last] && strings.ContainsAny(line[:1], `"'`) {
-		bare = line[1:last]
-	}
-	for _, text := range []string{bare, strings.ReplaceAll(bare, `\`, "/")} {
-		for _, path := range []string{text, norm.NFC.String(text), norm.NFD.String(text)} {
-			if path != "-" && exists(path) {
-				return path
-			}
+	for _, path := range otherSpellings(line) {
+		if path != "-" && p.exists(path) {
+			p.notef("dcar: there is no %q, so %q is taken for it", line, path)
+			return path
 		}
 	}
 	return line
+}
+
+func (p *packer) exists(path string) bool {
+	if p.pack.Dir != "" && !filepath.IsAbs(path) {
+		path = p.pack.Dir + "/" + path
+	}
+	_, err := disk.Lstat(path)
+	return err == nil
+}
+
+// otherSpellings returns what a line may have been before another program saved it.
+func otherSpellings(line string) (paths []string) {
+	bare := strings.TrimRightFunc(line, unicode.IsSpace)
+	if last := len(bare) - 1; last > 1 && bare[0] == bare[last] && strings.ContainsAny(bare[:1], `"'`) {
+		bare = bare[1:last]
+	}
+	texts := []string{bare}
+	if !utf8.ValidString(bare) {
+		decoded, _ := charmap.Windows1252.NewDecoder().String(bare) // it takes any bytes
+		texts = append(texts, decoded)
+	}
+	for _, text := range texts {
+		for _, path := range []string{text, strings.ReplaceAll(text, `\`, "/")} {
+			paths = append(paths, path, norm.NFC.String(path), norm.NFD.String(path))
+		}
+	}
+	return paths
 }

@@ -106,7 +106,7 @@ func (p *packer) run(c *cli.Context) error {
 
 func (p *packer) explain(err error) error {
 	if p.listName != "" {
-		err = hintIf(err, fs.ErrNotExist, "spaces in the paths from -T count: look for stray spaces, and save the list as UTF-8")
+		err = hintIf(err, fs.ErrNotExist, "check the list of -T: look for stray spaces, and save the list as UTF-8")
 	}
 	return hintIf(err, fs.ErrExist, "use -f to replace it")
 }

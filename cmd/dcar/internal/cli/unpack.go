@@ -20,6 +20,7 @@ entry's path is no glob. A pattern that matches nothing is an error.`
 type unpacker struct {
 	*env
 	dir    string
+	xattrs bool
 	unpack archive.UnpackOptions
 }
 
@@ -43,6 +44,8 @@ named. --skip-existing finishes an unpack that was stopped.
 			parsedFlag("strip-components", "drop the first `N` parts of each path", &u.unpack.StripComponents, parseCount),
 			excludeFlag(&u.unpack.Exclude), e.excludeFromFlag(),
 			boolFlag("dry-run n", "list what would be unpacked, and change nothing", &u.unpack.DryRun),
+			boolFlag("xattrs", "restore extended attributes and ACLs, which is the default", &u.xattrs),
+			boolFlag("no-xattrs", "do not restore them", &u.unpack.NoXattrs),
 			boolFlag("no-same-owner", "make the files yours, even as root", &u.unpack.NoSameOwner),
 			boolFlag("no-same-permissions", "apply the umask to modes, and drop set-uid, set-gid and sticky bits", &u.unpack.NoSamePermissions),
 			parsedFlag("max-size", "refuse to unpack more than `SIZE` in all", &u.unpack.MaxSize, parseSize),
@@ -58,6 +61,9 @@ func (u *unpacker) run(c *cli.Context) error {
 	}
 	if u.unpack.Overwrite && u.unpack.SkipExisting {
 		return usageErrorf("choose one of --overwrite and --skip-existing")
+	}
+	if u.xattrs && u.unpack.NoXattrs {
+		return usageErrorf("choose one of --xattrs and --no-xattrs")
 	}
 	if err := u.addListedExcludes(&u.unpack.Exclude, args[0]); err != nil {
 		return err
