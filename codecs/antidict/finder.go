@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/antidictionary/dcar/internal/offheap"
 )
@@ -37,9 +38,12 @@ func (f *Finder) Write(text []byte) (int, error) {
 	}
 	if f.tables != nil {
 		f.tables.add(text)
-	} else {
-		f.text = append(f.text, text...)
+		return len(text), nil
 	}
+	if len(text) > cap(f.text)-len(f.text) { // append would grow it less, and leave more garbage
+		f.text = slices.Grow(f.text, max(len(text), min(len(f.text), MaxText-len(f.text))))
+	}
+	f.text = append(f.text, text...)
 	return len(text), nil
 }
 
@@ -56,8 +60,8 @@ func (f *Finder) prepareFor(symbols int64) error {
 	if f.BothStrands {
 		symbols = 2*symbols + 1
 	}
-	// Indexing a symbol takes about as long as going through this many bytes of the tables.
-	const tableBytesASymbol = 256
+	// The tables are the quicker, and take over once they need only about twice the index's memory.
+	const tableBytesASymbol = 32
 	if f.MaxLength > 0 && f.MaxLength <= maxTableLength && f.Alphabet.isBases() {
 		size := tableBytes(f.MaxLength)
 		err := f.allow(size)

@@ -39,7 +39,7 @@ func findInPieces(t *testing.T, random *rand.Rand, text string, options antidict
 	return list
 }
 
-// Lengths up to 7 take the tables here, and the others the index.
+// Lengths up to 6 take the tables here, and the others the index.
 func TestStrandsAndLengthsAgreeWithTheDefinition(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for round := range 1000 {
@@ -58,7 +58,7 @@ func TestStrandsAndLengthsAgreeWithTheDefinition(t *testing.T) {
 
 func TestTablesAgreeWithTheIndex(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
-	text := make([]byte, 20_000)
+	text := make([]byte, 24_000)
 	for i := range text {
 		if text[i] = "AACGUU"[random.IntN(6)]; random.IntN(30) == 0 {
 			text[i] = '\n'
@@ -67,7 +67,7 @@ func TestTablesAgreeWithTheIndex(t *testing.T) {
 	for _, bothStrands := range []bool{false, true} {
 		options := antidict.Options{Alphabet: antidict.RNA, BothStrands: bothStrands}
 		all := find(t, string(text), options)
-		for _, options.MaxLength = range []int{9, 12} {
+		for _, options.MaxLength = range []int{7, 11} {
 			want := slices.DeleteFunc(slices.Clone(all), func(word string) bool { return len(word) > options.MaxLength })
 			if got := findInPieces(t, random, string(text), options); !slices.Equal(got, want) {
 				t.Errorf("%+v: got %d words, want %d", options, len(got), len(want))
