@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+	"unicode/utf8"
 
 	"github.com/antidictionary/dcar/codecs/antidict"
 )
@@ -123,7 +124,7 @@ func FuzzSequenceReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file string) {
 		s := antidict.SequenceReader{Alphabet: antidict.Protein}
 		got, err := readRecords(&s, file)
-		if err != nil || strings.ContainsAny(file, "\x00\r\x1f\xfe\xff") {
+		if err != nil || !utf8.ValidString(file) || strings.Contains(file, "\r") { // gzip and UTF-16 are not UTF-8
 			return
 		}
 		if again, err := readRecords(&s, strings.ReplaceAll(file, "\n", "\r\n\r\n")); again != got {
