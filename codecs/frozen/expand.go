@@ -38,6 +38,14 @@ func expand(dst []byte, symbols []uint16, extra []byte) error {
 		if done == len(dst) {
 			return corrupt("the symbols make more than the block's %d bytes", len(dst))
 		}
+		if symbols[0] == changeMark {
+			if len(symbols) < 2 || symbols[1] >= copyMark || recent[0] > uint32(done) {
+				return corrupt("the change at byte %d is malformed", done)
+			}
+			dst[done] = dst[done-int(recent[0])] + byte(symbols[1])
+			done, symbols = done+1, symbols[2:]
+			continue
+		}
 		if len(symbols) < 3 || symbols[0] != copyMark {
 			return corrupt("the copy at byte %d is malformed", done)
 		}

@@ -135,6 +135,13 @@ func (p *parser) advance(at int) {
 		*literal = arrival{other, copied.recent}
 		p.steps[at+1][byByte].after = byCopy
 	}
+	if from := p.base + at - int(copied.recent[0]); copied.price < unreachable && from >= 0 {
+		prices := p.writer.prices
+		if changed := copied.price + prices.following[changeMark] + prices.changes[p.src[p.base+at]-p.src[from]]; changed < p.ahead[at+1] && changed < literal.price+price(tLand*bit) {
+			copied.price, p.steps[at+1][byCopy] = changed, step{copied.recent[0], 1, byCopy}
+			return
+		}
+	}
 	if copied.price = unreachable; p.ahead[at+1] < literal.price+price(tLand*bit) {
 		s := p.steps[at+1][byCopy]
 		copied.price, copied.recent = p.ahead[at+1], p.history[uint(at+1-int(s.length))%longCopy][s.after&1]
@@ -232,7 +239,9 @@ func (p *parser) follow(from, at int, way uint8) {
 		p.path[first], at, way = s, at-max(int(s.length), 1), s.after
 	}
 	for _, s := range p.path[first:] {
-		if s.length > 0 {
+		if s.length == 1 {
+			p.writer.addChange(p.src[p.writer.done] - p.src[p.writer.done-int(s.distance)])
+		} else if s.length > 0 {
 			p.writer.addCopy(s.distance, uint32(s.length))
 		} else {
 			p.writer.addByte(p.src[p.writer.done])
@@ -246,23 +255,37 @@ type scriptWriter struct {
 	script *script
 	prices *copyPrices
 	done   int // bytes
+	copied bool
 	// The copy that is yet to be added, if its length is not 0.
 	distance, length uint32
 }
 
+func (w *scriptWriter) begin(symbol uint16) {
+	w.flush()
+	if w.copied {
+		w.prices.followingCounts[symbol]++
+	}
+	w.copied = symbol >= copyMark
+}
+
 func (w *scriptWriter) addByte(b byte) {
-	if w.length > 0 {
-		w.prices.followingCounts[b]++
-		w.flush()
+	if w.copied {
+		w.begin(uint16(b))
 	}
 	w.script.symbols = append(w.script.symbols, uint16(b))
 	w.done++
 }
 
+func (w *scriptWriter) addChange(difference byte) {
+	w.begin(changeMark)
+	w.prices.changeCounts[difference]++
+	w.script.symbols = append(w.script.symbols, changeMark, uint16(difference))
+	w.done++
+}
+
 func (w *scriptWriter) addCopy(distance, length uint32) {
-	if w.length > 0 && (distance != w.distance || w.length+length > maxLength) {
-		w.prices.followingCounts[copyMark]++
-		w.flush()
+	if w.length == 0 || distance != w.distance || w.length+length > maxLength {
+		w.begin(copyMark)
 	}
 	w.distance, w.length = distance, w.length+length
 	w.done += int(length)

@@ -107,13 +107,15 @@ var lengthClass = func() (classes [distanceCodes]uint8) {
 // copyPrices says what the parts of a copy, and the symbol after it, are likely to
 // cost, going by the copies chosen so far.
 type copyPrices struct {
-	distances [distanceCodes]price
-	lengths   [lengthClasses][longCopy]price
-	following [copyMark + 1]price
+	distances    [distanceCodes]price
+	lengths      [lengthClasses][longCopy]price
+	following    [changeMark + 1]price
+	changes      [256]price
+	changeCounts [256]uint32
 
 	distanceCounts  [distanceCodes]uint32
 	lengthCounts    [lengthClasses][lengthCodes]uint32
-	followingCounts [copyMark + 1]uint32
+	followingCounts [changeMark + 1]uint32
 	seen, due       int // copies counted, and at how many to refresh
 }
 
@@ -140,6 +142,11 @@ func (p *copyPrices) init(src []byte) {
 		p.followingCounts[src[at]]++
 	}
 	p.followingCounts[copyMark] = samples / 4
+	p.followingCounts[changeMark] = samples / 4
+	for d := range p.changeCounts {
+		p.changeCounts[d] = 1
+	}
+	p.changeCounts[1] = 32
 	p.refresh()
 }
 
@@ -155,6 +162,8 @@ func (p *copyPrices) refresh() {
 	for b := range copyMark {
 		p.following[b] += price(tSwitch)
 	}
+	setPrices(p.changes[:], p.changeCounts[:])
+	p.following[changeMark] = min(p.following[changeMark], price(tChangeMax*bit)) + price(tChangeBias)
 	setPrices(p.distances[:], p.distanceCounts[:])
 	for code, span := range distanceSpans {
 		p.distances[code] += price(span.extra)*bit + price(tCopyBias)

@@ -10,7 +10,8 @@ import (
 // as it does bytes.
 const (
 	copyMark      = 256
-	firstDistance = copyMark + 1
+	changeMark    = 257
+	firstDistance = changeMark + 1
 	firstLength   = firstDistance + distanceCodes
 	alphabet      = firstLength + lengthCodes
 	symbolBits    = 9

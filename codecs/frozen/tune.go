@@ -1,10 +1,15 @@
 package frozen
 
 const (
-	tWide    = 0
-	tSample  = 100000000
-	tGive    = 1
-	tRepEdge = 64
+	tLR   = 40
+	tStat = 0
+
+	tChangeBias = 0
+	tChangeMax  = 4
+	tWide       = 0
+	tSample     = 100000000
+	tGive       = 1
+	tRepEdge    = 64
 
 	tPruneRounds = 2
 	tDraftSparse = 2
