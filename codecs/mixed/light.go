@@ -31,7 +31,6 @@ var countClasses = func() (classes [2048]uint8) {
 }()
 
 func (p *predictor) prepareLight(match *matcher) {
-	p.sumCounts()
 	p.light.matchCell = lightMatchLane*laneCells + matchState(match)*maxCandidates*matchAnswers*4
 }
 

@@ -71,6 +71,14 @@ func parseHeader(block codecs.Block, n int) (*params, error) {
 	return parseParams(block.Params, n)
 }
 
+// SettingsOf returns the settings that made a block, so that an archive can code its bytes again.
+func (codec) SettingsOf(block codecs.Block, n int) []codecs.Setting {
+	if p, err := parseHeader(block, n); err == nil && p.preset != 0 {
+		return []codecs.Setting{{Key: "level", Value: strconv.Itoa(p.preset)}}
+	}
+	return nil
+}
+
 // slack covers small objects and the rounding of allocations.
 const slack = 256 << 10
 

@@ -172,7 +172,6 @@ func (m *model) consult(at int, symbol, ruledOut uint32) uint32 {
 	tried := uint32(0)
 	if ruledOut != noSymbol {
 		p.ruleOut(ruledOut)
-		p.sumCounts()
 		tried++
 	}
 	if m.kind == bases {

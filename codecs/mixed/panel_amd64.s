@@ -5,23 +5,7 @@
 
 #include "textflag.h"
 #include "go_asm.h"
-
-#define DWORDS(name, v) \
-	DATA name<>+0(SB)/8, $(v*0x100000001) \
-	DATA name<>+8(SB)/8, $(v*0x100000001) \
-	DATA name<>+16(SB)/8, $(v*0x100000001) \
-	DATA name<>+24(SB)/8, $(v*0x100000001) \
-	GLOBL name<>(SB), RODATA|NOPTR, $32
-
-DWORDS(one, 1)
-DWORDS(three, 3)
-DWORDS(fifteen, 15)
-DWORDS(floatBias, 127)
-DWORDS(classBias, 256)
-DWORDS(rounding, 512)
-DWORDS(countMask, 1023)
-DWORDS(certain, 0x20000)
-DWORDS(half, 0x80000000)
+#include "avx2_amd64.h"
 
 // WEIGH leaves, for four lanes, the sums of the counts inside and outside the
 // question, and all ones where the latest follower is inside.
@@ -40,16 +24,6 @@ DWORDS(half, 0x80000000)
 #define NARROW(low, high) \
 	VSHUFPS $0x88, high, low, low \
 	VPERMQ  $0xD8, low, low
-
-// LOG2 is log2 plus a constant: the top bits of the number as a float.
-#define LOG2(v) \
-	VCVTDQ2PS v, v \
-	VPSRLD    $15, v, v
-
-#define COUNTCLASS(v) \
-	VPSRLD   $7, v, v              \
-	VPSUBUSW classBias<>(SB), v, v \
-	VPMINSD  fifteen<>(SB), v, v
 
 // Plain loads and stores beat the gather instruction on most CPUs.
 #define LOADCELLS(lane, pair) \
@@ -201,21 +175,7 @@ gate:
 	JNZ     gate
 
 	VMOVDQU   panel_cellState(DI)(CX*4), Y0
-	VPAND     countMask<>(SB), Y0, Y1
-	VPXOR     half<>(SB), Y0, Y0
-	VPSRLD    $10, Y0, Y0
-	VPADDD    three<>(SB), Y1, Y2
-	VCVTDQ2PS Y2, Y2
-	VPSRLD    $23, Y2, Y2
-	VPSUBD    floatBias<>(SB), Y2, Y2
-	VPSUBD    Y0, Y12, Y3
-	VPSRAVD   Y2, Y3, Y3
-	VPADDD    Y3, Y0, Y0
-	VPSLLD    $10, Y0, Y0
-	VPADDD    one<>(SB), Y1, Y1
-	VPMINSD   panel_cellLimit(DI)(CX*4), Y1, Y1
-	VPOR      Y1, Y0, Y0
-	VPXOR     half<>(SB), Y0, Y0
+	UPDATESTATE(Y0, Y12, panel_cellLimit(DI)(CX*4), Y1, Y2, Y3)
 	VPADDD    panel_cellBias(DI)(CX*4), Y13, Y1
 
 	VPUNPCKLDQ   Y1, Y0, Y2

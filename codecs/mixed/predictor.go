@@ -27,7 +27,7 @@ const (
 )
 
 // A predictor codes bytes of one kind of span by putting questions to a panel.
-// This file chooses the questions; mixer.go and light.go weigh the answers.
+// interview.go chooses the questions; mixer.go and light.go weigh the answers.
 type predictor struct {
 	panel
 	recipe *recipe
@@ -40,6 +40,9 @@ type predictor struct {
 	unsaved uint32
 	// missRate is how often every candidate has lately been wrong, of 65536.
 	missRate uint32
+
+	// compact is set if an interview fits in the vector registers.
+	compact bool
 
 	mixer    mixerState
 	light    lightState
@@ -62,6 +65,7 @@ func newPredictor(arena *offheap.Arena, r *recipe, coder *rangecoder.Coder, slot
 	p.directCells = uint32(p.firstDirect * laneCells)
 	p.baseWeight = int32(weightOne / p.lanes)
 	p.countLimit = uint64(r.countLimit)
+	p.compact = p.lanes <= groupLanes && p.gates <= fixedGates+1 && r.ranked <= groupLanes/2
 	for lane := range p.lanes {
 		p.cellLimit[lane] = maxCellCount
 		if lane < p.slotLanes {
@@ -128,85 +132,6 @@ func (p *predictor) save() {
 		p.rememberPortable(p.unsaved)
 	}
 	p.unsaved = noSymbol
-}
-
-// codeRanked codes symbol by offering candidates in rank order, and then by its
-// bits. Candidates that were ruled out before the call count as tried.
-func (p *predictor) codeRanked(symbol, tried uint32, matchLeads bool) uint32 {
-	limit := uint32(p.recipe.candidates)
-	if p.missRate>>8 > uint32(p.recipe.missLimit) {
-		limit = min(limit, 1)
-	}
-	p.missRate -= p.missRate >> 5
-	for ; tried < limit; tried++ {
-		candidate := p.expected
-		if tried > 0 || !matchLeads {
-			if candidate = p.nextCandidate(); candidate == noSymbol {
-				break
-			}
-		}
-		if p.offer(symbol, candidate, tried) {
-			return candidate
-		}
-	}
-	p.missRate += 1<<11 - 1
-	return p.codeBits(symbol)
-}
-
-// nextCandidate returns the latest follower still in the running of the deepest
-// ranked context that has one, or noSymbol.
-func (p *predictor) nextCandidate() uint32 {
-	for lane := range uint(p.recipe.ranked) {
-		if counts := p.counts[lane%maxLanes]; counts != 0 {
-			return uint32(byte(p.symbols[lane%maxLanes] >> ((bits.Len64(counts) - 1) & 56)))
-		}
-	}
-	return noSymbol
-}
-
-// codeBase codes symbol by offering the bases in a fixed order, so that direct
-// lanes know which are already ruled out. A line end is offered first if the
-// line above ended here.
-func (p *predictor) codeBase(symbol, tried uint32, letterCase, above byte) uint32 {
-	if isLineEnd(above) {
-		if p.offer(symbol, uint32(above), tried) {
-			return uint32(above)
-		}
-		tried++
-	}
-	for _, base := range []byte(baseLetters) {
-		if candidate := uint32(base | letterCase); p.offer(symbol, candidate, tried) {
-			return candidate
-		}
-		tried++
-	}
-	return p.codeBits(symbol)
-}
-
-// offer asks whether symbol is candidate, after tried others.
-func (p *predictor) offer(symbol, candidate, tried uint32) bool {
-	if p.recipe.light {
-		return p.offerLightly(symbol, candidate, tried) != 0
-	}
-	phase := min(tried, laterCandidate)
-	return p.decide(symbol, 0xFF, candidate, tried, phase, phase*laterCandidateCells+candidate) != 0
-}
-
-func (p *predictor) codeBits(symbol uint32) uint32 {
-	high := p.codeNibble(symbol, 4, bitCells)
-	return high<<4 | p.codeNibble(symbol, 0, bitCells+(1+high)*nibbleCells)
-}
-
-// codeNibble codes the four bits of symbol from bit lowest+3 down.
-func (p *predictor) codeNibble(symbol, lowest, firstCell uint32) uint32 {
-	if p.recipe.light {
-		return p.codeNibbleLightly(symbol>>lowest, firstCell)
-	}
-	node := uint32(1)
-	for bit := lowest + 3; node < nibbleCells; bit-- {
-		node += node + p.decide(symbol, 1<<bit, 1<<bit, maxCandidates+bit, bitByBit, firstCell+node)
-	}
-	return node - nibbleCells
 }
 
 // isZero is 1 if v is 0, and otherwise 0, with no branch.

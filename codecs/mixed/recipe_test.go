@@ -29,11 +29,13 @@ func randomRecipe(rng *rand.Rand) recipe {
 	r := recipe{light: rng.IntN(3) == 0}
 	slots, matchers, direct := lightSlots, 1, lightDirect
 	if !r.light {
-		lanes := groupLanes * between(rng, 1, maxLanes/groupLanes)
+		// Half are small enough for an interview in registers.
+		most := []int{1, maxLanes / groupLanes}[rng.IntN(2)]
+		lanes := groupLanes * between(rng, 1, most)
 		matchers = between(rng, 1, maxMatchers)
 		slots = between(rng, seenLanes, lanes-matchers)
 		direct = lanes - slots - matchers
-		for range between(rng, 0, maxGates-fixedGates) {
+		for range between(rng, 0, min(most*most, maxGates-fixedGates)) {
 			r.gates = append(r.gates, fact(rng.IntN(factCount)))
 		}
 	}
@@ -92,8 +94,8 @@ func checkOddly(t *testing.T, seed uint64, data []byte) {
 	}
 }
 
-func TestAnyRecipeOnEitherPath(t *testing.T) {
-	for seed := range uint64(10) {
+func TestAnyRecipeOnEitherTwin(t *testing.T) {
+	for seed := range uint64(16) {
 		checkOddly(t, seed, medley(seeded(seed), 5<<10))
 	}
 }

@@ -113,6 +113,15 @@ func (c *Coder) Uniform(value, total uint32) uint32 {
 	return value
 }
 
+// HasRoom reports whether n more bytes can be read without passing the stream's
+// end, or written without growing its buffer.
+func (c *Coder) HasRoom(n int) bool {
+	if c.decoding {
+		return c.read+n <= len(c.data)
+	}
+	return len(c.data)+n <= cap(c.data)
+}
+
 // Len returns the number of bytes that an encoder has written so far.
 func (c *Coder) Len() int { return len(c.data) }
 
