@@ -18,7 +18,7 @@ func (codec) DecodeMemory(block codecs.Block, n int) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	var buffers, model, tables int64
+	var buffers, model, tables, litter int64
 	root.walk(func(s *stream) {
 		for _, part := range s.parts {
 			buffers += int64(part.length)
@@ -32,13 +32,13 @@ func (codec) DecodeMemory(block codecs.Block, n int) (int64, error) {
 		if err != nil {
 			return 0, err
 		}
-		// Small models come from the heap, and linger until they are collected.
-		model, tables = max(model, memory), tables+min(memory, smallModel)/int64(1+len(root.parts)/4)
+		model, litter = max(model, memory), min(litter+memory, maxLitter)
 	}
-	return buffers + model + tables + slack, nil
+	return buffers + model + tables + litter + slack, nil
 }
 
-const smallModel = 4 << 20
+// maxLitter is for small models, which come from the heap and linger until they are collected.
+const maxLitter = 8 << 20
 
 // A decoding holds the bytes of the streams that have been decoded and not yet joined.
 type decoding map[*stream]*buffer

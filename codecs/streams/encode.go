@@ -38,7 +38,7 @@ func (e *encoder) codeFor(kind content.Kind) code {
 }
 
 func (e *encoder) EncodeMemory(n int) int64 {
-	coding := e.stationary.EncodeMemory(min(n, maxStationary))
+	coding := e.stationary.EncodeMemory(stationaryPiece(n))
 	for kind := range content.Kinds {
 		coding = max(coding, e.codeFor(kind).EncodeMemory(n))
 	}
@@ -57,7 +57,7 @@ func (e *encoder) EncodeItemized(ctx context.Context, src []byte, progress codec
 	if len(src) > steps.MaxLength {
 		return codecs.Block{}, nil, fmt.Errorf("streams: a block of %d bytes is over the limit of %d", len(src), steps.MaxLength)
 	}
-	p := &planner{encoder: e, ctx: ctx}
+	p := &planner{encoder: e, ctx: ctx, blockLength: len(src)}
 	defer p.free()
 	root := p.planBlock(src)
 	if err := progress.Report(ctx, 0); err != nil {
@@ -82,7 +82,8 @@ func (e *encoder) EncodeItemized(ctx context.Context, src []byte, progress codec
 	for i, leaf := range p.leaves {
 		costs[i] = content.Cost{Name: leaf.name, Codec: innerCodec(leaf.codec).Info().Name, Input: int64(leaf.length), Size: int64(leaf.coded.Size())}
 	}
-	return codecs.Block{Antidictionary: root.appendPlan(nil), Payload: bytes.Join(payloads, nil)}, costs, progress.Report(ctx, len(src))
+	block := codecs.Block{Params: []byte{e.setting()}, Antidictionary: root.appendPlan(nil), Payload: bytes.Join(payloads, nil)}
+	return block, costs, progress.Report(ctx, len(src))
 }
 
 // minCoded is the shortest stream that a code might shrink.

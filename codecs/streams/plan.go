@@ -28,10 +28,11 @@ type draft struct {
 // once ctx is done its choices may be hasty.
 type planner struct {
 	*encoder
-	ctx    context.Context
-	drafts []*draft
-	leaves []*draft
-	tables map[survey.Layout]steps.Fields
+	ctx         context.Context
+	blockLength int
+	drafts      []*draft
+	leaves      []*draft
+	tables      map[survey.Layout]steps.Fields
 }
 
 func (p *planner) free() {
@@ -50,6 +51,18 @@ func (p *planner) split(d *draft, step steps.Step) (parts []*draft) {
 	d.step, d.data, p.drafts = step, nil, append(p.drafts, parts...)
 	d.arena.Free()
 	return parts
+}
+
+// cut returns d as a number of pieces of about one length.
+func (p *planner) cut(d *draft, pieces int) []*draft {
+	if pieces == 1 {
+		return []*draft{d}
+	}
+	var runs steps.Runs
+	for piece := range pieces {
+		runs.Add(piece, (d.length+piece)/pieces)
+	}
+	return p.split(d, &runs)
 }
 
 // leaf leaves d to the general code.
@@ -97,7 +110,7 @@ func (p *planner) planBlock(src []byte) *stream {
 			p.planUnstructured(part, layout.Kind, regions)
 		}
 	}
-	p.balance(len(src))
+	p.balance()
 	return root.stream
 }
 
@@ -148,6 +161,8 @@ func (p *planner) fallBack(kind content.Kind, sizes map[survey.Layout]int) conte
 	switch {
 	case kind == content.Binary, !p.frozenOnly && (kind == content.X86 || kind == content.Noise):
 		return content.Unknown
+	case kind == content.Numeric && size < min(8*minApart, sizes[survey.Layout{Kind: content.Text}]):
+		return content.Text
 	case size >= minApart, kind == content.ARM64 && size >= minApart/8:
 		return kind
 	case kind == content.Numeric || kind == content.Armored:
@@ -183,13 +198,16 @@ func (p *planner) planUnstructured(d *draft, kind content.Kind, regions []survey
 	}
 }
 
+// minWords is the shortest text that repays a dictionary.
+const minWords = 256 << 10
+
 // planText turns frequent words into codes, if that shortens the text enough.
 func (p *planner) planText(d *draft, kind content.Kind) {
 	tokens, coded := steps.Letters, content.CodedText
 	if kind == content.Numeric {
 		tokens, coded = steps.LettersAndNumbers, content.CodedNumeric
 	}
-	if d.length >= minApart && p.ctx.Err() == nil {
+	if d.length >= minWords && p.ctx.Err() == nil {
 		var arena offheap.Arena
 		defer arena.Free()
 		if step, size := steps.ChooseWords(&arena, d.data, tokens); step != nil && size < d.length-d.length/8 {
@@ -207,8 +225,8 @@ func (p *planner) planText(d *draft, kind content.Kind) {
 const minHalved, maxHalved = 8_000_000, 16 << 20
 
 // balance cuts a text in two if it is nearly all of a block's work.
-func (p *planner) balance(n int) {
-	if p.frozenOnly || p.level == bestLevel || n < minHalved || n > maxHalved {
+func (p *planner) balance() {
+	if p.frozenOnly || p.level == bestLevel || p.blockLength < minHalved || p.blockLength > maxHalved {
 		return
 	}
 	total := 0
@@ -217,11 +235,8 @@ func (p *planner) balance(n int) {
 	}
 	for i, leaf := range p.leaves {
 		if leaf.kind == content.CodedText && leaf.effort() > total-total/4 {
-			var halves steps.Runs
-			halves.Add(0, leaf.length/2)
-			halves.Add(1, leaf.length-leaf.length/2)
 			p.leaves = slices.Delete(p.leaves, i, i+1)
-			for _, half := range p.split(leaf, &halves) {
+			for _, half := range p.cut(leaf, 2) {
 				p.leaf(half, leaf.kind)
 			}
 			return

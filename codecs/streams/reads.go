@@ -96,17 +96,24 @@ func (p *planner) planNames(d *draft) {
 	p.planText(d, content.Text)
 }
 
-// maxStationary bounds the memory of the stationary code.
-const maxStationary = 16 << 20
+// maxStationary is the most to give the stationary code at once, which bounds its memory.
+const maxStationary = 4 << 20
 
 // planQualities gives scores to the stationary code, unless the general one does better on a sample.
 func (p *planner) planQualities(d *draft) {
-	p.leaf(d, content.Qualities)
-	if d.length < minApart || d.length > maxStationary {
+	sample := d.data[:min(d.length/8, maxSample)]
+	if d.length < minApart || !p.frozenOnly && p.cost(p.stationary, sample) > p.cost(p.codeFor(content.Qualities), sample) {
+		p.leaf(d, content.Qualities)
 		return
 	}
-	sample := d.data[:min(d.length/8, maxSample)]
-	if p.frozenOnly || p.cost(p.stationary, sample) <= p.cost(d.code, sample) {
-		d.code = p.stationary
+	for _, piece := range p.cut(d, (d.length-1)/stationaryPiece(p.blockLength)+1) {
+		p.leaf(piece, content.Qualities)
+		piece.code = p.stationary
 	}
 }
+
+// stationaryPiece returns the most that the stationary code is given of a block of n bytes.
+func stationaryPiece(n int) int { return max(min(n/2+1, maxStationary), n/maxPieces+1) }
+
+// maxPieces keeps the plan of a huge block within maxStreams.
+const maxPieces = 128

@@ -70,6 +70,25 @@ func (c codec) NewEncoder(settings ...codecs.Setting) (_ codecs.Encoder, err err
 	return e, nil
 }
 
+// setting returns a block's parameter, which says how it was made.
+func (e *encoder) setting() byte {
+	if e.frozenOnly {
+		return 0
+	}
+	return byte(e.level)
+}
+
+// SettingsOf returns the settings that made a block, so that an archive can code its bytes again.
+func (codec) SettingsOf(block codecs.Block, _ int) []codecs.Setting {
+	switch {
+	case len(block.Params) != 1 || block.Params[0] > bestLevel:
+		return nil
+	case block.Params[0] == 0:
+		return []codecs.Setting{{Key: "code", Value: "frozen"}}
+	}
+	return []codecs.Setting{{Key: "level", Value: strconv.Itoa(int(block.Params[0]))}}
+}
+
 // A code is the encoder of one of the codecs that streams hands its streams to.
 type code struct {
 	codecs.Encoder

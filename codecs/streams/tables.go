@@ -3,6 +3,7 @@ package streams
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/antidictionary/dcar/codecs/internal/content"
 	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
@@ -76,6 +77,8 @@ func (p *planner) chooseColumns(data []byte, table survey.Layout) (fields steps.
 	if bytes.Count(sample, []byte("\n")) < minRows {
 		partOf = partOf[:min(len(partOf), fewColumns)]
 	}
+	// Sequences and their scores have codes of their own, whose gain a trial does not show.
+	var sequences []bool
 	// costs returns those of the parts when columns go in groups of a width, the first of which lacks some.
 	costs := func(width, lacking int) (costs []int) {
 		for column := range partOf {
@@ -83,6 +86,9 @@ func (p *planner) chooseColumns(data []byte, table survey.Layout) (fields steps.
 		}
 		for _, part := range columnFields(table.Delimiter, quotes, partOf).Split(sample, steps.OnHeap) {
 			_, cost := p.tryDeltas(part)
+			if width == 1 {
+				sequences = append(sequences, len(part) > len(sample)/8 && (isDNA(part) || isQualities(part)))
+			}
 			costs = append(costs, cost)
 		}
 		return costs
@@ -93,19 +99,24 @@ func (p *planner) chooseColumns(data []byte, table survey.Layout) (fields steps.
 	partOf[0] = 0
 	for column := 1; column < len(partOf); column++ {
 		apart, together := alone[column-1]+alone[column], inPairs[(column-1)%2][column/2]
-		if together+together/32 < apart-streamCost {
+		if together+together/32 < apart-streamCost && !sequences[column-1] && !sequences[column] {
 			partOf[column], total = partOf[column-1], total+together-alone[column-1]
 		} else {
 			partOf[column], total = partOf[column-1]+1, total+alone[column]
 		}
 	}
-	// What it costs to start a stream counts for less in the table than in the sample.
-	total -= (partOf[len(partOf)-1] + 1) * streamCost * (len(data) - len(sample)) / max(len(data), 1)
-	return columnFields(table.Delimiter, quotes, partOf), total+total/32 < p.cost(p.trial, sample)
+	// The sample's sizes grow with the table, but what it costs to start a stream does not.
+	scale, parts := int64(len(data)/max(len(sample), 1)), int64(partOf[len(partOf)-1]+1)
+	split, whole := (int64(total)-parts*streamCost)*scale+parts*learningCost, int64(p.cost(p.trial, sample))*scale
+	return columnFields(table.Delimiter, quotes, partOf), slices.Contains(sequences, true) || split+split/16 < whole
 }
 
-// streamCost is about what the trial code spends on a stream that holds nothing.
-const streamCost = 24
+const (
+	// streamCost is about what the trial code spends on a stream that holds nothing.
+	streamCost = 24
+	// learningCost is about what a model loses by starting from nothing.
+	learningCost = 400
+)
 
 // tryDeltas reports whether some lines are smaller as differences, and their size the better way.
 func (p *planner) tryDeltas(lines []byte) (pays bool, cost int) {
@@ -135,16 +146,9 @@ func (p *planner) dropPoorTables(src []byte, regions []survey.Region) {
 			}
 		}
 		if _, known := p.tables[r.Layout]; !known {
-			r.Layout = survey.Layout{Kind: kindOfText(data)}
+			r.Layout = survey.Layout{Kind: survey.KindOfText(data)}
 		}
 	}
-}
-
-func kindOfText(data []byte) content.Kind {
-	if sample := data[len(data)/2:]; countAmong(glance(sample), "0123456789")*4 > len(glance(sample)) {
-		return content.Numeric
-	}
-	return content.Text
 }
 
 func (p *planner) planColumns(d *draft, fields steps.Fields) {
@@ -160,7 +164,7 @@ func (p *planner) planColumns(d *draft, fields steps.Fields) {
 		case isQualities(part.data):
 			p.planQualities(part)
 		default:
-			p.planText(part, kindOfText(part.data))
+			p.planText(part, survey.KindOfText(part.data))
 		}
 	}
 }

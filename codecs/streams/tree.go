@@ -78,8 +78,8 @@ var errPlan = fmt.Errorf("%w: the plan of the streams is cut short, too long, or
 
 // readPlan returns the streams of a block of n bytes, without their payloads.
 func readPlan(block codecs.Block, n int) (*stream, error) {
-	if len(block.Params) > 0 || n > steps.MaxLength {
-		return nil, fmt.Errorf("%w: a streams block has no parameters, and at most %d bytes", codecs.ErrCorrupt, steps.MaxLength)
+	if len(block.Params) != 1 || n > steps.MaxLength {
+		return nil, fmt.Errorf("%w: a streams block has one byte of parameters, and at most %d bytes", codecs.ErrCorrupt, steps.MaxLength)
 	}
 	r := planReader{steps.Reader{Data: block.Antidictionary}, maxStreams - 1, maxGrowth*int64(n) + growthSlack}
 	root, err := r.stream(n, 0)

@@ -74,7 +74,7 @@ func TestDecodersAgreeOnGeneratedArchives(t *testing.T) {
 	ref := buildRefdecoder(t)
 	for seed, spec := range []string{
 		"store", "static", "static:coder=erase", "extended", "extended:depth=2", "dynamic", "dynamic:coder=paper",
-		"dynamic:depth=12,edges=3000", "mixed:level=1", "mixed:level=2", "mixed:level=3", codecs.Auto,
+		"dynamic:depth=12,edges=3000", "mixed:level=1", "mixed:level=2", "mixed:level=3", "streams", "streams:code=frozen", codecs.Auto,
 	} {
 		t.Run(spec, func(t *testing.T) { compareDecoders(t, ref, sample.New(uint64(seed)), spec) })
 	}

@@ -74,6 +74,9 @@ func tableLength(data []byte, table Layout) (length int) {
 	credit := price * strayLines
 	for at := 0; at < len(data) && credit >= 0; {
 		end := lineEnd(data, at)
+		if bytes.IndexByte(data[at:end], 0) >= 0 {
+			break
+		}
 		fields := fieldsIn(data[at:end], table.Delimiter)
 		if fields == table.Columns || table.Delimiter == '\t' && min(fields, table.Columns) > raggedTabs {
 			length, credit = end, min(credit+1, 4*price*strayLines)

@@ -15,9 +15,9 @@ type windowSurvey struct {
 	data       []byte
 	regions    []Region
 	classifier content.Classifier
-	// digits is a fading average of the digits in a window of text, times digitMemory.
-	digits  int
-	numeric bool
+	// letters and printed are fading counts of the latest text's letters, and of all but its spaces.
+	letters, printed int
+	numeric          bool
 	// program is where the latest executable file starts, of those before searched.
 	program, searched int
 }
@@ -136,13 +136,37 @@ func (s *windowSurvey) judge(window []byte, at int) verdict {
 	if s.isArmored(len(window)) {
 		return verdict{kind: content.Armored}
 	}
-	// It takes more digits to become numeric than to stay so.
-	const digitMemory, enter, leave = 16, windowBytes / 4, windowBytes / 8
-	s.digits += s.classifier.Count("0123456789") - s.digits/digitMemory
-	if s.numeric = s.digits > enter*digitMemory || s.numeric && s.digits > leave*digitMemory; s.numeric {
+	const memory = 16 // windows
+	letters, printed := countLetters(&s.classifier.Histogram)
+	s.letters, s.printed = s.letters+letters-s.letters/memory, s.printed+printed-s.printed/memory
+	// It takes fewer letters to become numeric than to stay so.
+	if s.numeric = fewLetters(s.letters, s.printed) || s.numeric && s.letters*2 < s.printed; s.numeric {
 		return verdict{kind: content.Numeric}
 	}
 	return verdict{kind: content.Text}
+}
+
+func countLetters(histogram *[256]int) (letters, printed int) {
+	for b := '!'; b < 256; b++ {
+		if printed += histogram[b]; b|0x20 >= 'a' && b|0x20 <= 'z' || b >= 0x80 {
+			letters += histogram[b]
+		}
+	}
+	return letters, printed
+}
+
+func fewLetters(letters, printed int) bool { return letters*8 < printed*3 }
+
+// KindOfText returns Text or Numeric, by a sample from the middle of text.
+func KindOfText(text []byte) content.Kind {
+	var histogram [256]int
+	for _, b := range text[len(text)/2:][:min(len(text)/2, 64<<10)] {
+		histogram[b]++
+	}
+	if fewLetters(countLetters(&histogram)) {
+		return content.Numeric
+	}
+	return content.Text
 }
 
 // isArmored reports whether the latest window, of n bytes, is nearly all digits of

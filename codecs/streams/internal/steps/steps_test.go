@@ -1,0 +1,170 @@
+package steps
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/internal/offheap"
+)
+
+// awkward returns up to most pieces, of the kinds that the steps look for.
+func awkward(rng *rand.Rand, most int) (data []byte) {
+	pieces := []string{
+		"\n", "\r\n", "\r", ",", "\"", " ", "0", "9", "12345678901234567890", "the", "The", "THEN", "overlongcompoundword", "\x00",
+		"\xe8", "\xff", "\x94", "\x90", "é", "漢", "\xf0\x9f\x99\x82",
+	}
+	for range rng.IntN(most) {
+		if rng.IntN(50) == 0 {
+			data = append(data, byte(rng.Uint32()))
+		}
+		data = append(data, pieces[rng.IntN(len(pieces))]...)
+	}
+	return data
+}
+
+// cuts returns random lengths that add up to n.
+func cuts(rng *rand.Rand, n int) (lengths []int) {
+	for n > 0 {
+		length := rng.IntN(n + 1)
+		lengths, n = append(lengths, length), n-length
+	}
+	return append(lengths, 0)
+}
+
+// makers each return a random step that can split data, or nil.
+var makers = map[string]func(*rand.Rand, *offheap.Arena, []byte) Step{
+	"runs": func(rng *rand.Rand, _ *offheap.Arena, data []byte) Step {
+		var s Runs
+		for _, length := range cuts(rng, len(data)) {
+			s.Add(rng.IntN(4), length)
+		}
+		return &s
+	},
+	"fields": func(rng *rand.Rand, _ *offheap.Arena, _ []byte) Step {
+		f := make(Fields, 1+rng.IntN(6))
+		special := func() byte { return "\n,\"0e"[rng.IntN(5)] }
+		for i := range f {
+			f[i] = State{Part: rng.IntN(4), Otherwise: []int{i, rng.IntN(len(f))}[rng.IntN(2)]}
+			for range rng.IntN(4) {
+				f[i].Moves = append(f[i].Moves, Move{special(), rng.IntN(len(f))})
+				f[i].Swaps = append(f[i].Swaps, [2]byte{special(), special()})
+			}
+		}
+		return f
+	},
+	"lines":  func(rng *rand.Rand, _ *offheap.Arena, _ []byte) Step { return Lines{CRLF: rng.IntN(2) == 0} },
+	"deltas": func(*rand.Rand, *offheap.Arena, []byte) Step { return Deltas{} },
+	"words": func(rng *rand.Rand, arena *offheap.Arena, data []byte) Step {
+		s, _ := ChooseWords(arena, data, []*Tokens{Letters, LettersAndNumbers}[rng.IntN(2)])
+		return s
+	},
+	"branches": func(rng *rand.Rand, _ *offheap.Arena, data []byte) Step {
+		s := Branches{Machine: Machine(rng.IntN(2))}
+		for _, length := range cuts(rng, len(data)) {
+			s.Add(length, rng.IntN(MaxLength))
+		}
+		return &s
+	},
+}
+
+// join reads a step back from its marshalled form, and has it make n bytes.
+func join(t *testing.T, step Step, parts [][]byte, n int) ([]byte, error) {
+	t.Helper()
+	number, params := step.Marshal()
+	parsed, err := Parse(number, params, len(parts))
+	if err != nil {
+		t.Fatal(err)
+	}
+	dst := bytes.Repeat([]byte{0xAA}, n)
+	return dst, parsed.Join(dst, parts)
+}
+
+func TestEveryStepComesBackAndOnlyAtItsLength(t *testing.T) {
+	for name, makeStep := range makers {
+		for seed := range uint64(200) {
+			rng := rand.New(rand.NewPCG(seed, 1))
+			var arena offheap.Arena
+			data := awkward(rng, []int{4, 40, 1500}[seed%3])
+			step := makeStep(rng, &arena, data)
+			parts := step.Split(data, OnHeap)
+			if got, err := join(t, step, parts, len(data)); err != nil || !bytes.Equal(got, data) {
+				t.Fatalf("%s, seed %d: %q came back as %q, %v", name, seed, data, got, err)
+			}
+			for _, n := range []int{len(data) + 1, len(data) - 1} {
+				if _, err := join(t, step, parts, max(n, 0)); n >= 0 && !errors.Is(err, codecs.ErrCorrupt) {
+					t.Fatalf("%s, seed %d: making %d bytes of %d gave %v", name, seed, n, len(data), err)
+				}
+			}
+			arena.Free()
+		}
+	}
+}
+
+func TestKnownSplits(t *testing.T) {
+	arm64 := &Branches{Machine: ARM64}
+	arm64.Add(12, 0x5000)
+	for _, c := range []struct {
+		step   Step
+		stream string
+		parts  []string
+	}{
+		{Deltas{}, "t=23:59\nt=24:01\n-\n7\n", []string{"t=23:59\nt=00:42\n-\n6\n"}},
+		{Lines{CRLF: true}, "ab\r\nc\nd\r\ne", []string{"abc\nde", "\x02\x03"}},
+		{Fields{{0, [][2]byte{{',', '\n'}}, []Move{{',', 1}}, 0}, {1, nil, []Move{{'\n', 0}}, 1}}, "a,b\nc,d", []string{"a\nc\n", "b\nd"}},
+		// Both calls are of the instruction before the first, and the ADRP is of the page after its own.
+		{arm64, "\xff\xff\xff\x97\xfe\xff\xff\x97\x00\x00\x00\xb0", []string{"\x94\x00\x13\xff\x94\x00\x13\xff\xd0\x00\x00\x20"}},
+	} {
+		if got := c.step.Split([]byte(c.stream), OnHeap); !slices.EqualFunc(got, c.parts, func(a []byte, b string) bool { return string(a) == b }) {
+			t.Errorf("%q split into %q, want %q", c.stream, got, c.parts)
+		}
+	}
+}
+
+func TestALargeVocabularyHasCodesOfEachLength(t *testing.T) {
+	const words = 30_000
+	var list strings.Builder
+	for i := range words {
+		fmt.Fprintf(&list, "w%c%c%c%c ", 'a'+i%26, 'a'+i/26%26, 'a'+i/676%26, 'a'+i/17576)
+	}
+	text := []byte(strings.Repeat(list.String(), minOccurrences) + "\xff")
+	var arena offheap.Arena
+	defer arena.Free()
+	step, size := ChooseWords(&arena, text, Letters)
+	parts := step.Split(text, OnHeap)
+	// With its space a word takes 4 bytes, less 2 for 63 words and 1 for 62 × 128. The last byte is escaped.
+	if want := minOccurrences*(4*words-2*63-62*128) + 2; size != want || len(parts[1]) != want {
+		t.Errorf("the text has %d bytes, was said to have %d, and should have %d", len(parts[1]), size, want)
+	}
+	if got, err := join(t, step, parts, len(text)); err != nil || !bytes.Equal(got, text) {
+		t.Errorf("the text did not come back: %v", err)
+	}
+}
+
+func FuzzJoin(f *testing.F) {
+	for _, makeStep := range makers {
+		rng := rand.New(rand.NewPCG(1, 1))
+		data := awkward(rng, 300)
+		step := makeStep(rng, new(offheap.Arena), data)
+		number, params := step.Marshal()
+		parts := append(step.Split(data, OnHeap), nil)
+		f.Add(uint8(number), params, parts[0], parts[1], uint16(len(data)))
+	}
+	f.Fuzz(func(t *testing.T, number uint8, params, first, second []byte, n uint16) {
+		for _, parts := range [][][]byte{{first}, {first, second}} {
+			step, err := Parse(Number(number), params, len(parts))
+			a, b := make([]byte, n), bytes.Repeat([]byte{0xFF}, int(n))
+			if err == nil {
+				err = errors.Join(step.Join(a, parts), step.Join(b, parts))
+			}
+			if err == nil && !bytes.Equal(a, b) || err != nil && !errors.Is(err, codecs.ErrCorrupt) {
+				t.Errorf("joined as %q and %q, %v", a, b, err)
+			}
+		}
+	})
+}
