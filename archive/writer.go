@@ -46,6 +46,9 @@ type WriteOptions struct {
 	// which the archive goes there, as for encryption. That is closed only if the
 	// archive is whole.
 	Wrap func(io.Writer) (io.WriteCloser, error)
+	// Unwrap, unless it is nil, undoes Wrap for [Add] and [Remove]. It is given the
+	// old file, and returns the archive that is in it.
+	Unwrap func(*io.SectionReader) (*io.SectionReader, error)
 }
 
 // A CodecRule chooses a codec for the files that a pattern takes. The pattern

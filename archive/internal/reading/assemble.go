@@ -21,8 +21,9 @@ var (
 type assembler struct {
 	*Traversal
 	sink Sink
-	// onPiece, unless it is nil, sees each wanted row first.
-	onPiece func(Piece)
+	// Unless they are nil, these see each catalog and each wanted row first.
+	onCatalog func(*catalogedBlock)
+	onPiece   func(Piece)
 
 	// If spanning is set, the last row continues, and path and offset say where.
 	spanning bool
@@ -52,6 +53,9 @@ func (a *assembler) assemble(ctx context.Context) error {
 func (a *assembler) takeBlockRows(ctx context.Context, u *catalogedBlock) error {
 	if u.wanted == nil {
 		u.choose(a.Wants)
+	}
+	if a.onCatalog != nil {
+		a.onCatalog(u)
 	}
 	if len(u.rows) == 0 {
 		a.spanning = false // a file's pieces are in catalogs that follow one another

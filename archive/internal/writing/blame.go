@@ -44,7 +44,7 @@ func (b *pendingBlock) locate(found *violation.Error) error {
 			continue
 		}
 		offset := row.Start + first
-		for _, hole := range row.Holes {
+		for _, hole := range row.References {
 			if int64(hole.At) <= first {
 				offset += hole.Length
 			}

@@ -28,7 +28,8 @@ type pendingBlock struct {
 	sourceIndex map[int]int
 	referenced  int64 // bytes
 
-	sealed []records.Sealed
+	catalog pendingCatalog
+	sealed  []records.Sealed
 }
 
 // The most bytes that a row, without its names and references, and a reference add to a table.
@@ -81,8 +82,8 @@ func (w *Writer) flush() {
 		return
 	}
 	w.cutter.cut(len(b.data))
-	catalog := newCatalog(b.rows, b.sources, len(b.data))
-	memory := w.sealMemory(c, &catalog)
+	b.catalog = newCatalog(b.rows, b.sources, len(b.data))
+	memory := w.sealMemory(c, &b.catalog)
 	if w.err = w.CheckMemory("encoding a block", int64(len(b.data))+memory+w.recoveryMemory); w.err != nil {
 		b.arena.Free()
 		return
@@ -94,12 +95,15 @@ func (w *Writer) flush() {
 		}
 		w.blockCount++
 	}
-	w.submit(b, pipeline.Job{Memory: memory, Size: len(b.data), Run: func() error { return w.seal(w.line.Context(), b, c, &catalog) }})
+	w.submit(b, pipeline.Job{Memory: memory, Size: len(b.data), Run: func() error { return w.seal(w.line.Context(), b, c) }})
 }
 
 // submit starts a job that leaves records in b, and has them written in their turn.
 func (w *Writer) submit(b *pendingBlock, job pipeline.Job) {
 	job.Finish, job.Release = func() error { return w.out.Write(b.sealed...) }, b.arena.Free
+	if w.stage != nil {
+		job.Finish = func() error { return w.stage.add(b) }
+	}
 	w.Fail(w.line.Submit(job))
 }
 
@@ -124,7 +128,7 @@ func (w *Writer) sealMemory(c *blockEncoder, catalog *pendingCatalog) int64 {
 }
 
 // seal codes a block into its records.
-func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder, catalog *pendingCatalog) (err error) {
+func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder) (err error) {
 	b.sealed = make([]records.Sealed, 1, 2)
 	if len(b.data) > 0 {
 		meter := w.reporter.Meter(b.rows, len(b.data), c.passes())
@@ -133,11 +137,11 @@ func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder, cat
 			return b.blame(err)
 		}
 		meter.Finish()
-		if catalog.Mode = block.Mode; block.Mode != format.ModeStored {
+		if b.catalog.Mode = block.Mode; block.Mode != format.ModeStored {
 			b.arena.Free()
 		}
 		b.sealed = append(b.sealed, records.Seal(format.KindBlock, block.AppendHead(nil), block.Payload))
 	}
-	b.sealed[0], err = w.sealCatalog(ctx, catalog)
+	b.sealed[0], err = w.sealCatalog(ctx, &b.catalog)
 	return err
 }

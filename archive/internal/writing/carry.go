@@ -33,48 +33,54 @@ type Carried struct {
 type Span struct{ Start, End int }
 
 // Carry writes a catalog and its block. It must not follow entries that are added.
-func (w *Writer) Carry(c Carried) error {
+// [Writer.Err] returns any failure.
+func (w *Writer) Carry(c Carried) {
 	b := &pendingBlock{rows: c.Rows}
 	job, err := w.carryJob(b, c)
 	if err != nil {
 		b.arena.Free()
 		w.Fail(err)
-		return w.err
+		return
 	}
 	if c.ReadBody != nil {
 		w.blockCount++
 	}
 	w.submit(b, job)
-	return w.err
 }
 
-// CarryOptional writes an optional record.
-func (w *Writer) CarryOptional(kind format.Kind, body []byte) error {
-	w.submit(&pendingBlock{sealed: []records.Sealed{records.Seal(kind, body)}}, pipeline.Job{Size: len(body)})
-	return w.err
+// CarryOptional does the same for an optional record, whose body of size bytes comes from read.
+func (w *Writer) CarryOptional(kind format.Kind, size int64, read func([]byte) error) {
+	b := &pendingBlock{}
+	body, err := w.readBody(b, size, read)
+	if err != nil {
+		b.arena.Free()
+		w.Fail(err)
+		return
+	}
+	b.sealed = []records.Sealed{records.Seal(kind, body)}
+	w.submit(b, pipeline.Job{Size: len(body)})
 }
 
 func (w *Writer) carryJob(b *pendingBlock, c Carried) (job pipeline.Job, err error) {
-	catalog, err := carriedCatalog(c)
-	if err != nil {
+	var body []byte
+	if b.catalog, err = carriedCatalog(c); err == nil && c.ReadBody != nil {
+		body, err = w.readBody(b, c.BodySize, c.ReadBody)
+	}
+	switch {
+	case err != nil:
 		return job, err
+	case c.Keep != nil:
+		return w.recodeJob(b, body, c.Keep)
 	}
-	body, err := w.readBody(b, c)
-	if err != nil {
-		return job, err
-	}
-	if c.Keep != nil {
-		return w.recodeJob(b, &catalog, body, c.Keep)
-	}
-	job.Size, job.Memory = len(body), w.tableEncoder(&catalog).memory(len(catalog.table))
+	job.Size, job.Memory = len(body), w.tableEncoder(&b.catalog).memory(len(b.catalog.table))
 	job.Run = func() error {
-		sealed, err := w.sealCatalog(w.line.Context(), &catalog)
+		sealed, err := w.sealCatalog(w.line.Context(), &b.catalog)
 		if b.sealed = []records.Sealed{sealed}; c.ReadBody != nil {
 			b.sealed = append(b.sealed, records.Seal(format.KindBlock, body))
 		}
 		return err
 	}
-	return job, w.CheckMemory("encoding a catalog", c.BodySize+job.Memory)
+	return job, w.CheckMemory("encoding a catalog", int64(len(body))+job.Memory)
 }
 
 func carriedCatalog(c Carried) (pendingCatalog, error) {
@@ -100,22 +106,19 @@ func carriedCatalog(c Carried) (pendingCatalog, error) {
 	return catalog, err
 }
 
-func (w *Writer) readBody(b *pendingBlock, c Carried) ([]byte, error) {
-	if c.ReadBody == nil {
-		return nil, nil
-	}
-	if err := w.CheckMemory("copying a block", c.BodySize); err != nil {
+func (w *Writer) readBody(b *pendingBlock, size int64, read func([]byte) error) ([]byte, error) {
+	if err := w.CheckMemory("copying a record", size); err != nil {
 		return nil, err
 	}
-	if err := w.line.Reserve(c.BodySize); err != nil {
+	if err := w.line.Reserve(size); err != nil {
 		return nil, err
 	}
-	body := offheap.Make[byte](&b.arena, int(c.BodySize))
-	return body, c.ReadBody(body)
+	body := offheap.Make[byte](&b.arena, int(size))
+	return body, read(body)
 }
 
 // recodeJob decodes a block, closes up the bytes that are to stay, and codes them again.
-func (w *Writer) recodeJob(b *pendingBlock, catalog *pendingCatalog, body []byte, keep []Span) (job pipeline.Job, err error) {
+func (w *Writer) recodeJob(b *pendingBlock, body []byte, keep []Span) (job pipeline.Job, err error) {
 	old, err := format.ParseBlock(body)
 	if err == nil && old.Length < keep[len(keep)-1].End {
 		err = format.ErrMalformed
@@ -130,7 +133,7 @@ func (w *Writer) recodeJob(b *pendingBlock, catalog *pendingCatalog, body []byte
 	if err != nil {
 		return job, err
 	}
-	job.Size, job.Memory = old.Length, max(job.Memory, int64(old.Length)+w.sealMemory(encoder, catalog))
+	job.Size, job.Memory = old.Length, max(job.Memory, int64(old.Length)+w.sealMemory(encoder, &b.catalog))
 	job.Run = func() error {
 		data := offheap.Make[byte](&b.arena, old.Length)
 		if err := blockcodec.Decode(w.line.Context(), data, old, nil); err != nil {
@@ -140,7 +143,7 @@ func (w *Writer) recodeJob(b *pendingBlock, catalog *pendingCatalog, body []byte
 		for _, span := range keep {
 			b.data = append(b.data, data[span.Start:span.End]...)
 		}
-		return w.seal(w.line.Context(), b, encoder, catalog)
+		return w.seal(w.line.Context(), b, encoder)
 	}
 	return job, w.CheckMemory("encoding a block", report.AddSizes(int64(len(body)), job.Memory))
 }

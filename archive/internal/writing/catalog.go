@@ -25,6 +25,9 @@ func newCatalog(rows []format.Entry, sources []int, length int) pendingCatalog {
 		c.sources = sources
 		return c
 	}
+	if slices.ContainsFunc(rows, func(row format.Entry) bool { return len(row.References) > 0 }) {
+		rows = slices.Clone(rows)
+	}
 	for i := range rows {
 		row := &rows[i]
 		for _, hole := range row.References {

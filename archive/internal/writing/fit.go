@@ -63,3 +63,8 @@ func (p *Policy) fitsAlone(c *blockEncoder) bool {
 	work := max(first.memory(n), int64(n)+p.catalog.memory(minShrunkBlock))
 	return int64(n)+work+recovery.Memory(p.Recovery, n)+p.repeatMemory <= p.Budget()
 }
+
+// BlockBudget is the memory that blocks which are coded at once may share.
+func (p *Policy) BlockBudget() int64 {
+	return max(1, p.Budget()-p.recoveryMemory-p.repeatMemory)
+}

@@ -26,6 +26,7 @@ type Writer struct {
 	line     *pipeline.Line
 	out      *recovery.Writer // used by the line's Finish steps
 	wrapper  io.WriteCloser   // what Wrap returned, if it is set
+	stage    *Stage           // unless it is nil, it takes the place of out
 
 	open    *pendingBlock
 	encoder *blockEncoder
@@ -48,7 +49,7 @@ type Writer struct {
 func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
 	p.fitToSystem(reporter)
 	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
-	writer.line = pipeline.Start(ctx, p.Threads, max(1, p.Budget()-p.recoveryMemory-p.repeatMemory))
+	writer.line = pipeline.Start(ctx, p.Threads, p.BlockBudget())
 	w = ctxio.NewWriter(ctx, w)
 	if p.Wrap != nil {
 		writer.wrapper, writer.err = p.Wrap(w)

@@ -21,6 +21,8 @@ func commands(e *env) []*cli.Command {
 	return []*cli.Command{
 		packCommand(e),
 		unpackCommand(e),
+		addCommand(e),
+		removeCommand(e),
 		listCommand(e),
 		verifyCommand(e),
 		catCommand(e),

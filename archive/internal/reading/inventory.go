@@ -1,0 +1,70 @@
+package reading
+
+import (
+	"context"
+	"errors"
+
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/archive/internal/recovery"
+	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/xattrs"
+	"github.com/antidictionary/dcar/format"
+)
+
+// An Inventory is what an archive is made of, but for its recovery records and its end.
+type Inventory struct {
+	Catalogs []Catalog
+	Xattrs   xattrs.Set
+	// Optional holds the optional records that this package does not know.
+	Optional []records.Record
+}
+
+// A Catalog is one of an inventory.
+type Catalog struct {
+	format.Catalog
+	Offset int64
+	// Rows have their holes among their References.
+	Rows []format.Entry
+	// Block is nil if the catalog has none, and otherwise BlockRecord is its record.
+	Block       *Block
+	BlockRecord records.Record
+}
+
+// Inventory checks every stored byte of a file, and reports any damage. It decodes no block.
+func (r *Archive) Inventory(ctx context.Context, reporter *report.Reporter) (inventory Inventory, err error) {
+	p := &Traversal{Archive: r, Reporter: reporter, Wants: WantAll, checksBlocks: true, Xattrs: &inventory.Xattrs}
+	p.onOptional = func(record records.Record) {
+		if record.Kind != format.KindRecovery && record.Kind != format.KindPercentage {
+			inventory.Optional = append(inventory.Optional, record)
+		}
+	}
+	a := &assembler{Traversal: p, sink: ListSink(func(entry.Entry) error { return nil })}
+	a.onCatalog = func(u *catalogedBlock) {
+		c := Catalog{Catalog: u.catalog, Offset: u.record.Offset, Rows: u.rows}
+		if c.Length > 0 {
+			c.Block, c.BlockRecord = u.block.Block, u.block.record
+		}
+		inventory.Catalogs = append(inventory.Catalogs, c)
+	}
+	err = a.assemble(ctx)
+	return inventory, err
+}
+
+// ReadBody fills dst with the body of a record of the inventory.
+func (r *Archive) ReadBody(reporter *report.Reporter, record records.Record, dst []byte) error {
+	err := records.ReadBody(r.file, record, dst)
+	if damage, ok := errors.AsType[*records.DamageError](err); ok {
+		return reporter.DamageError(damage)
+	}
+	return err
+}
+
+// RecoveryPercent returns the percentage of parity that a sound archive was written with.
+func (r *Archive) RecoveryPercent(inventory Inventory) (float64, error) {
+	offset := int64(len(format.Signature))
+	if n := len(inventory.Catalogs); n > 0 {
+		offset = inventory.Catalogs[n-1].Offset
+	}
+	return recovery.Percent(r.file, offset)
+}

@@ -1,0 +1,199 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/disk"
+)
+
+// An editor runs add and remove.
+type editor struct {
+	packer
+	// oldLock encrypts as the archive was encrypted.
+	oldLock crypt.Lock
+}
+
+const howEditsWork = `Blocks that do not change are copied as they are, and the percentage of recovery
+data is kept unless --recovery is given. A damaged archive is refused. The new
+archive takes the old one's place only once it is complete and on the disk, and
+a second add or remove of the same archive waits for the first.`
+
+func addCommand(e *env) *cli.Command {
+	p := &editor{packer: packer{env: e}}
+	flags := append(p.flags(), e.identityFlag())
+	force := slices.IndexFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == "force" })
+	flags[force] = boolFlag("force f", "has no effect, and is taken since pack takes it", &p.pack.Overwrite)
+	return &cli.Command{
+		Name: "add", Usage: "add files to an archive, or bring them up to date", ArgsUsage: "ARCHIVE PATH...",
+		Description: `An entry with the same path is replaced, and a file that has not changed is passed
+over. What the archive holds already, as of an earlier version, is not stored again.
+
+` + howEditsWork + `
+
+  dcar pack kept.dcar notes
+  dcar add kept.dcar notes logs`,
+		Flags: e.withCommonFlags(flags...), Action: p.add,
+	}
+}
+
+func (p *editor) add(c *cli.Context) error {
+	args, err := operands(c, 1, -1)
+	if err != nil {
+		return err
+	}
+	name := args[0]
+	paths, err := p.inputs(args[1:])
+	if err == nil {
+		err = p.checkEditable(name)
+	}
+	if err == nil {
+		err = p.settleOptions(name)
+	}
+	if err != nil {
+		return err
+	}
+	summary, err := p.edit(c, name, func(ctx context.Context) (archive.Summary, error) { return archive.Add(ctx, name, paths, p.pack) })
+	switch {
+	case err != nil && exitCode(err) != exitSkipped:
+		return withName("adding to "+archive.Escape(name), err)
+	case p.pack.DryRun:
+		p.notef("would add %s", entriesAndSize(summary))
+	case summary.Entries == 0:
+		p.notef("nothing was added; the archive has %s", formatSize(summary.ArchiveSize))
+	default:
+		p.notef("added %s; the archive has %s", entriesAndSize(summary), formatSize(summary.ArchiveSize))
+	}
+	return err
+}
+
+func removeCommand(e *env) *cli.Command {
+	p := &editor{packer: packer{env: e}}
+	o := &p.pack
+	flags := slices.Concat([]cli.Flag{
+		valueFlag("exclude x", "keep what matches `GLOB` (repeats)", func(pattern string) error {
+			o.Exclude = append(o.Exclude, pattern)
+			return nil
+		}),
+		boolFlag("dry-run n", "list what would be removed, and change nothing", &o.DryRun),
+		boolFlag("check", "decode each block that is coded again before writing it", &o.Check),
+		e.identityFlag(),
+	}, p.protectionFlags())
+	return &cli.Command{
+		Name: "remove", Usage: "take entries out of an archive", ArgsUsage: "ARCHIVE PATTERN...",
+		Description: `Patterns work as for unpack. If one takes nothing, nothing is removed. An entry's
+bytes go with it, but for those that another entry repeats.
+
+` + howEditsWork + `
+
+  dcar pack kept.dcar notes logs
+  dcar remove kept.dcar '*.log'`,
+		Flags: e.withCommonFlags(flags...), Action: p.remove,
+	}
+}
+
+func (p *editor) remove(c *cli.Context) error {
+	args, err := operands(c, 2, -1)
+	if err != nil {
+		return err
+	}
+	name, o := args[0], &p.pack
+	o.Options, p.writesArchive = p.options(), true
+	if err := p.checkEditable(name); err != nil {
+		return err
+	}
+	if err := p.settleEncryption(&o.WriteOptions); err != nil {
+		return err
+	}
+	summary, err := p.edit(c, name, func(ctx context.Context) (archive.Summary, error) {
+		selection := archive.Selection{Patterns: args[1:], Exclude: o.Exclude}
+		return archive.Remove(ctx, name, archive.RemoveOptions{Selection: selection, WriteOptions: o.WriteOptions, DryRun: o.DryRun})
+	})
+	switch {
+	case err != nil:
+		return withName("removing from "+archive.Escape(name), err)
+	case o.DryRun:
+		p.notef("would remove %s", entriesAndSize(summary))
+	default:
+		p.notef("removed %s; the archive has %s", entriesAndSize(summary), formatSize(summary.ArchiveSize))
+	}
+	return nil
+}
+
+func entriesAndSize(s archive.Summary) string {
+	if others := s.Entries - s.Files; others > 0 {
+		return filesAndSize(s) + ", and " + plural(others, "other entry", "other entries")
+	}
+	return filesAndSize(s)
+}
+
+// checkEditable refuses what is no archive in a file, and readies the options for one that is encrypted.
+func (p *editor) checkEditable(name string) error {
+	if name == "-" {
+		return usageErrorf("the archive must be a file, since it is replaced")
+	}
+	info, err := os.Stat(name)
+	if err != nil {
+		return hintIf(err, fs.ErrNotExist, "'dcar pack' makes a new archive")
+	}
+	if !disk.ModeOf(info).IsRegular() {
+		return hinted{fmt.Errorf("%q is not a file", name), fmt.Sprintf("the archive's name comes first, as in 'dcar %s NAME.dcar ...'", p.command)}
+	}
+	return p.withRawInput(name, func(r io.Reader) error {
+		switch head, r := peek.Head(r); {
+		case crypt.IsEncrypted(head):
+			p.pack.Unwrap = p.decryptForEdit
+		case convert.KindOf(head) != nil:
+			return p.foreignError(r)
+		}
+		return nil
+	})
+}
+
+// decryptForEdit opens an encrypted archive, which stays encrypted: as the flags say, or else as it was.
+func (p *editor) decryptForEdit(file *io.SectionReader) (*io.SectionReader, error) {
+	plain, err := p.keys.Open(file)
+	if err != nil {
+		return nil, err
+	}
+	plain.Strict()
+	content := peek.Section(plain.Reader)
+	switch p.oldLock = plain.Lock; {
+	case content == nil:
+		return nil, errors.New("it is armored, or its end is damaged, so it cannot be changed in place")
+	case plain.Lock == nil && !p.keys.Encrypts() && !p.pack.DryRun:
+		return nil, hinted{errors.New("it is encrypted to others too, and does not say to whom"), "name every recipient with -r"}
+	}
+	return content, nil
+}
+
+// edit runs an add or a remove.
+func (p *editor) edit(c *cli.Context, name string, run func(context.Context) (archive.Summary, error)) (summary archive.Summary, err error) {
+	o := &p.pack
+	switch {
+	case o.Unwrap != nil && o.Recovery > 0:
+		return summary, hinted{usageErrorf(whyNoRecovery), recoveryHint}
+	case c.IsSet("recovery") && o.Recovery == 0:
+		o.Recovery = -1
+	}
+	if o.Unwrap != nil && o.Wrap == nil {
+		o.Wrap = func(w io.Writer) (io.WriteCloser, error) { return p.oldLock.Wrap(w) }
+	}
+	end := p.rehearseIf(o.DryRun, &o.Options)
+	err = p.track(c.Context, func(ctx context.Context) (err error) {
+		summary, err = run(ctx)
+		return err
+	})
+	return summary, hintIf(end(err), archive.ErrDamaged, "'dcar verify' says whether it can be repaired")
+}
