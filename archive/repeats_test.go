@@ -10,6 +10,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -390,5 +391,18 @@ func FuzzRepeats(f *testing.F) {
 		}
 		data := write(t, stored(500+int64(blockSize)), content)
 		readsAs(t, data, content, rand.New(rand.NewPCG(uint64(blockSize), 0)))
+	})
+}
+
+func TestLayout(t *testing.T) {
+	data, _ := threeBlocks(t, 7)
+	want := archive.Layout{Summary: archive.Summary{Entries: 6, Files: 6, Size: 119_900, ArchiveSize: int64(len(data))}, Repeated: 59_900, Recovery: 7}
+	for _, record := range recordsOf(t, data, format.KindBlock) {
+		want.Blocks = append(want.Blocks, archive.BlockInfo{Codec: "counted", Size: 20_000, StoredSize: record.End() - record.Offset})
+	}
+	bothWays(t, func(t *testing.T, open opener) {
+		if got, err := open(data, archive.Options{}).Layout(t.Context()); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v and %v, want %+v", got, err, want)
+		}
 	})
 }

@@ -49,7 +49,7 @@ func Open(ctx context.Context, a *reading.Archive, reporter *report.Reporter) (e
 	if err := e.checkSound(); err != nil {
 		return nil, err
 	}
-	e.xattrs = e.inventory.Xattrs
+	e.xattrs, e.Recovery = e.inventory.Xattrs, e.inventory.Recovery
 	numbers := map[int64]int{} // by sequence number
 	for _, old := range e.inventory.Catalogs {
 		c := &writing.Carried{Catalog: old.Catalog, Rows: old.Rows}
@@ -62,8 +62,7 @@ func Open(ctx context.Context, a *reading.Archive, reporter *report.Reporter) (e
 		}
 		e.append(c)
 	}
-	e.Recovery, err = a.RecoveryPercent(e.inventory)
-	return e, err
+	return e, nil
 }
 
 func (e *Editor) checkSound() error {

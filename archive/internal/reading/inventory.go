@@ -16,6 +16,8 @@ import (
 type Inventory struct {
 	Catalogs []Catalog
 	Xattrs   xattrs.Set
+	// Recovery is the percentage of parity.
+	Recovery float64
 	// Optional holds the optional records that this package does not know.
 	Optional []records.Record
 }
@@ -34,10 +36,12 @@ type Catalog struct {
 // Inventory checks every stored byte of a file, and reports any damage. It decodes no block.
 func (r *Archive) Inventory(ctx context.Context, reporter *report.Reporter) (inventory Inventory, err error) {
 	p := &Traversal{Archive: r, Reporter: reporter, Wants: WantAll, checksBlocks: true, Xattrs: &inventory.Xattrs}
-	p.onOptional = func(record records.Record) {
+	var gauge recovery.Gauge
+	p.onOptional = func(record records.Record) error {
 		if record.Kind != format.KindRecovery && record.Kind != format.KindPercentage {
 			inventory.Optional = append(inventory.Optional, record)
 		}
+		return gauge.Take(record, p.source.Body)
 	}
 	a := &assembler{Traversal: p, sink: ListSink(func(entry.Entry) error { return nil })}
 	a.onCatalog = func(u *catalogedBlock) {
@@ -48,6 +52,7 @@ func (r *Archive) Inventory(ctx context.Context, reporter *report.Reporter) (inv
 		inventory.Catalogs = append(inventory.Catalogs, c)
 	}
 	err = a.assemble(ctx)
+	inventory.Recovery = gauge.Percent
 	return inventory, err
 }
 
@@ -58,13 +63,4 @@ func (r *Archive) ReadBody(reporter *report.Reporter, record records.Record, dst
 		return reporter.DamageError(damage)
 	}
 	return err
-}
-
-// RecoveryPercent returns the percentage of parity that a sound archive was written with.
-func (r *Archive) RecoveryPercent(inventory Inventory) (float64, error) {
-	offset := int64(len(format.Signature))
-	if n := len(inventory.Catalogs); n > 0 {
-		offset = inventory.Catalogs[n-1].Offset
-	}
-	return recovery.Percent(r.file, offset)
 }

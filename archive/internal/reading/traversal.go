@@ -37,8 +37,8 @@ type Traversal struct {
 	line   *pipeline.Line
 	source records.Source
 	visit  func(*catalogedBlock) error
-	// onOptional, unless it is nil, is told of each optional record.
-	onOptional func(records.Record)
+	// onOptional, unless it is nil, is told of each optional record, and may read its body.
+	onOptional func(records.Record) error
 	// waiting is the catalog whose block is wanted and should come next.
 	waiting *catalogedBlock
 	// blockAt is where the last sound catalog's block is, if it has one.
@@ -175,7 +175,7 @@ func (p *Traversal) take(record records.Record) error {
 	case record.Kind == format.KindXattrs && p.Xattrs != nil:
 		return p.takeXattrs(record)
 	case record.Kind.Optional() && p.onOptional != nil:
-		p.onOptional(record)
+		return p.onOptional(record)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package recovery
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 
@@ -41,26 +42,44 @@ func (w *Writer) notePercent() error {
 	return w.out.Write(records.Seal(format.KindPercentage, binary.LittleEndian.AppendUint16(nil, uint16(share))))
 }
 
-// Percent returns the percentage of parity that an archive was written with, or 0.
-// It reads the records from the one at offset, which must not come after the last group.
-func Percent(file *io.SectionReader, offset int64) (float64, error) {
-	for {
-		record, err := records.ReadHeader(file, offset)
-		if err != nil || record.Kind == format.KindEnd {
-			return 0, err
-		}
-		if offset = record.End(); record.Kind != format.KindRecovery && (record.Kind != format.KindPercentage || record.Length != 2) {
-			continue
-		}
-		body := make([]byte, record.Length)
-		if err := records.ReadBody(file, record, body); err != nil {
-			return 0, err
-		}
-		if record.Kind == format.KindPercentage {
-			return min(100, float64(binary.LittleEndian.Uint16(body))/100), nil
-		}
-		if r, err := format.ParseRecovery(body); err == nil && r.Final {
-			return guessPercent(r.Group), nil
-		}
+// A Gauge tells from an archive's records the percentage of parity that it was written with.
+type Gauge struct {
+	Percent float64
+	known   bool
+}
+
+// Take is shown the records in order, and calls read for those whose body it needs.
+func (g *Gauge) Take(record records.Record, read func([]byte) error) error {
+	if g.known || record.Kind != format.KindRecovery && (record.Kind != format.KindPercentage || record.Length != 2) {
+		return nil
 	}
+	body := make([]byte, record.Length)
+	if err := read(body); err != nil {
+		return err
+	}
+	if record.Kind == format.KindPercentage {
+		g.Percent, g.known = min(100, float64(binary.LittleEndian.Uint16(body))/100), true
+	} else if r, err := format.ParseRecovery(body); err == nil && r.Final {
+		g.Percent, g.known = guessPercent(r.Group), true
+	}
+	return nil
+}
+
+// Seek takes the records of a file from the one at offset, which must not come after
+// the last group. It passes over damage, or stops at it.
+func (g *Gauge) Seek(file *io.SectionReader, offset int64) error {
+	for !g.known {
+		record, err := records.ReadHeader(file, offset)
+		if err == nil {
+			err = g.Take(record, func(body []byte) error { return records.ReadBody(file, record, body) })
+		}
+		switch _, damaged := errors.AsType[*records.DamageError](err); {
+		case errors.Is(err, format.ErrMalformed): // as there is after the end record
+			return nil
+		case err != nil && !damaged:
+			return err
+		}
+		offset = record.End()
+	}
+	return nil
 }
