@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -77,7 +78,10 @@ func (d Dir) fill(ctx context.Context, name string, old fs.FileInfo, write func(
 	if err := write(file); err != nil {
 		return err
 	}
-	written = true
+	if written = true; HoldsOpenFiles {
+		// It could not be removed while a sync that was left running had it open.
+		return cmp.Or(errors.Join(do("sync", file.sync), file.Close()), ctx.Err())
+	}
 	return await(ctx, func() error { return errors.Join(do("sync", file.sync), file.Close()) })
 }
 

@@ -39,12 +39,13 @@ func Room() Limit {
 	return limit
 }
 
-// heapLimit is what RestrainHeap has set, which is no wish of the user's.
+// heapLimit is what Restrain has set, which is no wish of the user's.
 var heapLimit atomic.Int64
 
-// RestrainHeap makes the collector keep garbage from filling what [Hard] leaves.
-// It changes the whole process, so it is for a command to call, not a library.
-func RestrainHeap() {
+// Restrain keeps garbage and threads from filling what [Hard] leaves. It changes the
+// whole process and may start it anew, so it is for a command to call before all else.
+func Restrain() {
+	restrainThreads()
 	if half := Hard().Bytes / 2; half < debug.SetMemoryLimit(-1)/2 {
 		heapLimit.Store(max(half, 16<<20))
 		debug.SetMemoryLimit(heapLimit.Load())

@@ -44,7 +44,7 @@ func TestCgroupLimit(t *testing.T) {
 
 func TestOnlyTheUsersHeapLimitCounts(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(unlimited.Bytes))
-	if RestrainHeap(); Room() != Hard() {
+	if Restrain(); Room() != Hard() {
 		t.Errorf("%+v, want %+v", Room(), Hard())
 	}
 	if debug.SetMemoryLimit(15 << 20); Room() != (Limit{15 << 20, "GOMEMLIMIT"}) {

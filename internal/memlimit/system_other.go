@@ -3,3 +3,5 @@
 package memlimit
 
 func systemLimit() Limit { return unlimited }
+
+func restrainThreads() {}

@@ -31,7 +31,7 @@ func (p *Policy) fitToSystem(reporter *report.Reporter) {
 		for p.BlockSize == 0 && c.blockSize >= 2*minShrunkBlock && !p.fitsAlone(c) {
 			c.blockSize /= 2
 		}
-		if c.blockSize < planned && c.blockSize > largest {
+		if c.blockSize < planned && p.fitsAlone(c) {
 			reporter.Warn(report.Notice, "", fmt.Errorf("%s leaves %d MiB of memory, so %s gets blocks of %d KiB, and the archive may be larger",
 				p.LoweredBy(), p.Memory>>20, c.name, c.blockSize>>10))
 		}

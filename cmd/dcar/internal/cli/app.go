@@ -40,8 +40,8 @@ func commands(e *env) []*cli.Command {
 
 // Main runs the command line and ends the process.
 func Main() {
+	memlimit.Restrain()
 	ignoreBrokenPipes()
-	memlimit.RestrainHeap()
 	e := &env{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	e.keys.Ask = e.askSecret
 	err := e.run(os.Args[1:])
