@@ -38,7 +38,7 @@ func systemLimit() Limit {
 	}
 	if most, limited := resourceLimit(unix.RLIMIT_DATA); limited {
 		_, used := mapped()
-		limit = limit.orLower(lessReserve(most-used, heapArena+threadStacks()), "ulimit -d")
+		limit = limit.orLower(lessReserve(most-used, heapArena/2+threadStacks()), "ulimit -d")
 	}
 	return limit
 }

@@ -17,7 +17,7 @@ func (p *Policy) Expect(size int64) {
 // fitToSystem holds a policy that was planned for the memory that was asked for to
 // what the system leaves. That alone codes fewer blocks at once, and changes no
 // byte. Only what does not fit even by itself is made smaller.
-func (p *Policy) fitToSystem(reporter *report.Reporter) {
+func (p *Policy) fitToSystem() {
 	if p.system.LoweredBy() == "" {
 		return
 	}
@@ -31,8 +31,8 @@ func (p *Policy) fitToSystem(reporter *report.Reporter) {
 		for p.BlockSize == 0 && c.blockSize >= 2*minShrunkBlock && !p.fitsAlone(c) {
 			c.blockSize /= 2
 		}
-		if c.blockSize < planned && p.fitsAlone(c) {
-			reporter.Warn(report.Notice, "", fmt.Errorf("%s leaves %d MiB of memory, so %s gets blocks of %d KiB, and the archive may be larger",
+		if c.blockSize < planned {
+			p.shrunk = append(p.shrunk, fmt.Errorf("%s leaves %d MiB of memory, so %s got blocks of %d KiB, and the archive may be larger",
 				p.LoweredBy(), p.Memory>>20, c.name, c.blockSize>>10))
 		}
 		largest = max(largest, p.longestBlock(c))
@@ -45,6 +45,13 @@ func (p *Policy) fitToSystem(reporter *report.Reporter) {
 	// Few tables come near the limit, so it gives way before the blocks do.
 	for p.tableLimit > minShrunkBlock && 2*int64(largest)+p.catalog.memory(p.tableLimit) > spare {
 		p.tableLimit /= 2
+	}
+}
+
+// reportShrunk waits for the archive to be whole, so that a failure is told in one line.
+func (p *Policy) reportShrunk(reporter *report.Reporter) {
+	for _, notice := range p.shrunk {
+		reporter.Warn(report.Notice, "", notice)
 	}
 }
 

@@ -41,7 +41,8 @@ type Policy struct {
 	// Limits are as they were asked for, until a Writer fits them to those of the system.
 	limits.Limits
 	system   limits.Limits
-	expected int64 // bytes in all blocks
+	expected int64   // bytes in all blocks
+	shrunk   []error // notices of blocks that were made smaller to fit
 	// encoders[0] is the default, and encoders[coderOf[i]] that of rule i.
 	encoders  []*blockEncoder
 	encoderOf []int

@@ -47,7 +47,7 @@ type Writer struct {
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Reporter) *Writer {
-	p.fitToSystem(reporter)
+	p.fitToSystem()
 	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
 	writer.line = pipeline.Start(ctx, p.Threads, p.BlockBudget())
 	w = ctxio.NewWriter(ctx, w)
@@ -156,6 +156,9 @@ func (w *Writer) Close() error {
 	}
 	if w.err == nil && w.wrapper != nil {
 		w.err = w.wrapper.Close()
+	}
+	if w.err == nil {
+		w.reportShrunk(w.reporter)
 	}
 	w.reporter.Summary.ArchiveSize = w.out.Offset()
 	return w.err
