@@ -10,11 +10,13 @@ import (
 	"maps"
 	"os"
 	"runtime"
+	"slices"
 	"testing"
 	"testing/fstest"
 	"time"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
 )
 
 // Add a file system and a generated file, as with archive/zip.
@@ -149,4 +151,27 @@ func TestFileInfoEntryKeepsTheOwner(t *testing.T) {
 	if e.Type != archive.TypeDir || runtime.GOOS == "linux" && int(e.Owner.UID) != os.Getuid() {
 		t.Errorf("from the disk: %+v", e)
 	}
+}
+
+func TestXattrsGoThroughAWriter(t *testing.T) {
+	want := []format.Xattr{{Name: "user.a", Value: "\x00"}, {Name: "user.b"}}
+	var out bytes.Buffer
+	w := must(archive.NewWriter(t.Context(), &out, stored(0)))
+	for _, bad := range [][]format.Xattr{{{Name: ""}}, {{Name: "a\x00b"}}, {want[0], want[0]}} {
+		wantError(t, w.SetXattrs(map[string][]format.Xattr{"file": bad}), fs.ErrInvalid)
+	}
+	check(t, w.SetXattrs(map[string][]format.Xattr{"file": {want[1], want[0]}, "bare": nil}))
+	check(t, w.AddFS(fstest.MapFS{"bare": {}, "file": {}}))
+	wantError(t, w.SetXattrs(nil), fs.ErrInvalid)
+	check(t, w.Close())
+	bothWays(t, func(t *testing.T, open opener) {
+		got := map[string][]format.Xattr{}
+		check(t, open(out.Bytes(), archive.Options{}).WalkXattrs(t.Context(), archive.Selection{}, func(e archive.Entry, list []format.Xattr, _ io.Reader) error {
+			got[e.Path] = list
+			return nil
+		}))
+		if !maps.EqualFunc(got, map[string][]format.Xattr{"bare": nil, "file": want}, slices.Equal) {
+			t.Errorf("got %q", got)
+		}
+	})
 }

@@ -74,12 +74,5 @@ func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) 
 // For a large or sparse file, fn is called before the whole is checked, and reading
 // it fails if a part is lost. From a pipe, one that spans blocks has a Size of -1 and no Sum.
 func (r *Reader) Walk(ctx context.Context, sel Selection, fn func(Entry, io.Reader) error) error {
-	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
-		t := &reading.Traversal{Archive: a, Reporter: reporter, Wants: selector.Wants, Decodes: true, TellsSizes: true}
-		if err := t.Prepare(ctx, selector.SelectsAll()); err != nil {
-			return err
-		}
-		return t.Assemble(ctx, reading.WalkSink(func(e entry.Entry, content io.Reader) error { return fn(exportEntry(e), content) }))
-	})
-	return err
+	return r.walk(ctx, sel, nil, func(e entry.Entry, content io.Reader) error { return fn(exportEntry(e), content) })
 }

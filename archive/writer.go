@@ -79,6 +79,7 @@ func (o WriteOptions) prepare() (*writing.Policy, *report.Reporter, error) {
 type Writer struct {
 	blocks  *writing.Writer
 	created *createdFile // nil unless the latest entry is a file from Create
+	begun   bool         // an entry or attributes have been given
 }
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
@@ -111,6 +112,7 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 // Writer can still be used. After any other error, every call returns it.
 func (w *Writer) Add(e Entry, content io.Reader) error {
 	w.endCreated()
+	w.begun = true
 	return w.blocks.Add(e.internal(), content)
 }
 

@@ -71,3 +71,9 @@ func Size(row format.XattrRow) int64 {
 func Fit(row format.XattrRow) bool {
 	return Size(row) <= format.MaxTable
 }
+
+// Valid reports whether a row, with its attributes in order, reads back as it is written.
+func Valid(row format.XattrRow) bool {
+	table, err := format.ParseXattrTable(format.XattrTable{Rows: []format.XattrRow{row}}.Append(nil))
+	return Fit(row) && err == nil && table.Rows[0].Path == row.Path && slices.Equal(table.Rows[0].Xattrs, row.Xattrs)
+}

@@ -43,7 +43,9 @@ kept is named.
   dcar convert notes.dcar - | gzip >notes.tgz
   dcar convert --best notes.tgz smaller.dcar`,
 		Flags: e.withReadFlags(slices.Concat(
-			v.presetFlags(), []cli.Flag{excludeFlag(&v.pack.Exclude), v.excludeFromFlag(), v.forceFlag()}, v.protectionFlags(), v.entryFlags(), v.codingFlags())...),
+			v.presetFlags(), []cli.Flag{excludeFlag(&v.pack.Exclude), v.excludeFromFlag(), v.forceFlag()}, v.protectionFlags(),
+			[]cli.Flag{boolFlag("xattrs", "keep the extended attributes and ACLs of a tar file", &v.pack.Xattrs)},
+			v.entryFlags(), v.codingFlags())...),
 		Action: v.run,
 	}
 }
@@ -58,6 +60,15 @@ func (v *converter) run(c *cli.Context) error {
 		return err
 	}
 	return v.withPlainInput(v.in, func(r io.Reader) error {
+		head, r := peek.Head(r)
+		if v.pack.Xattrs && convert.KindOf(head) != nil && peek.Section(r) == nil {
+			spool, release, err := convert.Spool(r, v.memory)
+			if err != nil {
+				return err
+			}
+			defer release()
+			r = spool
+		}
 		r, v.abandon = abandonable(r)
 		defer v.abandon()
 		source, err := convert.Open(r, v.memoryLimit())
@@ -150,7 +161,7 @@ func (v *converter) write(ctx context.Context, conversion func(context.Context, 
 		defer context.AfterFunc(ctx, v.abandon)()
 		fill := func(w io.Writer) (err error) {
 			counter := &countingWriter{Writer: ctxio.NewWriter(ctx, w)}
-			result, err = conversion(ctx, counter, convert.Options{WriteOptions: v.pack.WriteOptions, Exclude: v.pack.Exclude})
+			result, err = conversion(ctx, counter, convert.Options{WriteOptions: v.pack.WriteOptions, Exclude: v.pack.Exclude, Xattrs: v.pack.Xattrs})
 			result.ArchiveSize = counter.count
 			if counter.err != nil {
 				return v.outputError(counter.err)

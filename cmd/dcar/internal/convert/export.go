@@ -11,18 +11,14 @@ import (
 	"unicode/utf8"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/glob"
-	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // An exporter writes the entries of a dcar archive to a tar file.
 type exporter struct {
 	*ledger
-	out *tar.Writer
-	// sizes has those of the files, which a tar header states before the content. It
-	// is nil for a pipe.
-	sizes   map[string]int64
+	out     *tar.Writer
 	written map[string]archive.Type
 	failure error // what has made the tar file useless
 }
@@ -48,12 +44,9 @@ func export(ctx context.Context, w io.Writer, r io.Reader, options Options) (Res
 	buffered := bufio.NewWriterSize(w, bufferSize)
 	ex := &exporter{ledger: newLedger(options), out: tar.NewWriter(buffered), written: map[string]archive.Type{}}
 	selection := archive.Selection{Exclude: options.Exclude}
-	if file := peek.Section(r); file != nil {
-		ex.sizes = fileSizes(ctx, archive.NewReader(file, archive.Options{Threads: options.Threads, Memory: options.Memory}))
-	}
-	err := archive.NewReader(r, options.Options).Walk(ctx, selection, func(e archive.Entry, content io.Reader) error {
+	err := archive.NewReader(r, options.Options).WalkXattrs(ctx, selection, func(e archive.Entry, xattrs []format.Xattr, content io.Reader) error {
 		if ex.failure == nil { // a walk goes on after an error that comes of damage
-			ex.failure = ex.add(e, content)
+			ex.failure = ex.add(e, xattrs, content)
 		}
 		return ex.failure
 	})
@@ -73,36 +66,25 @@ func export(ctx context.Context, w io.Writer, r io.Reader, options Options) (Res
 	return ex.close(), buffered.Flush()
 }
 
-func fileSizes(ctx context.Context, r *archive.Reader) map[string]int64 {
-	sizes := map[string]int64{}
-	_ = r.List(ctx, archive.Selection{}, func(e archive.Entry) error { // the walk meets any failure again
-		if _, repeated := sizes[e.Path]; !repeated && e.Type == archive.TypeFile {
-			sizes[e.Path] = e.Size
-		}
-		return nil
-	})
-	return sizes
-}
-
-func (ex *exporter) add(e archive.Entry, content io.Reader) error {
+func (ex *exporter) add(e archive.Entry, xattrs []format.Xattr, content io.Reader) error {
 	if why := ex.refusal(e); why != nil {
 		ex.skip(e.Path, why)
 		return nil
 	}
-	if size, known := ex.sizes[e.Path]; e.Size < 0 && known {
-		e.Size = size
-	} else if e.Size < 0 {
-		spool := spill.New(ex.spoolMemory(), "")
-		defer spool.Close()
-		if _, err := io.Copy(spool, content); errors.Is(err, archive.ErrDamaged) {
+	if e.Size < 0 { // a tar header states it before the content
+		spool, release, err := Spool(content, ex.Memory)
+		if errors.Is(err, archive.ErrDamaged) {
 			return nil // the walk names it as lost
 		} else if err != nil {
 			return err
 		}
-		e.Size, content = spool.Len(), io.NewSectionReader(spool, 0, spool.Len())
+		defer release()
+		e.Size, content = spool.Size(), spool
 	}
-	if err := ex.out.WriteHeader(ex.headerOf(e)); err != nil {
-		return err
+	header := ex.headerOf(e)
+	addXattrRecords(header.PAXRecords, xattrs)
+	if err := ex.out.WriteHeader(header); err != nil {
+		return fmt.Errorf("%s: %w", archive.Escape(e.Path), err)
 	}
 	if _, err := io.Copy(ex.out, content); errors.Is(err, archive.ErrDamaged) {
 		return fmt.Errorf("%s is lost part way, where a tar file cannot go on; leave it out with -x: %w", archive.Escape(e.Path), err)

@@ -12,7 +12,9 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/glob"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 const bufferSize = 128 << 10
@@ -23,10 +25,21 @@ type Options struct {
 
 	// Exclude leaves out what its patterns take.
 	Exclude []string
+	// Xattrs keeps the extended attributes and ACLs of a tar file. They are written
+	// first, so the file is read twice, and must have random access.
+	Xattrs bool
 }
 
-// spoolMemory is how much of a stream is held in memory, where all of it has to be seen first.
-func (o Options) spoolMemory() int64 { return cmp.Or(o.Memory, archive.DefaultMemory) / 64 }
+// Spool reads a stream to its end, and gives random access to it. What exceeds a
+// small share of memory goes to an enciphered temporary file.
+func Spool(r io.Reader, memory int64) (content *io.SectionReader, release func(), err error) {
+	spool := spill.New(cmp.Or(memory, archive.DefaultMemory)/64, "")
+	if _, err := io.Copy(spool, r); err != nil {
+		spool.Close()
+		return nil, nil, err
+	}
+	return io.NewSectionReader(spool, 0, spool.Len()), spool.Close, nil
+}
 
 // A Result is what a conversion that ran to its end has made.
 type Result struct {
@@ -43,6 +56,7 @@ type member struct {
 	refusal error
 	// extras names what it has that an Entry has no place for.
 	extras []string
+	xattrs []format.Xattr
 	sparse bool
 	// open returns a file's content.
 	open func() (io.ReadCloser, error)
@@ -52,8 +66,8 @@ type member struct {
 type directory interface {
 	// each calls visit for the members in their order.
 	each(visit func(member) error) error
-	// preview is each without the content, ahead of it. It does nothing where that
-	// would take a second reading of all the data.
+	// preview is each without the content, ahead of it. It does nothing for a pipe, nor
+	// where it would take decompressing everything, unless that is needed.
 	preview(visit func(member))
 }
 
@@ -82,7 +96,7 @@ func (s *Source) ToDcar(ctx context.Context, w io.Writer, options Options) (Resu
 		return Result{}, err
 	}
 	defer release()
-	total := im.names.foresee(members)
+	total, xattrs := im.names.foresee(members)
 	if report := options.Progress; report != nil && total > 0 {
 		options.Progress = func(p archive.Progress) {
 			report(archive.Progress{Done: p.Done, Total: max(total, p.Done), Name: p.Name})
@@ -93,7 +107,10 @@ func (s *Source) ToDcar(ctx context.Context, w io.Writer, options Options) (Resu
 	if im.writer, err = archive.NewWriter(ctx, w, options.WriteOptions); err != nil {
 		return Result{}, err
 	}
-	if err = members.each(im.add); err != nil {
+	if err = im.writer.SetXattrs(xattrs); err == nil {
+		err = members.each(im.add)
+	}
+	if err != nil {
 		abandon() // so that no end record makes it look whole
 	}
 	if err = cmp.Or(err, im.writer.Close()); err != nil {

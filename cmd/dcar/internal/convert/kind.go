@@ -124,13 +124,15 @@ type Source struct {
 	// Either may be nil.
 	Kind, Layer *Kind
 	content     io.Reader
+	// file is the input as it is, or nil for a pipe.
+	file *io.SectionReader
 }
 
 // Open tells what r holds, looking through a layer of compression. Memory bounds the
 // window of zstd. The Source is not nil, even with an error.
 func Open(r io.Reader, memory int64) (*Source, error) {
 	head, r := peek.Head(r)
-	s := &Source{Kind: KindOf(head), content: r}
+	s := &Source{Kind: KindOf(head), content: r, file: peek.Section(r)}
 	if s.Kind != nil && s.Kind.decompress != nil {
 		s.Kind, s.Layer = nil, s.Kind
 		inner, err := s.Layer.decompress(bufio.NewReaderSize(r, bufferSize), memory)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/glob"
 )
 
@@ -32,17 +33,18 @@ func (n *namer) excludes(m member) bool {
 	return n.exclude.Match(glob.Relative(m.Path), m.Type == archive.TypeDir) >= 0
 }
 
-// foresee previews the members, and returns the bytes of those that will be stored.
-func (n *namer) foresee(members directory) (total int64) {
+// foresee previews the members, and returns the size and attributes of those that will be stored.
+func (n *namer) foresee(members directory) (total int64, xattrs map[string][]format.Xattr) {
 	type seen struct {
 		path     string
 		excluded bool
 		size     int64
+		xattrs   []format.Xattr
 		content  int // the index of the member that has it
 	}
 	var all []seen
 	members.preview(func(m member) {
-		s := seen{glob.Relative(m.Path), n.excludes(m), m.Size, len(all)}
+		s := seen{glob.Relative(m.Path), n.excludes(m), m.Size, m.xattrs, len(all)}
 		if m.sparse {
 			s.size = 0 // how much of it is data is not known
 		}
@@ -54,13 +56,17 @@ func (n *namer) foresee(members directory) (total int64) {
 		}
 		all = append(all, s)
 	})
+	xattrs = map[string][]format.Xattr{}
 	for i, s := range all {
 		if _, taken := n.heir[s.content]; !taken && n.last[s.path] == i && !s.excluded {
 			n.heir[s.content] = s.path
 			total += all[s.content].size
+			if list := all[s.content].xattrs; list != nil && s.path != "" {
+				xattrs[s.path] = list
+			}
 		}
 	}
-	return total
+	return total, xattrs
 }
 
 // A verdict says what becomes of a member.

@@ -3,6 +3,7 @@ package convert
 import (
 	"archive/tar"
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,6 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
@@ -33,9 +33,17 @@ type tarDirectory struct {
 }
 
 func (d *tarDirectory) preview(visit func(member)) {
-	file := peek.Section(d.source.content)
-	if file == nil {
+	s := d.source
+	if s.file == nil || s.Layer != nil && !d.ledger.Xattrs {
 		return
+	}
+	file := io.Reader(io.NewSectionReader(s.file, 0, s.file.Size()))
+	if s.Layer != nil {
+		content, err := s.Layer.decompress(bufio.NewReaderSize(file, bufferSize), cmp.Or(d.ledger.Memory, archive.DefaultMemory))
+		if err != nil {
+			return // each meets it again
+		}
+		file = ctxio.NewReader(d.ctx, content)
 	}
 	for r := tar.NewReader(file); d.ctx.Err() == nil; {
 		header, err := nextHeader(r)
@@ -138,6 +146,14 @@ func (d *tarDirectory) memberOf(h *tar.Header) member {
 		m.takeOwner(h)
 	}
 	m.takeRecords(h.PAXRecords)
+	switch xattrs, complete := xattrsOf(h.PAXRecords); {
+	case d.ledger.Xattrs:
+		if m.xattrs, m.Mode = xattrs, withMask(m.Mode, xattrs); !complete {
+			m.extras = append(m.extras, "malformed attributes, and ACLs that name a user or group that is unknown here")
+		}
+	case len(xattrs) > 0 || !complete:
+		m.extras = append(m.extras, "extended attributes and ACLs, without --xattrs")
+	}
 	return m
 }
 
@@ -148,7 +164,7 @@ func (m *member) takeOwner(h *tar.Header) {
 	}
 	m.Owner = &archive.Owner{UID: uint32(h.Uid), GID: uint32(h.Gid)}
 	if h.Uname != "" || h.Gname != "" {
-		m.extras = append(m.extras, "the names of owners, only their numbers")
+		m.extras = append(m.extras, "the names of users and groups, though their numbers are")
 	}
 }
 
@@ -157,17 +173,13 @@ func (m *member) takeRecords(records map[string]string) {
 	for _, key := range slices.Sorted(maps.Keys(records)) {
 		extra := "the pax record " + archive.Escape(key)
 		switch {
-		case slices.Contains([]string{"path", "linkpath", "size", "uid", "gid", "uname", "gname", "mtime", "hdrcharset"}, key):
+		case slices.Contains([]string{"path", "linkpath", "size", "uid", "gid", "uname", "gname", "mtime", "hdrcharset"}, key), isXattrRecord(key):
 			continue
 		case strings.HasPrefix(key, "GNU.sparse."):
 			m.sparse = m.Type == archive.TypeFile
 			continue
 		case key == "atime" || key == "ctime" || key == "LIBARCHIVE.creationtime":
-			extra = "times other than that of the last change to the content"
-		case strings.Contains(key, ".xattr."):
-			extra = "extended attributes"
-		case strings.HasPrefix(key, "SCHILY.acl."):
-			extra = "ACLs"
+			extra = "times of access, creation and status change"
 		}
 		if !slices.Contains(m.extras, extra) {
 			m.extras = append(m.extras, extra)

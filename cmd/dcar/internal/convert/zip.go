@@ -22,7 +22,6 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/ctxio"
-	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // Numbers from PKWARE's APPNOTE.TXT.
@@ -51,12 +50,9 @@ type zipDirectory struct {
 func openZip(ctx context.Context, s *Source, l *ledger) (members directory, release func(), err error) {
 	file, release := peek.Section(s.content), func() {}
 	if file == nil {
-		spool := spill.New(l.spoolMemory(), "")
-		if _, err := io.Copy(spool, ctxio.NewReader(ctx, s.content)); err != nil {
-			spool.Close()
+		if file, release, err = Spool(ctxio.NewReader(ctx, s.content), l.Memory); err != nil {
 			return nil, nil, err
 		}
-		file, release = io.NewSectionReader(spool, 0, spool.Len()), spool.Close
 	}
 	r, err := zip.NewReader(file, file.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // paths are cleaned later
