@@ -24,6 +24,7 @@ func commands(e *env) []*cli.Command {
 		addCommand(e),
 		removeCommand(e),
 		listCommand(e),
+		infoCommand(e),
 		verifyCommand(e),
 		catCommand(e),
 		convertCommand(e),

@@ -25,6 +25,7 @@ type env struct {
 
 	command       string
 	writesArchive bool
+	decrypted     bool      // an input was encrypted
 	bar           *bar      // nil unless one is showing
 	interruption  os.Signal // the signal that stopped the work, if one did
 }

@@ -43,6 +43,7 @@ func (e *env) withPlainInput(name string, use func(io.Reader) error) error {
 		if err != nil {
 			return err
 		}
+		e.decrypted = true
 		if head, r = peek.Head(plain.Reader); convert.KindOf(head) != nil {
 			plain.Strict()
 		}

@@ -1,0 +1,119 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+func infoCommand(e *env) *cli.Command {
+	var asJSON bool
+	return &cli.Command{
+		Name: "info", Usage: "show an archive's sizes, codecs and recovery data", ArgsUsage: "ARCHIVE",
+		Description: `No file's data is decoded, so only verify finds damage to it. The sizes of an
+encrypted archive are those inside the encryption.
+
+With --json it prints one object: entries, files, size, archive_size, ratio
+(archive_size over size, unless that is 0), repeated, holes, blocks, codecs
+(objects with name, blocks, size and stored_size), recovery_size and encrypted.
+
+  dcar info notes.dcar
+  dcar info --json notes.dcar`,
+		Flags: []cli.Flag{boolFlag("json", "print JSON", &asJSON), e.identityFlag(), e.threadsFlag(), e.memoryFlag(), e.quietFlag()},
+		Action: func(c *cli.Context) error {
+			args, err := operands(c, 1, 1)
+			if err != nil {
+				return err
+			}
+			return e.read(args[0], e.options(), func(r *archive.Reader) error { return e.printInfo(c.Context, r, asJSON) })
+		},
+	}
+}
+
+// printInfo prints, of a damaged archive, what could be read.
+func (e *env) printInfo(ctx context.Context, r *archive.Reader, asJSON bool) error {
+	stats, err := r.Stats(ctx)
+	if err != nil && exitCode(err) != exitDamaged {
+		return err
+	}
+	if asJSON {
+		return cmp.Or(writeJSON(e.stdout, newArchiveInfo(stats, e.decrypted)), err)
+	}
+	_, writeErr := io.WriteString(e.stdout, newArchiveInfo(stats, e.decrypted).String())
+	return cmp.Or(writeErr, err)
+}
+
+type archiveInfo struct {
+	Entries      int64       `json:"entries"`
+	Files        int64       `json:"files"`
+	Size         int64       `json:"size"`
+	ArchiveSize  int64       `json:"archive_size"`
+	Ratio        float64     `json:"ratio,omitempty"`
+	Repeated     int64       `json:"repeated"`
+	Holes        int64       `json:"holes"`
+	Blocks       int64       `json:"blocks"`
+	Codecs       []codecInfo `json:"codecs"`
+	RecoverySize int64       `json:"recovery_size"`
+	Encrypted    bool        `json:"encrypted"`
+}
+
+type codecInfo struct {
+	Name       string `json:"name"`
+	Blocks     int64  `json:"blocks"`
+	Size       int64  `json:"size"`
+	StoredSize int64  `json:"stored_size"`
+}
+
+func newArchiveInfo(s archive.Stats, encrypted bool) archiveInfo {
+	info := archiveInfo{
+		Entries: s.Entries, Files: s.Files, Size: s.Size, ArchiveSize: s.ArchiveSize, Repeated: s.Repeated, Holes: s.Holes,
+		Codecs: []codecInfo{}, RecoverySize: s.RecoverySize, Encrypted: encrypted,
+	}
+	if s.Size > 0 {
+		info.Ratio = float64(s.ArchiveSize) / float64(s.Size)
+	}
+	for _, codec := range s.Codecs {
+		info.Blocks, info.Codecs = info.Blocks+codec.Blocks, append(info.Codecs, codecInfo(codec))
+	}
+	return info
+}
+
+func (info archiveInfo) String() string {
+	var b strings.Builder
+	row := func(label, format string, args ...any) {
+		fmt.Fprintf(&b, "%-10s %s\n", label, fmt.Sprintf(format, args...))
+	}
+	row("entries", "%d, of them %s", info.Entries, plural(info.Files, "file", "files"))
+	row("original", "%s (%d bytes)", formatSize(info.Size), info.Size)
+	row("archive", "%s (%d bytes)%s", formatSize(info.ArchiveSize), info.ArchiveSize, share(info.ArchiveSize, info.Size, "the original"))
+	row("repeats", "%s saved%s", formatSize(info.Repeated), share(info.Repeated, info.Size, "the original"))
+	if info.Holes > 0 {
+		row("holes", "%s", formatSize(info.Holes))
+	}
+	row("blocks", "%d", info.Blocks)
+	for _, c := range info.Codecs {
+		row("  "+c.Name, "%s, %s into %s", plural(c.Blocks, "block", "blocks"), formatSize(c.Size), formatSize(c.StoredSize))
+	}
+	if info.RecoverySize > 0 {
+		row("recovery", "%s%s", formatSize(info.RecoverySize), share(info.RecoverySize, info.ArchiveSize-info.RecoverySize, "the rest"))
+	} else {
+		row("recovery", "none")
+	}
+	if info.Encrypted {
+		row("encrypted", "with age")
+	}
+	return b.String()
+}
+
+func share(part, whole int64, name string) string {
+	if part <= 0 || whole <= 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %.1f%% of %s", 100*float64(part)/float64(whole), name)
+}
