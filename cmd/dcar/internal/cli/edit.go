@@ -154,6 +154,8 @@ func (p *editor) checkEditable(name string) error {
 		switch head, r := peek.Head(r); {
 		case crypt.IsEncrypted(head):
 			p.pack.Unwrap = p.decryptForEdit
+			_, err := p.keys.Open(r) // any passphrase is asked for now, before there is a bar
+			return err
 		case convert.KindOf(head) != nil:
 			return p.foreignError(r)
 		}

@@ -17,11 +17,12 @@ import (
 
 var commandAliases = map[string]string{
 	"c": "pack", "create": "pack", "x": "unpack", "extract": "unpack", "l": "list", "ls": "list", "test": "verify",
+	"append": "add", "update": "add", "delete": "remove", "rm": "remove",
 }
 
 var commandPointers = map[string]string{
 	"t":          "'dcar list' shows what an archive holds, as 'tar t' does, and 'dcar verify' tests it, as '7z t' does",
-	"a":          "'dcar pack ARCHIVE PATH...' makes an archive",
+	"a":          "'dcar pack ARCHIVE PATH...' makes an archive, and 'dcar add' adds to one",
 	"e":          "'dcar unpack ARCHIVE' restores its files",
 	"compress":   "'dcar pack' makes an archive of files, and 'dcar filter' compresses a stream",
 	"decompress": "'dcar unpack' restores files, and 'dcar filter -d' decompresses a stream",

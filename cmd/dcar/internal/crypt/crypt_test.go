@@ -124,3 +124,16 @@ func TestOnlyAuthenticBytesComeOut(t *testing.T) {
 		t.Errorf("a failure to read gives %v and %v", err, p.Damage())
 	}
 }
+
+func TestAPassphraseIsAskedForOnlyWhenItIsNew(t *testing.T) {
+	answers := []string{"sesame", "barley"}
+	k := &Keyring{Ask: func(string) (answer string, _ error) {
+		answer, answers = answers[0], answers[1:]
+		return answer, nil
+	}}
+	for _, passphrase := range []string{"sesame", "sesame", "barley"} {
+		if _, err := k.Open(bytes.NewReader(encrypt(nil, quickPassphrase(passphrase)))); err != nil {
+			t.Errorf("%s: %v", passphrase, err)
+		}
+	}
+}

@@ -31,6 +31,7 @@ type Keyring struct {
 	Ask func(prompt string) (string, error)
 
 	identities []age.Identity // those of IdentityFiles, once they are read
+	passphrase string         // the latest that fitted
 }
 
 // Encrypts reports whether the user has asked for encryption.

@@ -30,7 +30,7 @@ func (u *unlocker) Unwrap(stanzas []*age.Stanza) (_ []byte, err error) {
 	switch {
 	case u.fileKey != nil:
 	case len(stanzas) == 1 && stanzas[0].Type == "scrypt":
-		err = u.tryPassphrase(stanzas)
+		err = u.askPassphrase(stanzas)
 	default:
 		err = u.tryIdentities(stanzas)
 	}
@@ -40,14 +40,23 @@ func (u *unlocker) Unwrap(stanzas []*age.Stanza) (_ []byte, err error) {
 	return u.fileKey, err
 }
 
-func (u *unlocker) tryPassphrase(stanzas []*age.Stanza) error {
+// askPassphrase asks only if the one that fitted last does not.
+func (u *unlocker) askPassphrase(stanzas []*age.Stanza) error {
+	if u.passphrase != "" && u.tryPassphrase(u.passphrase, stanzas) == nil {
+		return nil
+	}
 	var passphrase string
-	var identity *age.ScryptIdentity
 	if passphrase, u.refusal = u.Ask("Passphrase"); u.refusal != nil {
 		return nil
 	}
-	if identity, u.refusal = age.NewScryptIdentity(passphrase); u.refusal != nil {
-		return nil
+	return u.tryPassphrase(passphrase, stanzas)
+}
+
+func (u *unlocker) tryPassphrase(passphrase string, stanzas []*age.Stanza) error {
+	identity, err := age.NewScryptIdentity(passphrase)
+	if err != nil {
+		u.refusal = err
+		return err
 	}
 	fileKey, err := identity.Unwrap(stanzas)
 	if errors.Is(err, age.ErrIncorrectIdentity) {
@@ -57,7 +66,7 @@ func (u *unlocker) tryPassphrase(stanzas []*age.Stanza) error {
 		return err
 	}
 	recipient, err := age.NewScryptRecipient(passphrase)
-	u.fileKey, u.lock = fileKey, Lock{recipient}
+	u.fileKey, u.lock, u.passphrase = fileKey, Lock{recipient}, passphrase
 	return err
 }
 
