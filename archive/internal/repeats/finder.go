@@ -8,7 +8,7 @@
 // first follows on in the same source, past a few changed bytes, which is how one
 // version of a tree or of a tar file follows another.
 //
-// Nearly all the time goes to the rolling hash, which skips what is referred to.
+// Nearly all the time goes to the rolling hash and to waiting for the index. Both skip what is referred to.
 package repeats
 
 import "github.com/cespare/xxhash/v2"
@@ -36,18 +36,9 @@ const (
 	// leastLag is how long bytes wait to be stored, so that a later anchor can extend back over them.
 	leastLag = 8 << 10
 	// headSize is how much of a file's start makes an anchor, so that even a file with no other is found.
-	headSize = 1 << 10
-	// leastGap keeps periodic data from having an anchor at every byte.
-	leastGap = 24
+	headSize  = 1 << 10
+	batchSize = 4 << 10
 )
-
-// gear gives each byte its term in the rolling hash.
-var gear = func() (terms [256]uint64) {
-	for b := range terms {
-		terms[b] = xxhash.Sum64([]byte{byte(b)})
-	}
-	return terms
-}()
 
 // A Finder finds repeats. What it finds depends only on the bytes and on its memory.
 type Finder struct {
@@ -64,6 +55,7 @@ type Finder struct {
 	rolling  uint64
 	// waiting holds the anchors between done and at, with their places in window as addresses.
 	waiting []anchor
+	batch   []anchor // the same, for those that are yet to be looked up
 	// fileStarts says that the file has had no window yet, and smallFile that it has just one.
 	fileStarts, smallFile bool
 	codecCopies           bool
@@ -82,8 +74,10 @@ func (f *Finder) Free() {
 // Learn indexes bytes that were stored at address without passing through Split.
 func (f *Finder) Learn(data []byte, address int64) {
 	for at, rolling := 0, uint64(0); at < len(data); {
-		at, rolling = nextAnchor(data, at, rolling, f.index.bound)
-		f.index.add(anchor{rolling, address + int64(at)})
+		at, rolling = f.gather(data, at, rolling)
+		for _, a := range f.batch {
+			f.index.add(anchor{a.key, address + a.address})
+		}
 	}
 }
 
@@ -94,17 +88,6 @@ func (f *Finder) LearnFile(data []byte, address int64) {
 
 func headKey(file []byte) uint64 {
 	return xxhash.Sum64(file[:min(len(file), headSize)]) >> anchorBits
-}
-
-// nextAnchor hashes on from at, to the next anchor or the end of data.
-func nextAnchor(data []byte, at int, rolling, bound uint64) (int, uint64) {
-	for stop := min(at+leastGap, len(data)); at < stop; at++ {
-		rolling = rolling<<1 + gear[data[at]]
-	}
-	for ; at < len(data) && rolling >= bound; at++ {
-		rolling = rolling<<1 + gear[data[at]]
-	}
-	return at, rolling
 }
 
 // BeginFile drops what is left of the file before. codecCopies says that the next
@@ -168,24 +151,40 @@ func (f *Finder) follow() match {
 // scan goes from anchor to anchor, until it makes a reference or comes to limit.
 func (f *Finder) scan(limit int) {
 	lag := max(leastLag, min(4*f.index.spacing(), len(f.window)/4))
-	refusedTo := 0 // anchors inside a match that was too short would only find it again
+	refusedTo := 0 // the anchors inside a match that was too short are known, and would only find it again
 	for f.at < limit {
-		if f.at, f.rolling = nextAnchor(f.window[:limit], f.at, f.rolling, f.index.bound); f.rolling >= f.index.bound {
-			break
-		}
-		if address, found := f.index.find(f.rolling); found && f.at > refusedTo {
-			m := extend(f.store, f.window, f.done, f.at, address)
-			if f.take(m) {
-				return
+		f.at, f.rolling = f.gather(f.window[:limit], f.at, f.rolling)
+		for _, a := range f.batch {
+			at := int(a.address)
+			if address, found := f.index.find(a.key); found && at > refusedTo {
+				m := extend(f.store, f.window, f.done, at, address)
+				if f.take(m) {
+					return
+				}
+				refusedTo = m.end()
 			}
-			refusedTo = m.end()
+			if at > refusedTo {
+				f.waiting = append(f.waiting, a)
+			}
 		}
-		f.waiting = append(f.waiting, anchor{f.rolling, int64(f.at)})
 		if f.at-f.done > 2*lag {
 			f.keep(f.at - lag)
 		}
 	}
 	f.keep(max(f.done, f.at-lag))
+}
+
+// gather hashes on for about batchSize bytes, and leaves their anchors in f.batch.
+// It asks for all their buckets at once, where one look after another would wait for memory at each.
+func (f *Finder) gather(data []byte, at int, rolling uint64) (int, uint64) {
+	f.batch = f.batch[:0]
+	for stop := min(at+batchSize, len(data)); at < stop; {
+		if at, rolling = nextAnchor(data, at, rolling, f.index.bound); rolling < f.index.bound {
+			f.batch = append(f.batch, anchor{rolling, int64(at)})
+		}
+	}
+	f.index.warm(f.batch)
+	return at, rolling
 }
 
 // take makes a reference of m, if it is worth one.

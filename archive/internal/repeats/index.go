@@ -20,7 +20,10 @@ const (
 	// One position in 2^anchorBits is an anchor, until the index has to be thinned.
 	anchorBits   = 7
 	firstBuckets = 1 << 8
-	spread       = 0x9E3779B97F4A7C15
+	// An anchor does not displace one this close before it. In periodic data that
+	// keeps the first, from which a reference can run furthest.
+	periodicReach = 64 << 10
+	spread        = 0x9E3779B97F4A7C15
 )
 
 // An index holds the latest anchor of each key that is below bound. It doubles as it
@@ -32,6 +35,7 @@ type index struct {
 	mostBuckets int
 	count       int
 	bound       uint64
+	warmed      uint64 // keeps the loads of warm from being compiled away
 }
 
 // newIndex returns an index that takes at most memory bytes, even while it is rebuilt.
@@ -52,6 +56,15 @@ func (x *index) spacing() int {
 func (x *index) bucketOf(key uint64) *bucket {
 	slot, _ := bits.Mul64(key*spread, uint64(len(x.buckets)))
 	return &x.buckets[slot]
+}
+
+// warm brings the anchors' buckets into the cache.
+func (x *index) warm(anchors []anchor) {
+	var sum uint64
+	for _, a := range anchors {
+		sum += x.bucketOf(a.key)[0].key
+	}
+	x.warmed = sum
 }
 
 func (x *index) find(key uint64) (address int64, found bool) {
@@ -80,6 +93,8 @@ func (x *index) put(a anchor) {
 			x.count++
 		} else if b[i].key != a.key {
 			continue
+		} else if distance := a.address - b[i].address; distance > 0 && distance < periodicReach {
+			return
 		}
 		b[i] = a
 		return
