@@ -134,7 +134,10 @@ func (h *handler) Read(_ <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.
 	return fuse.ReadResultData(data), fuse.OK
 }
 
-func (*handler) OpenDir(_ <-chan struct{}, _ *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+func (h *handler) OpenDir(_ <-chan struct{}, _ *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+	if h.kernel.Flags64()&opensFoldersItself != 0 {
+		return fuse.ENOSYS
+	}
 	out.OpenFlags = fuse.FOPEN_KEEP_CACHE | fuse.FOPEN_CACHE_DIR
 	return fuse.OK
 }

@@ -10,10 +10,13 @@ import (
 	"io/fs"
 	"log"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 )
+
+const spareThreads = 4
 
 // Serve mounts fsys on dir, and returns once that is unmounted: from outside, or
 // because ctx is done. The files of fsys must have ReadAt, and must never change.
@@ -26,6 +29,8 @@ func Serve(ctx context.Context, fsys fs.FS, dir string, options Options) error {
 	if err != nil {
 		return err
 	}
+	// Decoders keep their threads for long. With some to spare, a request never waits for one.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareThreads))
 	server, err := fuse.NewServer(handler, dir, &fuse.MountOptions{
 		Name: "dcar", FsName: options.Source, Options: []string{"ro"}, DirectMount: true,
 		DisableXAttrs: true, EnableSymlinkCaching: true, ExplicitDataCacheControl: true,

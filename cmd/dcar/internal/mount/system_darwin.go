@@ -7,6 +7,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// opensFoldersItself is a capability that macFUSE lacks.
+const opensFoldersItself = 0
+
 // Available returns nil, or what has to be installed before anything can be mounted.
 func Available() error {
 	if found, _ := filepath.Glob("/Library/Filesystems/*fuse.fs"); len(found) == 0 { // the pattern is valid

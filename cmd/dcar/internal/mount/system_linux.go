@@ -6,8 +6,12 @@ import (
 	"os"
 	"os/exec"
 
+	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
 )
+
+// opensFoldersItself is the capability of a kernel that needs no request to open a folder.
+const opensFoldersItself = fuse.CAP_NO_OPENDIR_SUPPORT
 
 // Available returns nil, or what has to be installed before anything can be mounted.
 func Available() error {
