@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -20,8 +21,8 @@ func infoCommand(e *env) *cli.Command {
 encrypted archive are those inside the encryption.
 
 With --json it prints one object: entries, files, size, archive_size, ratio
-(archive_size over size, unless that is 0), repeated, holes, blocks, codecs
-(objects with name, blocks, size and stored_size), recovery_size and encrypted.
+(archive_size over size, unless that is 0), repeated (bytes saved), blocks, codecs
+(objects with name, blocks, size and stored_size), recovery_percent and encrypted.
 
   dcar info notes.dcar
   dcar info --json notes.dcar`,
@@ -38,29 +39,29 @@ With --json it prints one object: entries, files, size, archive_size, ratio
 
 // printInfo prints, of a damaged archive, what could be read.
 func (e *env) printInfo(ctx context.Context, r *archive.Reader, asJSON bool) error {
-	stats, err := r.Stats(ctx)
+	layout, err := r.Layout(ctx)
 	if err != nil && exitCode(err) != exitDamaged {
 		return err
 	}
+	info := newArchiveInfo(layout, e.decrypted)
 	if asJSON {
-		return cmp.Or(writeJSON(e.stdout, newArchiveInfo(stats, e.decrypted)), err)
+		return cmp.Or(writeJSON(e.stdout, info), err)
 	}
-	_, writeErr := io.WriteString(e.stdout, newArchiveInfo(stats, e.decrypted).String())
+	_, writeErr := io.WriteString(e.stdout, info.String())
 	return cmp.Or(writeErr, err)
 }
 
 type archiveInfo struct {
-	Entries      int64       `json:"entries"`
-	Files        int64       `json:"files"`
-	Size         int64       `json:"size"`
-	ArchiveSize  int64       `json:"archive_size"`
-	Ratio        float64     `json:"ratio,omitempty"`
-	Repeated     int64       `json:"repeated"`
-	Holes        int64       `json:"holes"`
-	Blocks       int64       `json:"blocks"`
-	Codecs       []codecInfo `json:"codecs"`
-	RecoverySize int64       `json:"recovery_size"`
-	Encrypted    bool        `json:"encrypted"`
+	Entries     int64       `json:"entries"`
+	Files       int64       `json:"files"`
+	Size        int64       `json:"size"`
+	ArchiveSize int64       `json:"archive_size"`
+	Ratio       float64     `json:"ratio,omitempty"`
+	Repeated    int64       `json:"repeated"`
+	Blocks      int64       `json:"blocks"`
+	Codecs      []codecInfo `json:"codecs"`
+	Recovery    float64     `json:"recovery_percent"`
+	Encrypted   bool        `json:"encrypted"`
 }
 
 type codecInfo struct {
@@ -70,16 +71,21 @@ type codecInfo struct {
 	StoredSize int64  `json:"stored_size"`
 }
 
-func newArchiveInfo(s archive.Stats, encrypted bool) archiveInfo {
+func newArchiveInfo(s archive.Layout, encrypted bool) archiveInfo {
 	info := archiveInfo{
-		Entries: s.Entries, Files: s.Files, Size: s.Size, ArchiveSize: s.ArchiveSize, Repeated: s.Repeated, Holes: s.Holes,
-		Codecs: []codecInfo{}, RecoverySize: s.RecoverySize, Encrypted: encrypted,
+		Entries: s.Entries, Files: s.Files, Size: s.Size, ArchiveSize: s.ArchiveSize, Repeated: s.Repeated,
+		Blocks: int64(len(s.Blocks)), Codecs: []codecInfo{}, Recovery: s.Recovery, Encrypted: encrypted,
 	}
 	if s.Size > 0 {
 		info.Ratio = float64(s.ArchiveSize) / float64(s.Size)
 	}
-	for _, codec := range s.Codecs {
-		info.Blocks, info.Codecs = info.Blocks+codec.Blocks, append(info.Codecs, codecInfo(codec))
+	for _, block := range s.Blocks {
+		i := slices.IndexFunc(info.Codecs, func(c codecInfo) bool { return c.Name == block.Codec })
+		if i < 0 {
+			i, info.Codecs = len(info.Codecs), append(info.Codecs, codecInfo{Name: block.Codec})
+		}
+		c := &info.Codecs[i]
+		c.Blocks, c.Size, c.StoredSize = c.Blocks+1, c.Size+block.Size, c.StoredSize+block.StoredSize
 	}
 	return info
 }
@@ -91,17 +97,14 @@ func (info archiveInfo) String() string {
 	}
 	row("entries", "%d, of them %s", info.Entries, plural(info.Files, "file", "files"))
 	row("original", "%s (%d bytes)", formatSize(info.Size), info.Size)
-	row("archive", "%s (%d bytes)%s", formatSize(info.ArchiveSize), info.ArchiveSize, share(info.ArchiveSize, info.Size, "the original"))
-	row("repeats", "%s saved%s", formatSize(info.Repeated), share(info.Repeated, info.Size, "the original"))
-	if info.Holes > 0 {
-		row("holes", "%s", formatSize(info.Holes))
-	}
+	row("archive", "%s (%d bytes)%s", formatSize(info.ArchiveSize), info.ArchiveSize, info.share(info.ArchiveSize))
+	row("repeats", "%s saved%s", formatSize(info.Repeated), info.share(info.Repeated))
 	row("blocks", "%d", info.Blocks)
 	for _, c := range info.Codecs {
 		row("  "+c.Name, "%s, %s into %s", plural(c.Blocks, "block", "blocks"), formatSize(c.Size), formatSize(c.StoredSize))
 	}
-	if info.RecoverySize > 0 {
-		row("recovery", "%s%s", formatSize(info.RecoverySize), share(info.RecoverySize, info.ArchiveSize-info.RecoverySize, "the rest"))
+	if info.Recovery > 0 {
+		row("recovery", "%.3g%%", info.Recovery)
 	} else {
 		row("recovery", "none")
 	}
@@ -111,9 +114,9 @@ func (info archiveInfo) String() string {
 	return b.String()
 }
 
-func share(part, whole int64, name string) string {
-	if part <= 0 || whole <= 0 {
+func (info archiveInfo) share(size int64) string {
+	if size == 0 || info.Size == 0 {
 		return ""
 	}
-	return fmt.Sprintf(", %.1f%% of %s", 100*float64(part)/float64(whole), name)
+	return fmt.Sprintf(", %.1f%% of the original", 100*float64(size)/float64(info.Size))
 }
