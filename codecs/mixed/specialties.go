@@ -6,38 +6,153 @@ import "github.com/antidictionary/dcar/codecs/internal/content"
 // cut into spans like any block.
 var specialties = [content.Kinds][len(levels)]specialty{
 	content.CodedText: {
-		{span: text, recipe: &fastText, minRepeat: 48},
-		{span: text, recipe: &defaultText, minRepeat: 128},
-		{span: text, recipe: &bestText},
+		{span: text, recipe: fastText.with(order(4), order(2), order(1)), minRepeat: 48, slotBits: 17, matchBits: 18},
+		{span: text, recipe: &defaultCodes, minRepeat: 128, matchBits: 20},
 	},
 	content.CodedNumeric: {
-		{span: text, recipe: &fastText, minRepeat: 48},
-		{span: text, recipe: &defaultText, minRepeat: 128},
+		{span: text, recipe: fastText.with(order(6), order(4), order(2)), minRepeat: 64},
+		{span: text, recipe: &defaultNumbers, matchBits: 20},
 		{span: text, recipe: &bestText},
 	},
 	content.Armored: {
-		{span: text, recipe: &fastText},
-		{span: text, recipe: &fastText},
-		{span: text, recipe: &defaultText},
+		{span: text, recipe: &armored, slotBits: 12},
+		{span: text, recipe: &armored, slotBits: 14, matchBits: 20},
+		{span: text, recipe: &defaultText, slotBits: 20},
 	},
 	content.Bases: {
-		{span: bases, recipe: &fastBases},
-		{span: bases, recipe: &defaultBases},
+		{span: bases, recipe: &fastReads, minRepeat: 256, slotBits: 18, matchBits: 20},
+		{span: bases, recipe: &defaultReads, minRepeat: 256, slotBits: 20, matchBits: 22},
 		{span: bases, recipe: &bestBases},
 	},
 	content.Protein: {
-		{span: text, recipe: &fastText},
-		{span: text, recipe: &defaultText},
-		{span: text, recipe: &bestText},
+		{span: text, recipe: &fastProtein, minRepeat: 128, slotBits: 14, matchBits: 22},
+		{span: text, recipe: &defaultProtein, minRepeat: 128, slotBits: 14, matchBits: 23},
+		{span: text, recipe: &bestProtein, slotBits: 22, matchBits: 24},
 	},
 	content.Qualities: {
 		{span: text, recipe: &fastText},
-		{span: text, recipe: &defaultText},
+		{span: text, recipe: &defaultQualities, directBits: 14},
 		{span: text, recipe: &bestText},
 	},
 	content.ARM64: {
-		{span: records, recipe: &fastRecords},
-		{span: records, recipe: &defaultRecords},
+		{span: records, recipe: fastRecords.with(inWord(4), inWord(2), inWord(1))},
+		{span: records, recipe: &defaultInstructions, matchBits: 20},
 		{span: records, recipe: &bestRecords},
 	},
+}
+
+// with returns r with other slot lanes.
+func (r *recipe) with(slots ...contextSpec) *recipe {
+	changed := *r
+	changed.slots = slots
+	return &changed
+}
+
+// A code stands for a whole word, so short contexts reach far.
+var defaultCodes = recipe{
+	slots:     []contextSpec{order(5), order(3), order(2), order(1)},
+	matchKeys: []uint8{6},
+	direct:    defaultText.direct,
+	ranked:    4, candidates: 3, missLimit: 200, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
+	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
+}
+
+// Numbers and their separators have few values, so contexts must be long.
+var defaultNumbers = recipe{
+	slots:     []contextSpec{order(8), order(6), order(4), order(2)},
+	matchKeys: []uint8{6},
+	direct:    defaultText.direct,
+	ranked:    4, candidates: 6, missLimit: 200, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 12000,
+	countLimit: 255, directLimit: 255, weightRate: 600, biasRate: 50,
+}
+
+// Only a repeat offers a candidate. The rest goes straight to its bits.
+var armored = recipe{
+	light:     true,
+	slots:     []contextSpec{order(6), order(4), order(3)},
+	matchKeys: []uint8{6},
+	direct:    []contextSpec{order(0, all(factColumn)), order(0)},
+	ranked:    2, candidates: 2, missLimit: 255, leadLength: 4,
+	keySparsity: 1, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
+	countLimit: 60, weightRate: 60, biasRate: 150,
+}
+
+// Reads cover a genome many times, and contexts of 12 and 16 bases remember it.
+var fastReads = recipe{
+	light:     true,
+	slots:     []contextSpec{lastBases(11), lastBases(4), lastBases(2)},
+	matchKeys: []uint8{12},
+	direct:    []contextSpec{lastBases(4), order(1)},
+	ranked:    1, leadLength: 8,
+	keySparsity: 2, restLength: 32, shortcutLength: 16, shortcutDoubt: 4000,
+	countLimit: 255, weightRate: 500, biasRate: 50,
+}
+
+var defaultReads = recipe{
+	slots:     []contextSpec{lastBases(12), lastBases(9), lastBases(16), lastBases(6)},
+	matchKeys: []uint8{20, 12},
+	direct:    []contextSpec{lastBases(2), lastBases(5)},
+	ranked:    1, leadLength: 8,
+	keySparsity: 2, restLength: 32, shortcutLength: 16, shortcutDoubt: 1000,
+	countLimit: 255, directLimit: 1020, weightRate: 300, biasRate: 4,
+}
+
+// An amino acid says little of the next. Nearly all the gain is in related
+// sequences, which matches follow past their differences.
+var fastProtein = recipe{
+	light:     true,
+	slots:     []contextSpec{order(6), order(5), order(0)},
+	matchKeys: []uint8{6},
+	direct:    []contextSpec{order(1), order(0, low(8, factExpected))},
+	ranked:    1, candidates: 1, missLimit: 255, leadLength: 1,
+	keySparsity: 1, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
+	countLimit: 255, weightRate: 100, biasRate: 50,
+}
+
+var defaultProtein = recipe{
+	slots:     []contextSpec{order(8), order(2), order(1), order(0, low(8, factExpected))},
+	matchKeys: []uint8{12, 6},
+	direct:    []contextSpec{order(1), order(0, all(factExpected))},
+	ranked:    1, candidates: 1, missLimit: 255, leadLength: 1,
+	restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
+	countLimit: 255, directLimit: 1020, weightRate: 200, biasRate: 8,
+}
+
+var bestProtein = recipe{
+	slots: []contextSpec{
+		order(8), order(5), order(1), order(0, low(8, factExpected)),
+		order(6), order(4), order(0), picking(0b11101110), picking(0b01110111),
+	},
+	matchKeys: []uint8{12, 6},
+	direct: []contextSpec{
+		order(1), order(2), order(0, all(factExpected)), order(0, low(9, factExpected)), picking(0b1100),
+	},
+	ranked: 1, candidates: 1, missLimit: 255, leadLength: 1,
+	restLength: 32, shortcutLength: 16, shortcutDoubt: 2000,
+	countLimit: 255, directLimit: 1020, weightRate: 100, biasRate: 4,
+}
+
+// A score depends on the last few, and on its place in the read.
+var defaultQualities = recipe{
+	slots:     []contextSpec{order(3), order(2), order(1), order(1, all(factColumn))},
+	matchKeys: []uint8{24},
+	direct:    []contextSpec{order(1), order(2), order(0, all(factColumn))},
+	ranked:    2, candidates: 3, missLimit: 160, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
+	countLimit: 255, directLimit: 1020, weightRate: 200, biasRate: 8,
+}
+
+// inWord is the context of the last depth bytes and the place in an instruction.
+func inWord(depth int) contextSpec { return order(depth, all(factColumn)) }
+
+var defaultInstructions = recipe{
+	slots:     []contextSpec{inWord(4), inWord(3), inWord(2), inWord(1)},
+	matchKeys: []uint8{6},
+	direct:    []contextSpec{order(0, all(factColumn), low(8, factAbove)), order(0, all(factColumn), low(16, factAbove)), inWord(1)},
+	gates:     []fact{factColumn},
+	ranked:    4, candidates: 2, missLimit: 160, leadLength: 8,
+	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
+	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
 }

@@ -207,7 +207,9 @@ func (p *planner) planText(d *draft, kind content.Kind) {
 	if kind == content.Numeric {
 		tokens, coded = steps.LettersAndNumbers, content.CodedNumeric
 	}
-	if d.length >= minWords && p.ctx.Err() == nil {
+	// The best level predicts a word from its letters better than from its code.
+	wanted := p.level < bestLevel || p.frozenOnly || kind == content.Numeric
+	if wanted && d.length >= minWords && p.ctx.Err() == nil {
 		var arena offheap.Arena
 		defer arena.Free()
 		if step, size := steps.ChooseWords(&arena, d.data, tokens); step != nil && size < d.length-d.length/8 {
