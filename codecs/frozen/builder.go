@@ -14,41 +14,6 @@ const (
 	statesPerReport = 1 << 14
 )
 
-// A storedGraph is G(A) with its counts, as a block holds it. State 0 allows every
-// symbol and is the link of [graph.Start]; no walk reaches it.
-type storedGraph struct {
-	states []storedState
-	edges  []storedEdge
-}
-
-type storedState struct {
-	first  uint32 // of its edges, which are in order of falling level
-	link   uint32 // the state of its longest proper suffix
-	fanout uint16
-	inflow uint16 // the level of the edge that made it
-	depth  uint8  // the length of its word, up to 255
-	// parentFanout is the scale of the fanout of the state that made it.
-	parentFanout uint8
-}
-
-type storedEdge struct {
-	target
-	level uint16 // stands for how often the walk takes it
-	depth uint8  // of the state that it leads to
-}
-
-// A target is a symbol and where it leads: a state's number, or its place in a table.
-type target uint32
-
-func newTarget(next uint32, symbol uint16) target { return target(next<<symbolBits | uint32(symbol)) }
-func (t target) next() uint32                     { return uint32(t >> symbolBits) }
-func (t target) symbol() uint16                   { return uint16(t % (1 << symbolBits)) }
-
-func (g *storedGraph) from(state uint32) []storedEdge {
-	s := &g.states[state]
-	return g.edges[s.first : s.first+uint32(s.fanout)]
-}
-
 // A choice is what an encoder says of one edge.
 type choice struct {
 	rank        uint16 // among the edges of the state's link
@@ -66,7 +31,7 @@ type builder struct {
 	choose  func(state uint32, offered []storedEdge) []choice
 	nothing [alphabet]choice
 
-	fanouts, skips, levels, children topic
+	fanouts, skips, firstLevels, levels, children topic
 }
 
 func builderMemory(size graph.Size) int64 {
@@ -76,6 +41,9 @@ func builderMemory(size graph.Size) int64 {
 
 func newBuilder(arena *offheap.Arena, size graph.Size, coder rangecoder.Coder) *builder {
 	b := &builder{coder: coder}
+	for _, t := range []*topic{&b.fanouts, &b.skips, &b.firstLevels, &b.levels, &b.children} {
+		t.coder = &b.coder
+	}
 	b.edges = offheap.Make[storedEdge](arena, size.Edges+alphabet)[:alphabet]
 	b.states = offheap.Make[storedState](arena, size.States+graph.Start)[:graph.Start]
 	b.states[0].fanout = alphabet
@@ -89,7 +57,7 @@ var errGraph = corrupt("the antidictionary is damaged, or does not hold the stat
 
 // build codes every state. The first has the given number of edges.
 func (b *builder) build(ctx context.Context, startFanout int) error {
-	if !b.addState(storedState{}, startFanout) {
+	if !b.addState(storedState{}, startFanout, 0) {
 		return errGraph
 	}
 	for state := uint32(graph.Start); int(state) < len(b.states); state++ {
@@ -107,11 +75,11 @@ func (b *builder) build(ctx context.Context, startFanout int) error {
 }
 
 // addState codes how many edges a new state has, and makes room for them.
-func (b *builder) addState(s storedState, fanout int) (ok bool) {
+func (b *builder) addState(s storedState, fanout int, parentFanout uint8) (ok bool) {
 	link := &b.states[s.link]
 	offered, inflow := int(link.fanout), scale(int(s.inflow))
-	q := b.fanouts.ask(&b.coder, pair(scale(offered), inflow), pair(s.parentFanout, inflow), pair(scale(int(s.depth)), scale(int(link.depth))))
-	fanout = 1 + q.number(fanout-1, offered-1)
+	b.fanouts.open(pair(scale(offered), inflow), pair(parentFanout, inflow), pair(scale(int(s.depth)), scale(int(link.depth))))
+	fanout = 1 + b.fanouts.number(fanout-1, offered-1)
 	if fanout > offered || len(b.states) == cap(b.states) || len(b.edges)+fanout > cap(b.edges) {
 		return false
 	}
@@ -120,61 +88,45 @@ func (b *builder) addState(s storedState, fanout int) (ok bool) {
 	return true
 }
 
+// A stateInHand is what the model knows of the state whose edges are being coded.
+type stateInHand struct {
+	storedState
+	fanoutScale, depthScale, inflowScale uint8
+
+	rank     int // of the link's next edge
+	lastSkip int
+	// ownSum and linkSum are fading sums of the levels so far and of the link's for the
+	// same symbols. Their ratio turns the link's next level into a guess.
+	ownSum, linkSum uint32
+	lastMiss        uint8 // how the last guess fared
+	children        uint8 // a bit for each of the last two edges
+}
+
 // codeEdges codes which of its link's edges a state keeps, their levels, and
 // which of them lead to new states.
 func (b *builder) codeEdges(state uint32) (ok bool) {
-	s := b.states[state]
+	s := stateInHand{storedState: b.states[state], lastMiss: 1}
+	s.fanoutScale, s.depthScale, s.inflowScale = scale(int(s.fanout)), scale(int(s.depth)), scale(int(s.inflow))
 	offered, edges, choices := b.from(s.link), b.from(state), b.nothing[:]
 	if b.choose != nil {
 		choices = b.choose(state, offered)
 	}
-	fanout, depth, inflow := scale(len(edges)), scale(int(s.depth)), scale(int(s.inflow))
-	var rank, lastSkip, lastMiss, children int
-	var ownSum, linkSum uint32
 	for i := range edges {
-		choice, left := choices[i], len(edges)-i
-		if spare := len(offered) - rank - left; spare > 0 {
-			q := b.skips.ask(&b.coder, pair(scale(spare), scale(left)), pair(scale(rank), scale(lastSkip)), pair(scale(int(offered[rank].level)), fanout))
-			if lastSkip = q.number(int(choice.rank)-rank, spare); lastSkip > spare {
-				return false
-			}
-			rank += lastSkip
+		choice := &choices[i]
+		if !b.codeRank(&s, offered, len(edges)-i, int(choice.rank)) {
+			return false
 		}
-		edge := offered[rank]
-		rank++
-		linkLevel, level := int(edge.level), int(s.inflow)
-		gap := scale(int(s.depth) - int(edge.depth))
-		if len(edges) > 1 {
-			if i == 0 {
-				q := b.levels.ask(&b.coder, pair(15, inflow), pair(15, fanout), pair(15, scale(linkLevel)))
-				level = q.number(int(choice.level), maxLevel)
-			} else {
-				expected := int(min(uint64(ownSum)*uint64(4*(2*linkLevel+1))/uint64(linkSum), 4*maxLevel))
-				q := b.levels.ask(&b.coder, pair(min(scale(expected), 14), scale(i)), pair(min(fanout, 14), uint8(min(max(lastMiss, -1), 2)+1)*4+min(gap, 3)), pair(min(scale(linkLevel), 14), inflow))
-				expected = (expected + 2) / 4
-				level = expected
-				if q.flag(0, int(choice.level) != expected) {
-					if expected == 0 || q.flag(1, int(choice.level) > expected) {
-						level += 1 + q.number(int(choice.level)-expected-1, maxLevel)
-					} else {
-						level -= 1 + q.number(expected-1-int(choice.level), expected-1)
-					}
-				}
-				if level < 0 || level > maxLevel {
-					return false
-				}
-				lastMiss = level - expected
-			}
-			ownSum, linkSum = ownSum-ownSum/4+16*uint32(level), linkSum-linkSum/4+16*uint32(2*linkLevel+1)
+		inherited := &offered[s.rank]
+		s.rank++
+		level := b.codeLevel(&s, inherited, i, int(choice.level))
+		if level < 0 || level > maxLevel {
+			return false
 		}
-		edge.level = uint16(level)
-		q := b.children.ask(&b.coder, pair(scale(level), fanout), pair(gap, depth), pair(scale(linkLevel), min(gap, 3)*4+uint8(min(children, 3))))
-		children = children << 1 & 3
-		if q.flag(0, choice.childFanout > 0) {
-			children |= 1
-			child := storedState{link: edge.next(), inflow: edge.level, depth: min(s.depth, 254) + 1, parentFanout: fanout}
-			edge.target, edge.depth = newTarget(uint32(len(b.states)), edge.symbol()), child.depth
-			if !b.addState(child, int(choice.childFanout)) {
+		edge := storedEdge{inherited.target, uint16(level), inherited.depth}
+		if b.codeIsChild(&s, inherited, level, choice.childFanout > 0) {
+			edge.target, edge.depth = newTarget(uint32(len(b.states)), edge.symbol()), min(s.depth, maxDepth-1)+1
+			child := storedState{link: inherited.next(), inflow: edge.level, depth: edge.depth}
+			if !b.addState(child, int(choice.childFanout), s.fanoutScale) {
 				return false
 			}
 		}
@@ -185,4 +137,61 @@ func (b *builder) codeEdges(state uint32) (ok bool) {
 		edges[at] = edge
 	}
 	return true
+}
+
+// codeRank moves s.rank past the link's edges that are forbidden before the next
+// of the edges left.
+func (b *builder) codeRank(s *stateInHand, offered []storedEdge, left, rank int) (ok bool) {
+	spare := len(offered) - s.rank - left
+	if spare == 0 {
+		return true
+	}
+	b.skips.open(pair(scale(spare), scale(left)), pair(scale(s.rank), scale(s.lastSkip)), pair(scale(int(offered[s.rank].level)), s.fanoutScale))
+	s.lastSkip = b.skips.number(rank-s.rank, spare)
+	s.rank += s.lastSkip
+	return s.lastSkip <= spare
+}
+
+// codeLevel codes the level of a state's edge, which has i others before it.
+func (b *builder) codeLevel(s *stateInHand, inherited *storedEdge, i, level int) int {
+	if s.fanout == 1 {
+		return int(s.inflow)
+	}
+	linkScale, linkPart := scale(int(inherited.level)), 2*uint32(inherited.level)+1
+	if i == 0 {
+		b.firstLevels.open(pair(s.inflowScale, s.fanoutScale), pair(linkScale, s.depthScale), pair(s.inflowScale, s.gap(inherited)))
+		level = b.firstLevels.number(level, maxLevel)
+	} else {
+		quarters := int(min(4*uint64(s.ownSum)*uint64(linkPart)/uint64(s.linkSum), 4*maxLevel))
+		b.levels.open(pair(scale(quarters), scale(i)), pair(s.fanoutScale, 4*s.lastMiss+s.gap(inherited)), pair(linkScale, s.inflowScale))
+		guess := (quarters + 2) / 4
+		switch {
+		case !b.levels.flag(0, level != guess):
+			level = guess
+		case guess == 0 || b.levels.flag(1, level > guess):
+			level = guess + 1 + b.levels.number(level-guess-1, maxLevel)
+		default:
+			level = guess - 1 - b.levels.number(guess-1-level, guess-1)
+		}
+		s.lastMiss = uint8(min(max(level-guess+1, 0), 3))
+	}
+	s.ownSum += 16*uint32(level) - s.ownSum/4
+	s.linkSum += 16*linkPart - s.linkSum/4
+	return level
+}
+
+func (b *builder) codeIsChild(s *stateInHand, inherited *storedEdge, level int, isChild bool) bool {
+	gap := s.gap(inherited)
+	b.children.open(pair(scale(level), s.fanoutScale), pair(gap, s.depthScale), pair(scale(int(inherited.level)), 4*gap+s.children))
+	isChild = b.children.flag(0, isChild)
+	if s.children = s.children << 1 & 3; isChild {
+		s.children++
+	}
+	return isChild
+}
+
+// gap tells, from 0 to 3, how much shorter than the state in hand the one is that an
+// edge of its link leads to.
+func (s *stateInHand) gap(inherited *storedEdge) uint8 {
+	return uint8(min(max(int(s.depth)-int(inherited.depth), 0), 3))
 }

@@ -12,3 +12,10 @@ func TestConformance(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) { codectest.Fuzz(f, "frozen", "frozen:copies=off,depth=3") }
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

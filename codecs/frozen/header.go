@@ -12,8 +12,9 @@ const (
 	maxEdges = 1<<22 - 1
 	// Each edge costs a decision, and the likeliest decision costs over 1/1500 bit.
 	maxEdgesPerByte = 1 << 14
-	// The shortest copy takes more symbols than it makes bytes.
-	maxSymbolsPerByte = 3
+	// A change takes two symbols for its one byte.
+	maxSymbolsPerByte = 2
+	maxSymbols        = 1 << 29
 )
 
 // A header opens a block's antidictionary field, and says how large the rest is.
@@ -53,7 +54,7 @@ func readHeader(block codecs.Block, n int) (header, []byte, error) {
 	}
 	symbols, strandLength, states, edges := fields[0], fields[1], fields[2], fields[3]
 	switch {
-	case symbols > maxSymbolsPerByte*uint64(n) || symbols > graph.MaxSearched:
+	case symbols > maxSymbolsPerByte*uint64(n) || symbols > maxSymbols:
 		return header{}, nil, corrupt("a block of %d bytes cannot have %d symbols", n, symbols)
 	case strandLength > symbols || strandLength*maxStrands < symbols:
 		return header{}, nil, corrupt("%d symbols cannot be cut into at most %d strands of %d", symbols, maxStrands, strandLength)

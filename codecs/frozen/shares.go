@@ -8,27 +8,20 @@ const (
 	totalSlots = 1 << slotBits
 )
 
-// weight returns four times the count that a level stands for. Levels are about
-// evenly spaced in the square root of the count, because so is the error that
-// costs a given number of bits.
+// weight returns half the count that a level stands for. Levels are evenly spaced in
+// the square root of the count, because so are the errors that cost the same.
 func weight(level uint16) uint64 {
-	if level == 0 {
-		return 0
-	}
 	l := uint64(level)
-	return uint64(tWa)*l*(l-1) + uint64(tWb)
+	return 2*l*(l-1) + min(l, 1)
 }
 
-// levelOf returns the level for a count.
+// levelOf returns the lowest level l for which count is at most 4·l²+1, or 0 for 0.
 func levelOf(count uint32) uint16 {
-	if count == 0 {
-		return 0
+	if count <= 1 {
+		return uint16(count)
 	}
-	level := uint16(min(max(math.Sqrt(4*float64(count)/float64(tWa)), 1), maxLevel-1))
-	for level < maxLevel && 4*uint64(count) > (weight(level)+weight(level+1))/2-uint64(tWc) {
-		level++
-	}
-	return level
+	// Every CPU rounds a square root alike.
+	return uint16(math.Sqrt(float64((count-2)/4))) + 1
 }
 
 // divide sets sizes to the number of slots that each of a state's edges owns.

@@ -1,13 +1,11 @@
 package frozen
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
+import "math/bits"
 
-// The alphabet of the walk. A symbol below copyMark is a byte. A copy is
-// copyMark, a distance symbol and a length symbol, so the graph predicts copies
-// as it does bytes.
+// The alphabet of the walk. A symbol below copyMark is a byte. A copy is copyMark,
+// a distance symbol and a length symbol, so the graph predicts copies as it does
+// bytes. A change is changeMark and a byte, to be added to the byte that the latest
+// copy's distance points at.
 const (
 	copyMark      = 256
 	changeMark    = 257
@@ -120,44 +118,4 @@ func (r *recentDistances) use(code int, distance uint32) {
 		r[1] = r[0]
 	}
 	r[0] = distance
-}
-
-// A script is a block as the symbols of the walk and the extra bits of its copies.
-type script struct {
-	symbols   []uint16
-	extra     []byte
-	extraBits int
-	recent    recentDistances
-}
-
-func (s *script) reset() {
-	clear(s.extra[:(s.extraBits+7)/8])
-	s.symbols, s.extraBits, s.recent = s.symbols[:0], 0, initialDistances
-}
-
-func (s *script) addBytes(literals []byte) {
-	for _, b := range literals {
-		s.symbols = append(s.symbols, uint16(b))
-	}
-}
-
-// addCopy returns the codes that it gave the copy.
-func (s *script) addCopy(distance, length uint32) (distanceAs, lengthAs int) {
-	distanceAs, lengthAs = s.recent.code(distance), lengthCode(length)
-	s.symbols = append(s.symbols, copyMark, uint16(firstDistance+distanceAs))
-	s.symbols = append(s.symbols, uint16(firstLength+lengthAs))
-	if distanceAs >= firstFar {
-		s.addExtra(distanceSpans[distanceAs], distance)
-	} else if distanceAs >= recentCodes {
-		s.addExtra(distanceSpans[distanceAs], max(distance, s.recent[0])-min(distance, s.recent[0]))
-	}
-	s.recent.use(distanceAs, distance)
-	s.addExtra(lengthSpans[lengthAs], length)
-	return distanceAs, lengthAs
-}
-
-func (s *script) addExtra(span span, value uint32) {
-	at := s.extra[s.extraBits/8:]
-	binary.LittleEndian.PutUint32(at, uint32(at[0])|(value-span.base)>>span.shift<<(s.extraBits%8))
-	s.extraBits += int(span.extra)
 }

@@ -1,9 +1,6 @@
 package frozen
 
 const (
-	tLR   = 40
-	tStat = 0
-
 	tChangeBias = 0
 	tChangeMax  = 4
 	tWide       = 0
@@ -15,15 +12,9 @@ const (
 	tDraftSparse = 2
 	tLand        = 4
 
-	tNearRatio  = 4
-	tNear       = 64
-	tRateMin    = 48
-	tRateMax    = 400
-	tRateAt     = 6
-	tRateStep   = 36
-	tWa         = 10
-	tWb         = 6
-	tWc         = 2
+	tNearRatio = 4
+	tNear      = 64
+
 	tDraftKey   = 16
 	tDraftBits  = 19
 	tDraftLen   = 24
@@ -43,8 +34,8 @@ const (
 	tMinCount = 10
 	tRounds   = 1
 	tForced   = 2
-	tOpen     = 8
-	tChoice   = 10
+	tOpen     = 12
+	tChoice   = 9
 	tChain    = 8
 )
 
