@@ -36,9 +36,14 @@ func Add(ctx context.Context, name string, paths []string, opts PackOptions) (Su
 			return plan.reporter, nil
 		},
 		change: func(editor *editing.Editor, dir string) error {
+			store := opts.Xattrs || editor.HasXattrs() && disk.HasXattrs
+			found, err := plan.finder.Xattrs(ctx, store)
+			if err != nil {
+				return err
+			}
 			var attributes *xattrs.Set
-			if opts.Xattrs {
-				attributes = new(plan.finder.Xattrs())
+			if store {
+				attributes = &found
 			}
 			addition, err := editor.Compare(ctx, plan.found, attributes, plan.policy)
 			switch {

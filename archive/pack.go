@@ -30,7 +30,8 @@ type PackOptions struct {
 	// Dereference stores what each symlink leads to in its place. One that leads
 	// nowhere, or back to a folder above it, is stored as it is, with a notice.
 	Dereference bool
-	// Xattrs stores extended attributes, and with them the ACLs of Linux.
+	// Xattrs stores extended attributes, and with them the ACLs of Linux. [Add] does so
+	// anyway if the archive has some.
 	Xattrs bool
 	// DryRun writes nothing and reads no content. It only passes each entry to
 	// [Options.Visit], and to [Options.Warn] what would be left out.
@@ -92,22 +93,22 @@ func PackFile(ctx context.Context, name string, paths []string, opts PackOptions
 
 // A packPlan is the inputs that have been found, and how they are to be written.
 type packPlan struct {
-	policy   *writing.Policy
-	reporter *report.Reporter
-	finder   *inputs.Finder
-	found    []*inputs.Input
-	stdin    io.Reader
-	dryRun   bool
+	policy         *writing.Policy
+	reporter       *report.Reporter
+	finder         *inputs.Finder
+	found          []*inputs.Input
+	stdin          io.Reader
+	dryRun, xattrs bool
 }
 
 func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (p *packPlan, err error) {
-	p = &packPlan{stdin: opts.Stdin, dryRun: opts.DryRun}
+	p = &packPlan{stdin: opts.Stdin, dryRun: opts.DryRun, xattrs: opts.Xattrs}
 	if p.policy, p.reporter, err = opts.prepare(); err != nil {
 		return nil, err
 	}
 	search := inputs.Options{
 		Dir: opts.Dir, Exclude: opts.Exclude, Stdin: opts.Stdin, StdinName: opts.StdinName,
-		Dereference: opts.Dereference, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches, Xattrs: opts.Xattrs,
+		Dereference: opts.Dereference, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches,
 		Self: self, EncoderFor: p.policy.EncoderFor,
 	}
 	if opts.ClampModTime && !opts.ModTime.IsZero() {
@@ -123,12 +124,16 @@ func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.Fil
 }
 
 func (p *packPlan) write(ctx context.Context, w io.Writer) error {
+	attributes, err := p.finder.Xattrs(ctx, p.xattrs)
+	if err != nil {
+		return err
+	}
 	if p.dryRun {
 		return packing.Rehearse(ctx, p.found, p.reporter)
 	}
 	p.policy.Expect(inputs.DataSize(p.found))
 	writer := writing.NewWriter(ctx, w, p.policy, p.reporter)
-	writer.WriteXattrs(p.finder.Xattrs())
+	writer.WriteXattrs(attributes)
 	return packing.Write(writer, p.found, p.stdin, p.reporter)
 }
 

@@ -197,7 +197,7 @@ func TestTheLongestPathsTakeFewDescriptors(t *testing.T) {
 	_, err = asFile(data, watch).Unpack(t.Context(), dir, archive.UnpackOptions{})
 	check(t, err)
 	_, err = asFile(data, watch).Verify(t.Context(), archive.VerifyOptions{Against: dir, Complete: true})
-	if check(t, err); most > 12 || string(packAll(t, dir, stored(0))) != string(data) {
+	if check(t, err); most > 7 || string(packAll(t, dir, stored(0))) != string(data) {
 		t.Errorf("%d descriptors were open, or the tree came back otherwise", most)
 	}
 }

@@ -180,3 +180,81 @@ func TestWriterRefusesWhatCouldNotBeUnpacked(t *testing.T) {
 	_, err = unpack(t, asFile, out.Bytes(), t.TempDir(), archive.UnpackOptions{})
 	check(t, err)
 }
+
+// A failingFile fails from some offset on with an error that wraps io.EOF.
+type failingFile struct {
+	*bytes.Reader
+	from int64
+}
+
+var errCut = &fs.PathError{Op: "read", Path: "remote", Err: io.EOF}
+
+func (f failingFile) ReadAt(p []byte, offset int64) (int, error) {
+	if offset <= f.from && f.from < offset+int64(len(p)) {
+		return 0, errCut
+	}
+	return f.Reader.ReadAt(p, offset)
+}
+
+// readCalls are the ways to read all of an archive's content.
+func readCalls(t *testing.T) map[string]func(context.Context, *archive.Reader) error {
+	return map[string]func(context.Context, *archive.Reader) error{
+		"cat": func(ctx context.Context, r *archive.Reader) error { return r.Cat(ctx, io.Discard, "f") },
+		"verify": func(ctx context.Context, r *archive.Reader) error {
+			_, err := r.Verify(ctx, archive.VerifyOptions{})
+			return err
+		},
+		"quick": func(ctx context.Context, r *archive.Reader) error {
+			_, err := r.Verify(ctx, archive.VerifyOptions{Quick: true})
+			return err
+		},
+		"unpack": func(ctx context.Context, r *archive.Reader) error {
+			_, err := r.Unpack(ctx, t.TempDir(), archive.UnpackOptions{Selection: archive.Selection{Patterns: []string{"[f]"}}})
+			return err
+		},
+		"repair": func(ctx context.Context, r *archive.Reader) error {
+			_, err := r.Repair(ctx, io.Discard)
+			return err
+		},
+		"fs": func(ctx context.Context, r *archive.Reader) error {
+			fsys, err := r.FS(ctx)
+			if err == nil {
+				_, err = fs.ReadFile(fsys, "f")
+			}
+			return err
+		},
+	}
+}
+
+func TestAnErrorThatWrapsEOFIsNeitherTheEndNorDamage(t *testing.T) {
+	data := write(t, stored(1000), files{"f": noise(1, 2500)})
+	for name, call := range readCalls(t) {
+		for _, from := range []int64{30, 600, 2000} {
+			for _, source := range []io.Reader{
+				failingFile{bytes.NewReader(data), from},
+				io.MultiReader(bytes.NewReader(data[:from]), funcEnd(func([]byte) (int, error) { return 0, errCut })),
+			} {
+				if _, isFile := source.(failingFile); name == "fs" && !isFile {
+					continue
+				}
+				if err := call(t.Context(), archive.NewReader(source, archive.Options{})); !errors.Is(err, errCut) || errors.Is(err, archive.ErrDamaged) {
+					t.Errorf("%s of a %T that fails at %d: %v", name, source, from, err)
+				}
+			}
+		}
+	}
+}
+
+func TestEveryReadReturnsTheContextsErrorAndNotItsCause(t *testing.T) {
+	data := write(t, stored(1000), files{"f": noise(1, 2500)})
+	ctx, cancel := context.WithCancelCause(t.Context())
+	cancel(archive.ErrDamaged)
+	for name, call := range readCalls(t) {
+		for i, open := range []opener{asFile, asPipe} {
+			err := call(ctx, open(data, archive.Options{}))
+			if (name != "fs" || i == 0) && (!errors.Is(err, context.Canceled) || errors.Is(err, archive.ErrDamaged)) {
+				t.Errorf("%s: %v", name, err)
+			}
+		}
+	}
+}

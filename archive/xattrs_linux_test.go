@@ -179,3 +179,18 @@ func TestManyXattrsTakeSeveralRecords(t *testing.T) {
 	}
 	wantFiles(t, xattrsUnder(t, dir), xattrsUnder(t, source))
 }
+
+func TestAddAndRemoveKeepXattrs(t *testing.T) {
+	source, data := attributedTree(t)
+	name, dir := plant(t, files{"a.dcar": string(data)})+"/a.dcar", tempDir(t)
+	check(t, errors.Join(os.WriteFile(source+"/d/shared", []byte("changed"), 0), os.WriteFile(source+"/new", nil, 0o600), os.Remove(source+"/locked")))
+	setXattr(t, source+"/new", "user.a", "1")
+	_, err := archive.Add(t.Context(), name, []string{"d", "new"}, archive.PackOptions{Dir: source})
+	check(t, err)
+	_, err = archive.Remove(t.Context(), name, archive.RemoveOptions{Selection: archive.Selection{Patterns: []string{"locked"}}})
+	check(t, err)
+	data, _ = os.ReadFile(name)
+	_, err = unpack(t, asPipe, data, dir, archive.UnpackOptions{})
+	check(t, err)
+	wantFiles(t, xattrsUnder(t, dir), xattrsUnder(t, source))
+}

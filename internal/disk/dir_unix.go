@@ -3,6 +3,7 @@
 package disk
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -176,7 +177,7 @@ func (d Dir) restore(name string, a Attributes, chown func() error, chmod func(u
 	if !a.Owned || first != nil {
 		a.Mode &^= unix.S_ISUID | unix.S_ISGID
 	}
-	note("extended attributes", xattrs.setAll(&a)) // after the owner, whose change drops capabilities
+	first = cmp.Or(xattrs.setAll(&a), first) // after the owner, whose change drops capabilities
 	note("time", d.SetModTime(name, a.ModTime))
 	note("mode", retry(func() error { return chmod(a.Mode) })) // last, as it ends the mark of Unfinished
 	return first

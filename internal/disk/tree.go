@@ -7,7 +7,7 @@ import (
 )
 
 // mostOpen is how many folders below its root a Tree keeps open.
-const mostOpen = 4
+const mostOpen = 2
 
 // A Tree reaches the folders under a root. It keeps the last few of the last path
 // open, so entries that come in order cost no walk from the root, and a path of

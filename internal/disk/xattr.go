@@ -1,11 +1,15 @@
 package disk
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/antidictionary/dcar/format"
 )
+
+// ErrXattrs means that an extended attribute could not be set.
+var ErrXattrs = errors.New("the system refuses")
 
 const accessACL, defaultACL = "system.posix_acl_access", "system.posix_acl_default"
 

@@ -93,7 +93,7 @@ func (set xattrSetter) setAll(a *Attributes) (first error) {
 			}
 			err := do("setxattr", func() error { return set(x.Name, append([]byte{}, x.Value...)) })
 			if err != nil {
-				first = cmp.Or(first, fmt.Errorf("%q: %w", x.Name, err))
+				first = cmp.Or(first, fmt.Errorf("%w %q: %w", ErrXattrs, x.Name, err))
 			}
 			if x.Name == accessACL && (err != nil || runtime.GOOS != "linux") {
 				a.Mode = WithoutACL(a.Mode, a.Xattrs)

@@ -1,9 +1,9 @@
 package memlimit
 
 import (
-	"runtime"
 	"math"
 	"os"
+	"runtime"
 	"sync"
 
 	"golang.org/x/sys/unix"

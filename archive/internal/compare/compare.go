@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -41,6 +42,7 @@ type comparer struct {
 	folders []string
 	// newest is the latest time of an entry.
 	newest time.Time
+	count  limits.EntryCount
 	// xattrs is filled by the traversal before any entry comes.
 	xattrs         *xattrs.Set
 	unstoredXattrs quote.List
@@ -88,6 +90,9 @@ func (c *comparer) finish(e entry.Entry, difference error) {
 }
 
 func (c *comparer) Put(ctx context.Context, e entry.Entry, content []byte) error {
+	if err := c.count.Add(e.Path); err != nil {
+		return err
+	}
 	if e.Type != entry.File {
 		c.finish(e, c.compareNode(ctx, e))
 		return ctx.Err()
@@ -113,7 +118,9 @@ func (c *comparer) stat(e entry.Entry) (info fs.FileInfo, followed bool, err err
 		return info, false, err
 	}
 	target, err := disk.Stat(c.onDisk(e.Path))
-	if err == nil && (c.Self != nil && c.predates(info) || c.Self == nil && target.ModTime().Equal(e.ModTime)) {
+	_, below := c.seen[e.Path[:max(0, strings.LastIndexByte(e.Path, '/'))]]
+	named := e.Type == entry.Dir && !below // as "link/" is
+	if err == nil && (named || c.Self != nil && c.predates(info) || c.Self == nil && target.ModTime().Equal(e.ModTime)) {
 		return target, true, nil
 	}
 	return info, false, nil

@@ -39,6 +39,7 @@ func (c *comparer) findUnarchived(ctx context.Context) error {
 			return err
 		}
 	}
+	var neighbours quote.List
 	for _, path := range slices.Sorted(maps.Keys(implied)) {
 		strays, folder := c.straysIn(path), implied[path]
 		var err error
@@ -46,12 +47,21 @@ func (c *comparer) findUnarchived(ctx context.Context) error {
 		case len(strays) == 0:
 		case c.wasPackedWhole(path, folder, strays):
 			err = c.reportStrays(ctx, strays, c.Complete)
+		case folder.hasFiles:
+			for _, s := range strays {
+				c.reporter.Warn(report.Notice, s.path, report.Important(report.ErrNotArchived))
+			}
 		default:
-			c.reportNeighbours(folder, strays)
+			for _, s := range strays {
+				neighbours.Add(s.path)
+			}
 		}
 		if err != nil {
 			return err
 		}
+	}
+	if neighbours.Len() > 0 {
+		c.reporter.Warn(report.Notice, "", fmt.Errorf("these lie beside the folders that were packed, and are not in the archive: %v", &neighbours))
 	}
 	return selection.CheckSyntax(&c.exclude)
 }
@@ -141,17 +151,4 @@ func (c *comparer) wasPackedWhole(path string, folder impliedFolder, strays []st
 	return !slices.ContainsFunc(strays, func(s stray) bool {
 		return s.err != nil || c.predates(s.info) && (!folder.hasFiles || !strings.HasPrefix(s.info.Name(), "."))
 	})
-}
-
-// reportNeighbours names what lies beside the things that were picked to be packed.
-func (c *comparer) reportNeighbours(folder impliedFolder, strays []stray) {
-	var names quote.List
-	for _, s := range strays {
-		if names.Add(s.path); folder.hasFiles {
-			c.reporter.Warn(report.Notice, s.path, report.Important(report.ErrNotArchived))
-		}
-	}
-	if !folder.hasFiles {
-		c.reporter.Warn(report.Notice, "", fmt.Errorf("these lie beside what was packed, and are not in the archive: %v", &names))
-	}
 }

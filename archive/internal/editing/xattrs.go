@@ -7,6 +7,11 @@ import (
 	"github.com/antidictionary/dcar/format"
 )
 
+// HasXattrs reports whether the archive has any extended attributes.
+func (e *Editor) HasXattrs() bool {
+	return len(e.xattrs.Rows) > 0
+}
+
 // dropXattrs takes out the extended attributes of the entries that go, or passes them to their heirs.
 func (e *Editor) dropXattrs(going map[string]bool, heirs map[string]string) {
 	isHeir := map[string]bool{}

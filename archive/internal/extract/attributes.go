@@ -59,6 +59,9 @@ func (u *unpacker) reportWithheld() {
 	if !disk.HasXattrs {
 		why = "extended attributes cannot be set on this system"
 	}
+	if u.refused.Len() > 0 {
+		u.reporter.Warn(report.Notice, "", report.Important(fmt.Errorf("these lack extended attributes: %v; of the first, %w", &u.refused, u.refusal)))
+	}
 	if u.withheld.Len() > 0 {
 		u.notice("", report.Important(fmt.Errorf("%s, so these lack theirs: %v", why, &u.withheld)))
 	}

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -75,6 +76,10 @@ type unpacker struct {
 	// xattrs is filled by the traversal before any entry comes.
 	xattrs   xattrs.Set
 	withheld quote.List
+	// refused names the entries whose attributes the file system refused, the first for the reason refusal.
+	refused quote.List
+	refusal error
+	count   limits.EntryCount
 	// waitingLinks holds, by target, the hard links whose targets were not made.
 	waitingLinks map[string][]entry.Entry
 }
@@ -186,6 +191,9 @@ func (u *unpacker) settle(e entry.Entry, err error) error {
 }
 
 func (u *unpacker) Put(ctx context.Context, e entry.Entry, content []byte) error {
+	if err := u.count.Add(e.Path); err != nil {
+		return err
+	}
 	if !u.isSelected(e) {
 		u.notice(e.Path, u.passFolder(e))
 		return nil
@@ -206,7 +214,10 @@ func (u *unpacker) Put(ctx context.Context, e entry.Entry, content []byte) error
 }
 
 func (u *unpacker) notice(path string, flaw error) {
-	if flaw != nil {
+	if errors.Is(flaw, disk.ErrXattrs) {
+		u.refused.Add(path)
+		u.refusal = cmp.Or(u.refusal, flaw)
+	} else if flaw != nil {
 		u.reporter.Warn(report.Notice, path, flaw)
 	}
 }

@@ -13,9 +13,8 @@ import (
 	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/report"
-	"github.com/antidictionary/dcar/archive/internal/xattrs"
-	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/glob"
 )
@@ -27,7 +26,7 @@ type Options struct {
 	Stdin     io.Reader
 	StdinName string
 
-	Dereference, OneFileSystem, ExcludeCaches, Xattrs bool
+	Dereference, OneFileSystem, ExcludeCaches bool
 
 	// StdinSeconds is the modification time of a stream's entry.
 	StdinSeconds int64
@@ -59,7 +58,7 @@ type walkResult struct {
 	taken map[string]*Input
 	// selfFound says that the archive's own file is one of the roots, or under one.
 	selfFound bool
-	xattrs    []format.XattrRow
+	count     limits.EntryCount
 	// warnings wait for the walk's end, since it may be made again.
 	warnings  []warning
 	omissions omissions
@@ -111,11 +110,6 @@ func (f *Finder) Find(ctx context.Context, paths []string) ([]*Input, error) {
 	return f.found, nil
 }
 
-// Xattrs returns the extended attributes of what was found, if the options ask for them.
-func (f *Finder) Xattrs() xattrs.Set {
-	return xattrs.New(f.xattrs, false)
-}
-
 func (f *Finder) warn(kind report.Kind, path string, err error) {
 	f.warnings = append(f.warnings, warning{kind, path, err})
 }
@@ -153,29 +147,8 @@ func (f *Finder) take(in *Input) bool {
 	if f.taken != nil {
 		f.taken[in.path] = in
 	}
-	if f.found = append(f.found, in); !in.IsStream() {
-		f.takeXattrs(in)
-	}
+	f.found = append(f.found, in)
 	return true
-}
-
-func (f *Finder) takeXattrs(in *Input) {
-	if !f.opts.Xattrs {
-		names, _ := disk.XattrNames(in.Source(), in.followed) // they are not asked for
-		if slices.ContainsFunc(names, func(name string) bool { return !disk.IsLabel(name) }) {
-			f.omissions.xattrs.Add(in.Source())
-		}
-		return
-	}
-	all, err := disk.Xattrs(in.Source(), in.followed)
-	if row := (format.XattrRow{Path: in.path, Xattrs: all}); !xattrs.Fit(row) {
-		err = fmt.Errorf("they have over %d bytes", format.MaxTable)
-	} else if len(all) > 0 {
-		f.xattrs = append(f.xattrs, row)
-	}
-	if err != nil {
-		f.warn(report.Changed, in.Source(), fmt.Errorf("not all its extended attributes are stored: %w", err))
-	}
 }
 
 // skipUnreachable reports an input that could not be unpacked, because another

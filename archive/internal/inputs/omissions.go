@@ -19,7 +19,6 @@ type omissions struct {
 	// symlinks and fifos were named, and their content is not stored.
 	symlinks []*Input
 	fifos    quote.List
-	xattrs   quote.List
 }
 
 func (o *omissions) exclude(pattern, given string) {
@@ -49,10 +48,6 @@ func (f *Finder) reportOmissions() {
 	}
 	f.caution(f.linksToContent(), "these inputs are symlinks, and only the links are stored; --dereference stores what they lead to")
 	f.caution(&o.fifos, `these inputs are FIFOs, and nothing is read from them; pass one as standard input, "-", to store its data`)
-	f.caution(&o.xattrs, "ACLs and extended attributes are stored only with --xattrs, and these have some")
-	if f.opts.Xattrs && !disk.HasXattrs {
-		f.reporter.Warn(report.Notice, "", report.Important(errors.New("ACLs and extended attributes cannot be read on this system")))
-	}
 	f.reportPatterns()
 	if len(f.found) == 0 && len(f.opts.Exclude) > 0 {
 		f.reporter.Warn(report.Notice, "", report.Important(errors.New("the archive is empty: nothing is left that is not excluded")))

@@ -45,6 +45,9 @@ func (f *Finder) walk(ctx context.Context, r *root, path string, above []fs.File
 	} else if above == nil {
 		f.omissions.noteNamed(in)
 	}
+	if err := f.count.Add(path); err != nil {
+		return err
+	}
 	if path != "" && !f.take(in) || in.kind != entry.Dir {
 		return nil
 	}

@@ -15,6 +15,8 @@ import (
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/analysis"
+	"github.com/antidictionary/dcar/internal/memlimit"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // A trial is one codec's run on the file.
@@ -105,9 +107,18 @@ func newTrials(specs []string, depth int) ([]trial, error) {
 }
 
 func (e *env) runTrials(ctx context.Context, trials []trial, file *os.File) error {
-	data, err := rereadable(file)
+	room := memlimit.Hard()
+	spool := spill.New(min(room.Bytes/8, 256<<20), "")
+	defer spool.Close()
+	data, err := rereadable(file, spool)
 	if err != nil {
 		return err
+	}
+	for _, t := range trials {
+		if need := t.memory(data.Size()); need > room.Bytes {
+			return fmt.Errorf("%s needs %s of memory, and %s leaves %s; choose other codecs with -c",
+				t.spec, formatSize(need), room.Source, formatSize(room.Bytes))
+		}
 	}
 	defer e.showBar()()
 	for i := range trials {
@@ -120,14 +131,23 @@ func (e *env) runTrials(ctx context.Context, trials []trial, file *os.File) erro
 	return nil
 }
 
-// rereadable returns the rest of a file, which it holds in memory if it is a stream.
-func rereadable(file *os.File) (*io.SectionReader, error) {
+// memory returns what the trial takes for a file of that size, which is coded a block at a time.
+func (t *trial) memory(size int64) int64 {
+	block := min(size, 32<<20)
+	if sizer, ok := t.encoder.(codecs.BlockSizer); ok {
+		block = min(block, int64(sizer.BlockSize()))
+	}
+	return block + t.encoder.EncodeMemory(int(block))
+}
+
+// rereadable returns the rest of a file, which it copies to spool if it is a stream.
+func rereadable(file *os.File, spool *spill.Buffer) (*io.SectionReader, error) {
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		start, err := file.Seek(0, io.SeekCurrent)
 		return io.NewSectionReader(file, start, max(info.Size()-start, 0)), err
 	}
-	data, err := io.ReadAll(file)
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), err
+	size, err := io.Copy(spool, file)
+	return io.NewSectionReader(spool, 0, size), err
 }
 
 func writeTrials(w io.Writer, trials []trial) error {
