@@ -24,7 +24,7 @@ func reach(t *testing.T, name string) (names []string) {
 }
 
 func TestWritingAndReadingDoNotSeeEachOther(t *testing.T) {
-	writers := []string{"inputs", "writing", "packing"}
+	writers := []string{"inputs", "writing", "packing", "repeats"}
 	readers := []string{"reading", "extract", "compare", "archivefs"}
 	if !slices.Contains(reach(t, "packing"), "pipeline") {
 		t.Fatal("an indirect import is not seen")
