@@ -77,8 +77,10 @@ func (v *converter) run(c *cli.Context) error {
 			return err
 		case source.Convertible():
 			return v.toDcar(c.Context, source)
-		case source.Kind != nil || source.Layer != nil:
-			return hinted{fmt.Errorf("it is %v, and holds no tar or zip file", source), foreignAdvice(source)}
+		case source.Kind != nil:
+			return hinted{fmt.Errorf("it is %v, which dcar cannot read", source), foreignAdvice(source)}
+		case source.Layer != nil:
+			return hinted{fmt.Errorf("it is %v, and holds no tar file", source), foreignAdvice(source)}
 		}
 		err = v.toTar(c, source.Content())
 		if errors.Is(err, archive.ErrNotArchive) {
@@ -89,12 +91,15 @@ func (v *converter) run(c *cli.Context) error {
 }
 
 func (v *converter) checkFiles() error {
-	if v.out == "-" {
-		return nil
-	}
 	in, _ := os.Stat(v.in) // a failure is met again
 	if v.in == "-" {
 		in, _ = v.stdin.Stat()
+	}
+	if in != nil && in.IsDir() {
+		return hinted{fmt.Errorf("%q is a folder", v.in), "'dcar pack' makes an archive of a folder"}
+	}
+	if v.out == "-" {
+		return nil
 	}
 	if out, err := os.Stat(v.out); err == nil && in != nil && os.SameFile(in, out) {
 		return usageErrorf("%q is both IN and OUT", v.out)

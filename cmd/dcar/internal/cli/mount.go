@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -32,6 +33,7 @@ It needs FUSE: the package fuse3 on Linux, or macFUSE on macOS.
 				return err
 			}
 			if info, err := os.Stat(args[1]); err != nil {
+				err = hintIf(err, syscall.ENOTCONN, "a mount that was killed is still there; end it with umount or 'fusermount3 -u'")
 				return hintIf(err, fs.ErrNotExist, "make the folder first")
 			} else if !info.IsDir() {
 				return usageErrorf("%q is not a folder: want ARCHIVE DIR", args[1])

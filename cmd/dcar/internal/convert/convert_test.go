@@ -198,6 +198,18 @@ func TestEveryCutIsNoticed(t *testing.T) {
 	}
 }
 
+func TestPaddingIsTheEndAndOtherBytesAreNot(t *testing.T) {
+	for name, data := range samples() {
+		padded := append(data, make([]byte, 10240-len(data))...)
+		if o := toDcar(t, bytes.NewBuffer(padded)); o.err != nil {
+			t.Errorf("%s with zeros: %v", name, o.err)
+		}
+		if o := toDcar(t, bytes.NewBuffer(append(padded, "more"...))); o.err == nil && name != "zip" {
+			t.Errorf("%s with more is taken as whole", name)
+		}
+	}
+}
+
 func TestZipFromWindows(t *testing.T) {
 	const may1st2024, noon = 44<<9 | 5<<5 | 1, 12 << 11
 	data := zipOf(

@@ -4,16 +4,11 @@ package convert
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"encoding/hex"
 	"io"
 	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/format"
@@ -24,7 +19,7 @@ type Kind struct {
 	Name  string
 	magic string // a pattern for the first bytes, in hexadecimal
 	// decompress is nil unless the format is a layer around one stream.
-	decompress func(r io.Reader, memory int64) (io.Reader, error)
+	decompress func(r *bufio.Reader, memory int64) (io.Reader, error)
 }
 
 // The kinds of archive that can be converted.
@@ -35,52 +30,12 @@ var (
 
 var kinds = []*Kind{
 	Zip,
-	{"gzip", "1f8b08", func(r io.Reader, _ int64) (io.Reader, error) { return newGzipReader(r) }},
-	{"bzip2", "425a683[1-9](314159265359|177245385090)", func(r io.Reader, _ int64) (io.Reader, error) { return bzip2.NewReader(r), nil }},
-	{"xz", "fd377a585a00", func(r io.Reader, _ int64) (io.Reader, error) { return xz.NewReader(r) }},
+	{"gzip", "1f8b08", newGzipReader},
+	{"bzip2", "425a683[1-9](314159265359|177245385090)", newBzip2Reader},
+	{"xz", "fd377a585a00", newXzReader},
 	{"zstd", "28b52ffd|5.2a4d18", newZstdReader},
 	{Name: "7z", magic: "377abcaf271c"},
 	{Name: "rar", magic: "526172211a07"},
-}
-
-func newZstdReader(r io.Reader, memory int64) (io.Reader, error) {
-	// With one thread it starts no goroutine, and so needs no closing.
-	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(max(memory, zstd.MinWindowSize))))
-}
-
-// A gzipReader takes the zeros with which bsdtar pads a stream as its end, as gzip does.
-type gzipReader struct {
-	member *gzip.Reader
-	source *bufio.Reader
-}
-
-func newGzipReader(r io.Reader) (io.Reader, error) {
-	source := bufio.NewReader(r)
-	member, err := gzip.NewReader(source)
-	return gzipReader{member, source}, err
-}
-
-func (g gzipReader) Read(p []byte) (int, error) {
-	g.member.Multistream(false)
-	n, err := g.member.Read(p)
-	if err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-		return n, err
-	}
-	if err := skipZeros(g.source); err != nil {
-		return n, err
-	}
-	return n, g.member.Reset(g.source)
-}
-
-// skipZeros stops before the first byte that is not zero, or returns io.EOF.
-func skipZeros(r *bufio.Reader) error {
-	for {
-		if b, err := r.ReadByte(); err != nil {
-			return err
-		} else if b != 0 {
-			return r.UnreadByte()
-		}
-	}
 }
 
 // KindOf returns the format of a file that starts with head. It is nil for a dcar
