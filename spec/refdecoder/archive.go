@@ -17,20 +17,21 @@ const (
 type archive struct {
 	records  *recordReader
 	entries  entries
-	catalogs []uint64 // their offsets
-	data     uint64   // the sum of their block lengths
+	catalogs []uint64          // their offsets
+	data     uint64            // the sum of their block lengths
+	blocks   map[uint64][]byte // by sequence number, since a later catalog may list any
 }
 
 // readArchive follows format.md, section 2. The signature has been checked.
 func readArchive(input []byte, out *unpacker) error {
-	a := archive{records: newRecordReader(input), entries: entries{out: out}}
+	a := archive{records: newRecordReader(input), entries: entries{out: out}, blocks: map[uint64][]byte{}}
 	for {
 		r, err := a.records.next()
 		if err != nil {
 			return err
 		}
 		switch r.recordType { // Any other type is optional, and is skipped.
-		case catalogRecord:
+		case catalogRecord, linkedRecord:
 			if err := a.readCatalogAndBlock(r); err != nil {
 				return err
 			}
@@ -46,7 +47,7 @@ func (a *archive) readCatalogAndBlock(r record) error {
 	if len(a.catalogs) == maxCatalogs {
 		return errLimit.because("there are too many catalogs")
 	}
-	cat, err := readCatalog(r.body)
+	cat, err := readCatalog(r, a.blocks)
 	if err != nil {
 		return err
 	}
@@ -56,11 +57,13 @@ func (a *archive) readCatalogAndBlock(r record) error {
 	if err != nil {
 		return err
 	}
+	if len(cat.rows) == 0 && a.entries.file != nil {
+		return errInvalid.because("a catalog with no rows is in a chain of pieces")
+	}
 	for _, row := range cat.rows {
-		if err := a.entries.add(row, data[:row.length]); err != nil {
+		if err := a.entries.add(row, cat.content(row, data)); err != nil {
 			return err
 		}
-		data = data[row.length:]
 	}
 	return nil
 }
@@ -84,7 +87,11 @@ func (a *archive) readBlockOf(cat catalog) ([]byte, error) {
 	if uint64(b.n) != cat.blockLength || b.mode != cat.blockMode {
 		return nil, errInvalid.because("a block's n or mode is not its catalog's")
 	}
-	return b.decode()
+	if err := checkMemory(a.data); err != nil {
+		return nil, err
+	}
+	a.blocks[r.sequence], err = b.decode()
+	return a.blocks[r.sequence], err
 }
 
 // checkEnd follows format.md, section 8.

@@ -1,7 +1,9 @@
 package main
 
-// A catalog is that of format.md, section 5.
+// A catalog is that of format.md, section 5, or that of linked.md.
 type catalog struct {
+	linked                 bool
+	sources                [][]byte // the original bytes of each
 	blockLength, blockMode uint64
 	rows                   []row
 }
@@ -29,18 +31,21 @@ type row struct {
 	mode                 uint64
 	seconds, nanoseconds int64
 	length, start, end   uint64
-	holes                []hole
+	shareStart           uint64      // in the block
+	references           []reference // holes among them
 	checksum             uint64
 }
-
-type hole struct{ gap, size uint64 }
 
 func (r *row) entryType() byte    { return r.flags & typeBits }
 func (r *row) has(flag byte) bool { return r.flags&flag != 0 }
 
-func readCatalog(body []byte) (catalog, error) {
-	c := newCursor(body, "a catalog")
-	cat := catalog{blockLength: c.number(), blockMode: c.number()}
+func readCatalog(r record, blocks map[uint64][]byte) (catalog, error) {
+	c := newCursor(r.body, "a catalog")
+	cat := catalog{linked: r.recordType == linkedRecord}
+	if cat.linked {
+		cat.sources = readSources(c, blocks)
+	}
+	cat.blockLength, cat.blockMode = c.number(), c.number()
 	s := c.number()
 	c.padding()
 	c.limit(cat.blockLength, maxBlockLength, "a catalog's block length")
@@ -50,18 +55,23 @@ func readCatalog(body []byte) (catalog, error) {
 	if c.err != nil {
 		return cat, c.err
 	}
-	b, err := readBlock(c.rest, maxTableLength)
+	table, err := decodeTable(c.rest)
 	if err != nil {
 		return cat, err
 	}
-	table, err := b.decode()
-	if err != nil {
-		return cat, err
-	}
-	if cat.rows, err = readTable(table, cat.blockLength); err != nil {
+	if err := cat.readTable(table); err != nil {
 		return cat, err
 	}
 	return cat, dealChecksums(cat.rows, checksums)
+}
+
+// decodeTable returns the original bytes of a block that holds a table.
+func decodeTable(body []byte) ([]byte, error) {
+	b, err := readBlock(body, maxTableLength)
+	if err != nil {
+		return nil, err
+	}
+	return b.decode()
 }
 
 func dealChecksums(rows []row, checksums []byte) error {
@@ -75,24 +85,28 @@ func dealChecksums(rows []row, checksums []byte) error {
 	return c.err
 }
 
-// readTable follows format.md, section 6, a column at a time.
-func readTable(table []byte, blockLength uint64) ([]row, error) {
+// readTable follows format.md, section 6, and linked.md, section 2, a column at a time.
+func (cat *catalog) readTable(table []byte) error {
 	c := newCursor(table, "a table")
 	count := c.varint()
-	c.require(count >= 1, "a table has no rows")
+	c.require(count >= 1 || (cat.linked && cat.blockLength != 0), "a table has no rows")
 	c.limit(count, maxRows, "the number of rows")
 	if c.err != nil {
-		return nil, c.err
+		return c.err
 	}
-	rows := make([]row, count)
-	readFlags(c, rows)
-	readPaths(c, rows)
-	readTargets(c, rows)
-	readAccess(c, rows)
-	readTimes(c, rows)
-	readExtents(c, rows, blockLength)
+	cat.rows = make([]row, count)
+	readFlags(c, cat.rows)
+	readPaths(c, cat.rows)
+	readTargets(c, cat.rows)
+	readAccess(c, cat.rows)
+	readTimes(c, cat.rows)
+	cat.readExtents(c)
+	if cat.linked {
+		cat.readUnclaimed(c)
+		cat.readReferences(c)
+	}
 	c.require(len(c.rest) == 0, "a table has bytes left over")
-	return rows, c.err
+	return c.err
 }
 
 func readFlags(c *cursor, rows []row) {
@@ -167,26 +181,30 @@ func readTimes(c *cursor, rows []row) {
 	}
 }
 
-func readExtents(c *cursor, rows []row, blockLength uint64) {
-	left := blockLength
-	for i := range rows {
-		r := &rows[i]
+func (cat *catalog) readExtents(c *cursor) {
+	var taken, references uint64
+	for i := range cat.rows {
+		r := &cat.rows[i]
 		if r.entryType() != typeFile {
 			continue
 		}
-		r.length = c.varint()
-		c.require(r.length <= left, "the rows take more bytes than the block has")
-		left -= r.length
+		r.shareStart, r.length = taken, c.varint()
+		c.require(r.length <= cat.blockLength-taken, "the rows take more bytes than the block has")
+		taken += r.length
 		if r.has(flagContinued) {
 			r.start = c.varint()
 		}
 		extend(c, r, r.start)
 		extend(c, r, r.length)
-		if r.has(flagHoles) {
+		switch {
+		case cat.linked && r.has(flagReferences):
+			readReferenceCount(c, r, references)
+			references += uint64(len(r.references))
+		case r.has(flagHoles):
 			readHoles(c, r)
 		}
 	}
-	c.require(left == 0, "the rows take fewer bytes than the block has")
+	c.require(cat.linked || taken == cat.blockLength, "the rows take fewer bytes than the block has")
 }
 
 func readHoles(c *cursor, r *row) {
@@ -194,13 +212,13 @@ func readHoles(c *cursor, r *row) {
 	c.require(count != 0, "a row has a hole count of 0")
 	left := r.length
 	for i := uint64(0); i < count && c.err == nil; i++ {
-		h := hole{gap: c.varint(), size: c.varint()}
+		h := reference{gap: c.varint(), source: sourceZeros, size: c.varint()}
 		c.require(h.size != 0, "a hole has size 0")
 		c.require(h.gap != 0 || i == 0, "two holes touch")
 		c.require(h.gap <= left, "a row's gaps are more than its length")
 		left -= h.gap
 		extend(c, r, h.size)
-		r.holes = append(r.holes, h)
+		r.references = append(r.references, h)
 	}
 }
 

@@ -24,14 +24,14 @@ type partialFile struct {
 	draft *os.File
 }
 
-// add takes the next row, and its bytes of the block.
-func (e *entries) add(r row, data []byte) error {
+// add takes the next row, and its content if it is a file's.
+func (e *entries) add(r row, content []stretch) error {
 	if r.has(flagContinued) != (e.file != nil) || (e.file != nil && e.file.path != r.path) {
 		return errInvalid.because(fmt.Sprintf("a chain of pieces is broken at %q", r.path))
 	}
 	switch r.entryType() {
 	case typeFile:
-		return e.addPiece(r, data)
+		return e.addPiece(r, content)
 	case typeWithdrawn:
 		e.file = nil
 		return e.out.dropDraft()
@@ -40,7 +40,7 @@ func (e *entries) add(r row, data []byte) error {
 	return nil
 }
 
-func (e *entries) addPiece(r row, data []byte) error {
+func (e *entries) addPiece(r row, content []stretch) error {
 	if e.file == nil {
 		draft, err := e.out.newDraft()
 		if err != nil {
@@ -53,10 +53,10 @@ func (e *entries) addPiece(r row, data []byte) error {
 		return errInvalid.because(fmt.Sprintf("a piece of %q does not start where the last ended", r.path))
 	}
 	f.end = r.end
-	if err := f.checkPiece(r, data); err != nil {
+	if err := f.checkPiece(r, content); err != nil {
 		return err
 	}
-	if err := writePiece(f.draft, r, data); err != nil {
+	if err := writePiece(f.draft, r, content); err != nil {
 		return err
 	}
 	if r.has(flagContinues) {
@@ -67,20 +67,20 @@ func (e *entries) addPiece(r row, data []byte) error {
 }
 
 // checkPiece hashes a piece if its file can still have a sum, and checks the sum at the last.
-func (f *partialFile) checkPiece(r row, data []byte) error {
-	f.holes += r.end - r.start - r.length
+func (f *partialFile) checkPiece(r row, content []stretch) error {
+	for _, s := range content {
+		f.holes += s.zeros
+	}
 	if r.has(flagSum) && f.holes > maxSummedHoles {
 		return errInvalid.because(fmt.Sprintf("%q has a sum, and too many zeros for one", r.path))
 	}
 	if f.holes > maxSummedHoles || !r.has(flagSum|flagContinues) {
 		return nil
 	}
-	for _, h := range r.holes {
-		_, _ = f.hash.Write(data[:h.gap]) // A hash never fails.
-		data = data[h.gap:]
-		hashZeros(f.hash, h.size)
+	for _, s := range content {
+		_, _ = f.hash.Write(s.data) // A hash never fails.
+		hashZeros(f.hash, s.zeros)
 	}
-	_, _ = f.hash.Write(data)
 	if r.has(flagSum) && f.hash.Sum64() != r.checksum {
 		return errInvalid.because(fmt.Sprintf("the checksum of %q is wrong", r.path))
 	}
@@ -97,16 +97,14 @@ func hashZeros(hash *xxhash.Digest, count uint64) {
 	}
 }
 
-// writePiece follows "Extent" in section 6. It skips the holes, so they stay holes.
-func writePiece(file *os.File, r row, data []byte) error {
+// writePiece skips the holes, so they stay holes.
+func writePiece(file *os.File, r row, content []stretch) error {
 	at := r.start
-	for _, h := range r.holes {
-		if _, err := file.WriteAt(data[:h.gap], int64(at)); err != nil {
+	for _, s := range content {
+		if _, err := file.WriteAt(s.data, int64(at)); err != nil {
 			return err
 		}
-		data = data[h.gap:]
-		at += h.gap + h.size
+		at += uint64(len(s.data)) + s.zeros
 	}
-	_, err := file.WriteAt(data, int64(at))
-	return err
+	return nil
 }

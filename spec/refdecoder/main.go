@@ -4,7 +4,8 @@
 //
 // It was written from the pages in spec/ alone and shares no code with dcar, to
 // show that those pages are complete. It keeps their order and their names, and
-// is plain where it could be fast: it holds the whole archive in memory.
+// is plain where it could be fast: it holds the whole archive in memory, and
+// every block that it has decoded.
 //
 // It replaces nothing that is already in DIR, and sets no owners. On failure it
 // exits with 1, and its last line starts with "refdecoder: KIND: ", where KIND

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 )
@@ -14,6 +15,7 @@ const (
 	syncMark  = "\xdc\xa7\x9e\xb1"
 
 	catalogRecord  = 'C'
+	linkedRecord   = 'L'
 	blockRecord    = 'B'
 	endRecord      = 'E'
 	recoveryRecord = 'r'
@@ -28,6 +30,7 @@ type header struct {
 
 type record struct {
 	recordType byte
+	sequence   uint64
 	offset     uint64 // of its sync mark
 	body       []byte // unmasked
 }
@@ -78,7 +81,7 @@ func readHeader(c *cursor) header {
 
 func largestBody(recordType byte) uint64 {
 	switch recordType {
-	case catalogRecord:
+	case catalogRecord, linkedRecord:
 		return 1 << 25
 	case endRecord:
 		return 1 << 27
@@ -117,10 +120,9 @@ func (r *recordReader) next() (record, error) {
 	for i := range body {
 		body[i] ^= byte(h.mask >> (8 * (i % 4)))
 	}
-	switch {
-	case h.recordType == catalogRecord, h.recordType == blockRecord, h.recordType == endRecord, h.recordType&optionalBit != 0:
-		return record{h.recordType, offset, body}, nil
-	default:
+	known := slices.Contains([]byte{catalogRecord, linkedRecord, blockRecord, endRecord}, h.recordType)
+	if !known && h.recordType&optionalBit == 0 {
 		return record{}, errNewerVersion.because(fmt.Sprintf("required record type 0x%02x", h.recordType))
 	}
+	return record{h.recordType, h.sequence, offset, body}, nil
 }
