@@ -115,9 +115,10 @@ func TestPrivilegedXattrsComeBackOnlyForRoot(t *testing.T) {
 	for name, opts := range map[string]archive.UnpackOptions{"root": {}, "no same owner": {NoSameOwner: true}, "user": {}} {
 		t.Run(name, func(t *testing.T) {
 			want, notices := files{"f user.a": "1"}, []string{""}
-			if name == "root" {
+			switch name {
+			case "root":
 				want, notices = xattrsUnder(t, source), nil
-			} else if name == "user" {
+			case "user":
 				dropRoot(t)
 			}
 			dir := t.TempDir()

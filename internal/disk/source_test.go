@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,7 +40,7 @@ func TestTreeReachesTheFolderThatItIsAskedFor(t *testing.T) {
 	var names []string
 	rapid.Check(t, func(t *rapid.T) {
 		names = append(names[:rapid.IntRange(0, len(names)).Draw(t, "kept")], rapid.SliceOfN(rapid.SampledFrom([]string{"a", "ab"}), 0, 9).Draw(t, "added")...)
-		dir, _, err := tree.Parent(strings.Join(append(names[:len(names):len(names)], "f"), "/"), func(string) {})
+		dir, _, err := tree.Parent(strings.Join(append(slices.Clip(names), "f"), "/"), func(string) {})
 		mark := TempName()
 		if err == nil {
 			err = dir.Mkdir(mark, 0o700)

@@ -11,7 +11,7 @@ import (
 )
 
 // An Exit is the way in which a function ended without returning.
-type Exit struct {
+type Exit struct { //nolint:errname // it is an error only while it is being carried
 	value any // nil for runtime.Goexit
 }
 

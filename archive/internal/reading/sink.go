@@ -39,8 +39,10 @@ func (discarder) Abort(error) error  { return nil }
 // A ListSink calls itself for each whole entry.
 type ListSink func(entry.Entry) error
 
+// Put implements [Sink].
 func (fn ListSink) Put(_ context.Context, e entry.Entry, _ []byte) error { return fn(e) }
 
+// Open implements [Sink].
 func (fn ListSink) Open(context.Context, entry.Entry) (Stream, error) { return listStream{fn: fn}, nil }
 
 type listStream struct {
@@ -53,12 +55,14 @@ func (s listStream) Commit(e entry.Entry) error { return s.fn(e) }
 // A WalkSink calls itself for each entry with its content.
 type WalkSink func(entry.Entry, io.Reader) error
 
+// Put implements [Sink].
 func (fn WalkSink) Put(_ context.Context, e entry.Entry, content []byte) error {
 	r := bytes.NewReader(content)
 	defer r.Reset(nil) // the block's memory is about to go
 	return fn(e, struct{ io.Reader }{r})
 }
 
+// Open implements [Sink].
 func (fn WalkSink) Open(ctx context.Context, e entry.Entry) (Stream, error) {
 	r, w := io.Pipe()
 	s := &walkStream{ctx: ctx, pipe: w, done: make(chan struct{})}

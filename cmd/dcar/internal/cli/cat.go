@@ -17,7 +17,8 @@ func catCommand(e *env) *cli.Command {
 		Name: "cat", Usage: "write files from an archive to standard output", ArgsUsage: "ARCHIVE [PATH...]",
 		Description: `Only the blocks that hold the files are decoded. The files come in the order
 given, or in the archive's order if it is read from a pipe. An archive with one
-file needs no PATH. There is no progress bar without --progress always.
+file needs no PATH, and a PATH that is not in the archive is taken as a pattern,
+as for unpack. There is no progress bar without --progress always.
 
   dcar cat notes.dcar notes/todo.txt`,
 		Flags: e.withReadFlags(),
@@ -37,7 +38,7 @@ func (e *env) cat(ctx context.Context, name string, paths []string) error {
 			if len(paths) == 0 {
 				return e.catOnlyFile(ctx, in)
 			}
-			return archive.NewReader(in, e.options()).Cat(ctx, e.stdout, paths...)
+			return e.catNamed(ctx, in, paths)
 		})
 	})
 }
