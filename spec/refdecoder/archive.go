@@ -35,6 +35,13 @@ func readArchive(input []byte, out *unpacker) error {
 			if err := a.readCatalogAndBlock(r); err != nil {
 				return err
 			}
+		case xattrsRecord:
+			if len(a.catalogs) > 0 {
+				return errInvalid.because("a record of attributes follows a catalog")
+			}
+			if err := out.xattrs.readRecord(r.body); err != nil {
+				return err
+			}
 		case blockRecord:
 			return errInvalid.because("a block record has no catalog")
 		case endRecord:

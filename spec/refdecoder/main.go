@@ -7,7 +7,8 @@
 // is plain where it could be fast: it holds the whole archive in memory, and
 // every block that it has decoded.
 //
-// It replaces nothing that is already in DIR, and sets no owners. On failure it
+// It replaces nothing that is already in DIR, and sets no owners. It sets extended
+// attributes on Linux, and warns of each that it cannot set. On failure it
 // exits with 1, and its last line starts with "refdecoder: KIND: ", where KIND
 // is not-archive, newer-version, unsupported, cut-short, invalid, limit or unsafe.
 package main

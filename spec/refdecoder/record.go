@@ -18,6 +18,7 @@ const (
 	linkedRecord   = 'L'
 	blockRecord    = 'B'
 	endRecord      = 'E'
+	xattrsRecord   = 'a'
 	recoveryRecord = 'r'
 	optionalBit    = 0x20
 )

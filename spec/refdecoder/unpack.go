@@ -20,6 +20,7 @@ type unpacker struct {
 	root     *os.Root
 	folders  map[string]row  // whose modes and times are set last
 	linkable map[string]bool // the files, symlinks and FIFOs restored so far
+	xattrs   xattrs
 	refused  int
 
 	// A file is a draft until its last piece has come and its sum is checked,
@@ -40,6 +41,7 @@ func newUnpacker(dir string) (*unpacker, error) {
 		root:      root,
 		folders:   map[string]row{},
 		linkable:  map[string]bool{},
+		xattrs:    xattrs{rows: map[string][]attribute{}},
 		draftName: ".refdecoder-" + rand.Text(),
 	}, nil
 }
@@ -118,7 +120,7 @@ func (u *unpacker) create(r row) error {
 		return err
 	}
 	u.linkable[r.path] = true
-	return setAttributes(parent, name, r)
+	return u.setAttributes(parent, name, r)
 }
 
 // openParent opens the folder that holds a path's last element, and returns
@@ -162,7 +164,8 @@ func ensureFolder(parent *os.Root, name string) error {
 }
 
 // setAttributes leaves out set-uid and set-gid, because no owner is set.
-func setAttributes(parent *os.Root, name string, r row) error {
+func (u *unpacker) setAttributes(parent *os.Root, name string, r row) error {
+	u.xattrs.set(parent, name, r.path)
 	if err := setTime(parent, name, time.Unix(r.seconds, r.nanoseconds)); err != nil {
 		return err
 	}
@@ -198,5 +201,5 @@ func (u *unpacker) finishFolder(r row) error {
 		return err
 	}
 	defer parent.Close()
-	return setAttributes(parent, name, r)
+	return u.setAttributes(parent, name, r)
 }
