@@ -16,6 +16,10 @@ func learnVector(p *panel, answer uint32, weightStep, biasStep int32) {
 
 func rememberVector(p *panel, symbol uint32) { p.rememberPortable(symbol) }
 
+func conductVector(p *predictor, v *interview) uint32 { return p.conductPortable(v) }
+
+func conductLightVector(p *predictor, v *interview) uint32 { return p.conductPortable(v) }
+
 func prefetchByte(*byte) {}
 
 func prefetchWord(*uint32) {}

@@ -2,6 +2,11 @@
 
 package mixed
 
+import "github.com/antidictionary/dcar/codecs/internal/rangecoder"
+
+// coder has the assembler name the range coder's fields.
+type coder rangecoder.Coder //nolint:unused // the assembly uses it
+
 //go:noescape
 func locateVector(p *panel, f *factValues, lanes int)
 
@@ -16,6 +21,12 @@ func learnVector(p *panel, answer uint32, weightStep, biasStep int32)
 
 //go:noescape
 func rememberVector(p *panel, symbol uint32)
+
+//go:noescape
+func conductVector(p *predictor, v *interview) uint32
+
+//go:noescape
+func conductLightVector(p *predictor, v *interview) uint32
 
 //go:noescape
 func prefetchByte(address *byte)

@@ -1,7 +1,0 @@
-//go:build !amd64 || purego
-
-package mixed
-
-func conductVector(p *predictor, v *interview) uint32 { return p.conductPortable(v) }
-
-func conductLightVector(p *predictor, v *interview) uint32 { return p.conductPortable(v) }
