@@ -171,7 +171,7 @@
 	VADD V2.S4, V14.S4, V14.S4                   \
 	VADD V3.S4, V15.S4, V15.S4
 
-// ROUNDSTEP sets a register to (input·weightStep + 512) >> 10.
+// ROUNDSTEP sets a register to (input·weightStep + 512) >> 10. WEIGHTSTEPS is V9.
 #define ROUNDSTEP(input, number, register) \
 	MUL_4S(9, input, number)                   \
 	VADD ROUNDING.S4, register.S4, register.S4 \
