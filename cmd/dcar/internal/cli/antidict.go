@@ -108,20 +108,6 @@ func (f *antidictFlags) settle(names []string) error {
 	return nil
 }
 
-// withInput passes use the named file, or standard input for "-". An error comes
-// back with the file's name.
-func (e *env) withInput(name string, use func(*os.File) error) error {
-	file := e.stdin
-	if name != "-" {
-		var err error
-		if file, err = os.Open(name); err != nil {
-			return err
-		}
-		defer file.Close()
-	}
-	return withName(displayName(name, "standard input"), use(file))
-}
-
 // A wordSearch is one run of the antidict command.
 type wordSearch struct {
 	*env

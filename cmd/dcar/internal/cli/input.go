@@ -14,19 +14,26 @@ import (
 	"github.com/antidictionary/dcar/internal/memlimit"
 )
 
-// withRawInput opens the named file, or standard input for "-", and passes it to use.
-// An error comes back with the name.
-func (e *env) withRawInput(name string, use func(io.Reader) error) (err error) {
+// withInput passes use the named file, or standard input for "-". An error comes
+// back with the file's name.
+func (e *env) withInput(name string, use func(*os.File) error) error {
 	file := e.stdin
 	if name != "-" {
+		var err error
 		if file, err = os.Open(name); err != nil {
 			return err
 		}
 		defer file.Close()
-	} else if isTerminal(file) {
-		return usageErrorf("standard input is a terminal, not an archive")
 	}
 	return withName(displayName(name, "standard input"), use(file))
+}
+
+// withRawInput is withInput for an archive of any format, which nobody types.
+func (e *env) withRawInput(name string, use func(io.Reader) error) error {
+	if name == "-" && isTerminal(e.stdin) {
+		return usageErrorf("standard input is a terminal, not an archive")
+	}
+	return e.withInput(name, func(file *os.File) error { return use(file) })
 }
 
 // withPlainInput is withRawInput for what may be encrypted.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"runtime/debug"
 	"sync/atomic"
 	"syscall"
 
@@ -57,6 +58,7 @@ func (e *env) serve(ctx context.Context, r *archive.Reader, name, dir string) er
 	if fsys == nil {
 		return damage
 	}
+	debug.SetGCPercent(25) // blocks that have left the cache would otherwise double its size
 	var failure atomic.Pointer[error]
 	err := mount.Serve(ctx, fsys, dir, mount.Options{
 		Source: name, ReadAhead: min(mostReadAhead, e.memoryLimit()/16),

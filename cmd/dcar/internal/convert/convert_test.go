@@ -10,6 +10,7 @@ import (
 	"io"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -200,7 +201,7 @@ func TestEveryCutIsNoticed(t *testing.T) {
 
 func TestPaddingIsTheEndAndOtherBytesAreNot(t *testing.T) {
 	for name, data := range samples() {
-		padded := append(data, make([]byte, 10240-len(data))...)
+		padded := slices.Concat(data, make([]byte, 10240-len(data)))
 		if o := toDcar(t, bytes.NewBuffer(padded)); o.err != nil {
 			t.Errorf("%s with zeros: %v", name, o.err)
 		}

@@ -200,7 +200,7 @@ func (r *watchedReader) Read(p []byte) (int, error) {
 		return 0, r.err
 	}
 	n, err := r.Reader.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+	if err != nil && err != io.EOF {
 		r.err = err
 	}
 	return n, err

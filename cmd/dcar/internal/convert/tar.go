@@ -98,11 +98,12 @@ func (d *tarDirectory) checkEnd(in *tailWatcher) error {
 		return nil
 	}
 	err := skipZeros(in.Reader)
+	if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+		return nil
+	}
 	if err == nil {
 		d.ledger.skip("", errors.New("there is more after the end of the tar file, which is left out; 'tar -i' reads tar files that were joined"))
 		_, err = io.Copy(io.Discard, in.Reader)
-	} else if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-		return nil
 	}
 	return d.source.blame(err)
 }

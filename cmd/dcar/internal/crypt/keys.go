@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"filippo.io/age"
@@ -39,13 +40,9 @@ func (k *Keyring) Encrypts() bool { return k.UsePassphrase || len(k.Recipients) 
 
 // Check refuses a secret key that was given in place of a name, without repeating it.
 func (k *Keyring) Check() error {
-	for _, names := range [][]string{k.Recipients, k.IdentityFiles} {
-		for _, name := range names {
-			if isSecret(name) {
-				return fmt.Errorf("%w: a secret key is never taken as an argument, where others can see it; "+
-					"give -i the file that holds it, and -r the public key", ErrArgument)
-			}
-		}
+	if slices.ContainsFunc(slices.Concat(k.Recipients, k.IdentityFiles), isSecret) {
+		return fmt.Errorf("%w: a secret key is never taken as an argument, where others can see it; "+
+			"give -i the file that holds it, and -r the public key", ErrArgument)
 	}
 	return nil
 }

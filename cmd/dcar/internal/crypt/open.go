@@ -134,7 +134,7 @@ type plainAt struct {
 func (r plainAt) ReadAt(p []byte, offset int64) (n int, err error) {
 	for {
 		got, err := r.content.ReadAt(p[n:], offset+int64(n))
-		if n += got; err == nil || err == io.EOF { //nolint:errorlint // as above
+		if n += got; err == nil || err == io.EOF {
 			return n, err
 		}
 		if failure, ok := errors.AsType[sourceError](err); ok {
@@ -161,7 +161,7 @@ type plainStream struct {
 
 func (r *plainStream) Read(p []byte) (int, error) {
 	n, err := r.content.Read(p)
-	if r.offset += int64(n); err == nil || err == io.EOF { //nolint:errorlint // as above
+	if r.offset += int64(n); err == nil || err == io.EOF {
 		return n, err
 	}
 	if failure, ok := errors.AsType[sourceError](err); ok {
