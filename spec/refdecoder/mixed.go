@@ -225,21 +225,7 @@ func (d *mixedDecoder) lastStep(s span) error {
 	case kindCopy:
 		d.copySpan(s)
 	case kindX86:
-		restoreX86(d.data, s)
+		rewriteX86(d.data[s.start:s.end], uint32(s.start))
 	}
 	return nil
-}
-
-func restoreX86(data []byte, s span) {
-	for at := s.start; at+5 <= s.end; {
-		if data[at] != 0xE8 && data[at] != 0xE9 {
-			at++
-			continue
-		}
-		if o := data[at+1 : at+5]; o[3] == 0x00 || o[3] == 0xFF {
-			v := uint32(o[3])<<24 + uint32(o[0])<<16 + uint32(o[1])<<8 + uint32(o[2]) - uint32(at+5)
-			o[0], o[1], o[2], o[3] = byte(v), byte(v>>8), byte(v>>16), 0xFF*byte(v>>24&1)
-		}
-		at += 5
-	}
 }

@@ -51,6 +51,11 @@ func (c *cursor) take(n uint64) []byte {
 	return taken
 }
 
+func (c *cursor) takeRest() []byte { return c.take(uint64(len(c.rest))) }
+
+// more tells whether a loop over all the bytes should go on.
+func (c *cursor) more() bool { return len(c.rest) > 0 && c.err == nil }
+
 func (c *cursor) u8() byte {
 	if b := c.take(1); c.err == nil {
 		return b[0]
@@ -78,6 +83,16 @@ func (c *cursor) varint() uint64 {
 			return v
 		}
 	}
+}
+
+// upTo reads a varint that is invalid above most.
+func (c *cursor) upTo(most int, what string) int {
+	v := c.varint()
+	c.require(v <= uint64(most), what+" is out of range")
+	if c.err != nil {
+		return 0
+	}
+	return int(v)
 }
 
 func (c *cursor) signedVarint() int64 {
