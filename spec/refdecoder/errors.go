@@ -25,6 +25,29 @@ func (k kind) because(detail string) error {
 	return fmt.Errorf("%w: %s", k, detail)
 }
 
+// A firstError keeps the first failure of a run of checks.
+type firstError struct{ err error }
+
+func (f *firstError) fail(err error) {
+	if f.err == nil {
+		f.err = err
+	}
+}
+
+// require makes the input invalid unless ok holds.
+func (f *firstError) require(ok bool, problem string) {
+	if !ok {
+		f.fail(errInvalid.because(problem))
+	}
+}
+
+// limit enforces a row of format.md, section 9.
+func (f *firstError) limit(value, most uint64, what string) {
+	if value > most {
+		f.fail(errLimit.because(what + " is too large"))
+	}
+}
+
 // checkMemory refuses a need for more bytes than this decoder is willing to
 // spend on one thing (format.md, section 9).
 func checkMemory(need uint64) error {

@@ -55,7 +55,7 @@ func readLEB128(c *cursor) uint64 {
 	before := c.rest
 	v := c.varint()
 	if c.err == nil {
-		c.require(before[len(before)-len(c.rest)-1] != 0, "a count of states or edges ends in a 0 byte")
+		c.require(before[len(before)-len(c.rest)-1] != 0, "a size in an antidictionary ends in a 0 byte")
 	}
 	return v
 }

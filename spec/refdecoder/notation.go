@@ -8,35 +8,15 @@ import (
 // A cursor reads the fields of format.md, section 1. It keeps its first error
 // and gives zeros from then on, so that a run of fields needs only one check.
 type cursor struct {
+	firstError
 	rest     []byte
 	usedBits int   // of rest[0], inside a number list
 	short    error // what it means to run out of bytes
-	err      error
 }
 
 // newCursor reads data, which is invalid if it ends early.
 func newCursor(data []byte, what string) *cursor {
 	return &cursor{rest: data, short: errInvalid.because(what + " ends early")}
-}
-
-func (c *cursor) fail(err error) {
-	if c.err == nil {
-		c.err = err
-	}
-}
-
-// require makes the input invalid unless ok holds.
-func (c *cursor) require(ok bool, problem string) {
-	if !ok {
-		c.fail(errInvalid.because(problem))
-	}
-}
-
-// limit enforces a row of format.md, section 9.
-func (c *cursor) limit(value, most uint64, what string) {
-	if value > most {
-		c.fail(errLimit.because(what + " is too large"))
-	}
 }
 
 func (c *cursor) take(n uint64) []byte {

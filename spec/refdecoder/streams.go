@@ -35,7 +35,7 @@ var stepsByNumber = map[uint64]*step{
 	6: {"branches", 1, (*joiner).branches},
 }
 
-var leafCodecs = map[uint64]func(block) ([]byte, error){0: decodeStore, 4: decodeMixed}
+var leafCodecs = map[uint64]func(block) ([]byte, error){0: decodeStore, 4: decodeMixed, 6: decodeFrozen}
 
 func decodeStreams(b block) ([]byte, error) {
 	if len(b.parameters) != 1 {
