@@ -60,7 +60,7 @@ func decodeMixed(b block) ([]byte, error) {
 		return nil, err
 	}
 	// The spans are read again and not kept, since there may be one for each byte.
-	return d.data, eachSpan(spanStream, b.n, d.lastStep)
+	return d.data, eachSpan(spanStream, b.n, d.x86Pass)
 }
 
 func newMixedDecoder(p mixedParameters, n int, stored, modelStream []byte) *mixedDecoder {
@@ -104,9 +104,9 @@ func eachSpan(stream []byte, n int, visit func(span) error) error {
 func (r *spanReader) tree(nodes *[32]estimate, depth int) int {
 	node := 1
 	for range depth {
-		bit := r.stream.bit(nodes[node].chance())
-		nodes[node].update(bit, 1020)
-		node = 2*node + bit
+		answer := r.stream.bit(nodes[node].chance())
+		nodes[node].update(answer, 1020)
+		node = 2*node + answer
 	}
 	return node - 1<<depth
 }
@@ -119,11 +119,11 @@ func (r *spanReader) number(nodes *[32]estimate) uint64 {
 func (r *spanReader) next(start, n int) (span, error) {
 	s := span{kind: r.tree(&r.kindNodes[r.lastKind], 3), start: start}
 	r.lastKind = s.kind
-	length := r.number(&r.lengthNodes[s.kind])
-	if s.kind > kindCopy || length > uint64(n-start) {
+	spanLength := r.number(&r.lengthNodes[s.kind])
+	if s.kind > kindCopy || spanLength > uint64(n-start) {
 		return s, errInvalid.because("mixed: a span is of no known kind, or runs past n")
 	}
-	s.end = start + int(length)
+	s.end = start + int(spanLength)
 	switch s.kind {
 	case kindCopy:
 		distance := r.number(&r.distanceNodes)
@@ -184,18 +184,18 @@ func (d *mixedDecoder) switchTo(modelKind int) {
 	}
 }
 
-// advance takes in the modelled byte before position next.
-func (d *mixedDecoder) advance(next int) {
-	b := d.data[next-1]
-	d.facts.advance(b, next)
+// advance takes in the modelled byte before position at.
+func (d *mixedDecoder) advance(at int) {
+	b := d.data[at-1]
+	d.facts.advance(b, at)
 	if d.current != kindBases {
 		for i := range d.active {
-			d.active[i].advanceMatch(next)
+			d.active[i].advanceMatch(at)
 		}
 	} else if isBase(b) {
-		d.facts.fact[factBases] = d.facts.fact[factBases]<<2 | uint64(code(b))
+		d.facts.fact[factRecentBases] = d.facts.fact[factRecentBases]<<2 | uint64(code(b))
 		for i := range d.active {
-			d.active[i].advanceStrand(next, d.facts.fact[factBases])
+			d.active[i].advanceStrand(at, d.facts.fact[factRecentBases])
 		}
 	}
 }
@@ -220,7 +220,7 @@ func (d *mixedDecoder) copySpan(s span) {
 	}
 }
 
-func (d *mixedDecoder) lastStep(s span) error {
+func (d *mixedDecoder) x86Pass(s span) error {
 	switch s.kind {
 	case kindCopy:
 		d.copySpan(s)

@@ -12,14 +12,14 @@ const (
 // A kindModel is all that is kept apart for each model kind.
 type kindModel struct {
 	recipe
-	streaks  [65536]uint8
-	records  [16][16][4]estimate
-	missRate int
+	streaks   [65536]uint8
+	shortcuts [16][16][4]estimate
+	missRate  int
 
 	// Section 7.
-	lane   []lane
-	cells  [][16][phases][16][16][2]cell
-	direct []cell
+	lane        []lane
+	cells       [][16][phases][16][16][2]cell
+	directCells []cell
 
 	// Section 8.
 	coded, rate, seen int
@@ -34,11 +34,11 @@ type kindModel struct {
 
 func newKindModel(r recipe, directBits int) *kindModel {
 	return &kindModel{
-		recipe:   r,
-		lane:     make([]lane, r.lanes()),
-		cells:    make([][16][phases][16][16][2]cell, len(r.slotContexts)+len(r.keys)),
-		direct:   make([]cell, 16<<directBits+places),
-		factRows: make([][256][phases]weightRow, len(r.gates)),
+		recipe:      r,
+		lane:        make([]lane, r.lanes()),
+		cells:       make([][16][phases][16][16][2]cell, len(r.slotContexts)+len(r.keys)),
+		directCells: make([]cell, 16<<directBits+places),
+		factRows:    make([][256][phases]weightRow, len(r.gates)),
 	}
 }
 
@@ -52,7 +52,7 @@ func (d *mixedDecoder) decodeByte(at, stride int) int {
 	}
 
 	s := (uint32(fact[factHistory]<<8|uint64(match.expected)) * 0x9E3779B1) >> 16
-	e := &k.records[class(match.length/2)][class(int(k.streaks[s]))][min(match.missCount(), 3)]
+	e := &k.shortcuts[class(match.length/2)][class(int(k.streaks[s]))][min(match.missCount(), 3)]
 	var b int
 	switch {
 	case 65536-e.chance() > k.shortcutDoubt:
@@ -83,15 +83,15 @@ func (d *mixedDecoder) consult(ruledOut int) int {
 	}
 	var b int
 	if d.current == kindBases {
-		b = d.bases(tried)
+		b = d.offerBases(tried)
 	} else {
-		b = d.ranks(tried)
+		b = d.offerRanked(tried)
 	}
 	d.remember(byte(b))
 	return b
 }
 
-func (d *mixedDecoder) ranks(tried int) int {
+func (d *mixedDecoder) offerRanked(tried int) int {
 	k := d.model
 	limit := k.candidates
 	if k.missRate>>8 > k.missLimit {
@@ -108,7 +108,7 @@ func (d *mixedDecoder) ranks(tried int) int {
 		}
 	}
 	k.missRate += 2047
-	return d.bits()
+	return d.askBits()
 }
 
 func (d *mixedDecoder) nextCandidate(tried int) int {
@@ -123,7 +123,7 @@ func (d *mixedDecoder) nextCandidate(tried int) int {
 	return none
 }
 
-func (d *mixedDecoder) bases(tried int) int {
+func (d *mixedDecoder) offerBases(tried int) int {
 	if above := d.facts.fact[factAbove]; isLineEnd(above) {
 		if d.offer(int(above), tried) {
 			return int(above)
@@ -143,7 +143,7 @@ func (d *mixedDecoder) bases(tried int) int {
 		}
 		tried++
 	}
-	return d.bits()
+	return d.askBits()
 }
 
 func (d *mixedDecoder) offer(c, tried int) bool {
@@ -151,15 +151,15 @@ func (d *mixedDecoder) offer(c, tried int) bool {
 	return d.ask(query{mask: 255, value: c, step: tried, phase: phase, place: 256*phase + c}) == 1
 }
 
-func (d *mixedDecoder) bits() int {
-	high := d.nibble(4, 512)
-	return 16*high + d.nibble(0, 512+16*(1+high))
+func (d *mixedDecoder) askBits() int {
+	high := d.askNibble(4, 512)
+	return 16*high + d.askNibble(0, 512+16*(1+high))
 }
 
-func (d *mixedDecoder) nibble(lowest, first int) int {
+func (d *mixedDecoder) askNibble(lowest, firstPlace int) int {
 	node := 1
-	for bit := lowest + 3; bit >= lowest; bit-- {
-		node = 2*node + d.ask(query{mask: 1 << bit, value: 1 << bit, step: 8 + bit, phase: 2, place: first + node})
+	for i := lowest + 3; i >= lowest; i-- {
+		node = 2*node + d.ask(query{mask: 1 << i, value: 1 << i, step: 8 + i, phase: 2, place: firstPlace + node})
 	}
 	return node - 16
 }

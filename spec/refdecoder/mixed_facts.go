@@ -9,8 +9,8 @@ const (
 	factLastWord
 	factEarlierWord
 	factShape
-	factBases
-	factExpected
+	factRecentBases
+	factExpectations
 	factColumn
 	factAbove
 	factAround
@@ -26,8 +26,8 @@ const (
 
 type facts struct {
 	fact                     [factCount]uint64
-	one                      [256]uint32
-	two                      [65536]uint32
+	followedOne              [256]uint32
+	followedTwo              [65536]uint32
 	inMargin                 bool
 	lineStart, lastLineStart int
 }
@@ -45,11 +45,11 @@ func sortOf(b byte) byte {
 }
 
 // advance is advanceFacts.
-func (f *facts) advance(b byte, next int) {
+func (f *facts) advance(b byte, at int) {
 	fact := &f.fact
 	history := fact[factHistory]
-	f.one[history&255] = f.one[history&255]<<8 | uint32(b)
-	f.two[history&65535] = f.two[history&65535]<<8 | uint32(b)
+	f.followedOne[history&255] = f.followedOne[history&255]<<8 | uint32(b)
+	f.followedTwo[history&65535] = f.followedTwo[history&65535]<<8 | uint32(b)
 	fact[factOlder] = fact[factOlder]<<8 | history>>56
 	fact[factHistory] = history<<8 | uint64(b)
 
@@ -69,10 +69,10 @@ func (f *facts) advance(b byte, next int) {
 		fact[factLineShape] = 0
 		fact[factMargin] <<= 16
 		f.inMargin = true
-		f.lastLineStart, f.lineStart = f.lineStart, next
+		f.lastLineStart, f.lineStart = f.lineStart, at
 	}
 	if f.inMargin && b > 32 {
-		fact[factMargin] |= uint64(b) | uint64(min(next-1-f.lineStart, 255))<<8
+		fact[factMargin] |= uint64(b) | uint64(min(at-1-f.lineStart, 255))<<8
 		f.inMargin = false
 	}
 }
@@ -101,9 +101,9 @@ func nextBrackets(brackets uint64, b byte) uint64 {
 
 func (d *mixedDecoder) derive(at, stride int) {
 	f, fact := &d.facts, &d.facts.fact
-	fact[factAfterOne] = uint64(f.one[fact[factHistory]&255])
-	fact[factAfterTwo] = uint64(f.two[fact[factHistory]&65535])
-	fact[factExpected] = uint64(d.active[0].expected | d.active[len(d.active)-1].expected<<9)
+	fact[factAfterOne] = uint64(f.followedOne[fact[factHistory]&255])
+	fact[factAfterTwo] = uint64(f.followedTwo[fact[factHistory]&65535])
+	fact[factExpectations] = uint64(d.active[0].expected | d.active[len(d.active)-1].expected<<9)
 	fact[factAbove], fact[factAround], fact[factSampleLow], fact[factSampleHigh] = 0, 0, 0, 0
 	if d.current == kindRecords {
 		f.deriveInRecords(d.data, at, stride)
@@ -148,5 +148,5 @@ func sample(data []byte, i int) int { return int(data[i]) | int(data[i+1])<<8 }
 
 func (f *facts) hash(c laneContext, lane int) uint64 {
 	a, b := lowBits(f.fact[c.factA], c.bitsA), lowBits(f.fact[c.factB], c.bitsB)
-	return finish((f.fact[factHistory]&c.mask)*ha + a*hb + b*hc + uint64(lane+1)*hs)
+	return finish((f.fact[factHistory]&c.historyMask)*ha + a*hb + b*hc + uint64(lane+1)*hs)
 }

@@ -32,7 +32,7 @@ type lane struct {
 	home   int  // the index of the slot that it took or picked
 	loaded slot // its copy
 
-	row int // for a direct lane
+	origin int // for a direct lane
 }
 
 func (d *mixedDecoder) loadLanes() {
@@ -48,7 +48,7 @@ func (d *mixedDecoder) loadLanes() {
 	}
 	for i, c := range k.directContexts {
 		number := k.firstDirect() + i
-		k.lane[number].row = 16 * int(d.facts.hash(c, number)>>(64-d.directBits))
+		k.lane[number].origin = 16 * int(d.facts.hash(c, number)>>(64-d.directBits))
 	}
 }
 
@@ -143,13 +143,13 @@ type query struct{ mask, value, step, phase, place int }
 
 func (q query) answerFor(f follower) int { return oneIf(int(f.symbol)&q.mask == q.value) }
 
-func (l *lane) evidence(q query) (in, out int) {
+func (l *lane) evidence(q query) (inside, outside int) {
 	for _, f := range l.live {
 		yes := q.answerFor(f)
-		in += yes * int(f.count)
-		out += (1 - yes) * int(f.count)
+		inside += yes * int(f.count)
+		outside += (1 - yes) * int(f.count)
 	}
-	return in, out
+	return inside, outside
 }
 
 func (l *lane) latest(q query) int {
@@ -160,13 +160,13 @@ func (l *lane) latest(q query) int {
 }
 
 // cellOf returns a lane's cell for a question, and the evidence that chose it.
-func (k *kindModel) cellOf(number int, q query) (c *cell, in, out int) {
+func (k *kindModel) cellOf(number int, q query) (c *cell, inside, outside int) {
 	l := &k.lane[number]
 	if number >= k.firstDirect() {
-		return &k.direct[l.row+q.place], 0, 0
+		return &k.directCells[l.origin+q.place], 0, 0
 	}
-	in, out = l.evidence(q)
-	return &k.cells[number][l.past][q.phase][class(in)][class(out)][l.latest(q)], in, out
+	inside, outside = l.evidence(q)
+	return &k.cells[number][l.past][q.phase][class(inside)][class(outside)][l.latest(q)], inside, outside
 }
 
 func (m *matcher) matchState() int { return 4*min(bitLen(m.length>>3), 3) + min(m.missCount(), 3) }

@@ -13,7 +13,7 @@ type matcher struct {
 	matchBits                    int
 	key, keySparsity, restLength int // from the current recipe
 
-	next, length, expected   int
+	source, length, expected int
 	misses                   uint16
 	hashed, oppositeHash     uint64
 	pending, oppositePending int
@@ -43,18 +43,18 @@ func (m *matcher) lookUp(h uint64) int {
 	return int(e)
 }
 
-func (m *matcher) follow(to, l int) { m.next, m.length, m.misses = to, l, 0 }
+func (m *matcher) follow(to, l int) { m.source, m.length, m.misses = to, l, 0 }
 
 func (m *matcher) restart(to int) {
 	m.hashed, m.pending, m.oppositeHash, m.oppositePending, m.backwards = 0, 0, 0, 0, false
 	m.follow(to, 0)
-	m.expectNext()
+	m.expectSource()
 }
 
-func (m *matcher) expectNext() {
+func (m *matcher) expectSource() {
 	m.expected = none
-	if m.next != 0 {
-		m.expected = int(m.data[m.next])
+	if m.source != 0 {
+		m.expected = int(m.data[m.source])
 	}
 }
 
@@ -74,11 +74,11 @@ func (m *matcher) score(hit bool) {
 }
 
 func (m *matcher) advanceMatch(at int) {
-	if m.next != 0 {
-		m.next++
+	if m.source != 0 {
+		m.source++
 		m.score(int(m.data[at-1]) == m.expected)
 	}
-	if m.pending != 0 && m.pending+1 != m.next {
+	if m.pending != 0 && m.pending+1 != m.source {
 		to, l := m.pending+1, 0
 		for l < 32 && l < to && m.data[to-1-l] == m.data[at-1-l] {
 			l++
@@ -96,7 +96,7 @@ func (m *matcher) advanceMatch(at int) {
 	if m.length < m.restLength && at >= 24 {
 		m.hashed = m.hashKey(m.keyBefore(at))
 	}
-	m.expectNext()
+	m.expectSource()
 }
 
 func (m *matcher) keyBefore(at int) uint64 {
@@ -130,7 +130,7 @@ func onStrand(c int, opposite bool) int {
 	return c
 }
 
-func (m *matcher) step(from, by, at int) int {
+func (m *matcher) nextBase(from, by, at int) int {
 	for range 3 {
 		from += by
 		if from < 1 || from >= at {
@@ -143,17 +143,17 @@ func (m *matcher) step(from, by, at int) int {
 	return 0
 }
 
-func (m *matcher) try(to, steps int, reverse bool, at int, bases uint64) {
+func (m *matcher) tryStrand(to, skip int, reverse bool, at int, recentBases uint64) {
 	by := direction(reverse)
-	for range steps {
-		if to = m.step(to, by, at); to == 0 {
+	for range skip {
+		if to = m.nextBase(to, by, at); to == 0 {
 			return
 		}
 	}
 	behind, l := to, 0
 	for ; l < 32; l++ {
-		behind = m.step(behind, -by, at)
-		want := onStrand(int(bases>>(2*l)&3), reverse)
+		behind = m.nextBase(behind, -by, at)
+		want := onStrand(int(recentBases>>(2*l)&3), reverse)
 		if behind == 0 || code(m.data[behind]) != want {
 			break
 		}
@@ -164,26 +164,26 @@ func (m *matcher) try(to, steps int, reverse bool, at int, bases uint64) {
 	}
 }
 
-func (m *matcher) advanceStrand(at int, bases uint64) {
-	if m.next != 0 {
+func (m *matcher) advanceStrand(at int, recentBases uint64) {
+	if m.source != 0 {
 		m.score(code(byte(m.expected)) == code(m.data[at-1]))
 	}
-	if m.next != 0 {
-		if m.next = m.step(m.next, direction(m.backwards), at); m.next == 0 {
+	if m.source != 0 {
+		if m.source = m.nextBase(m.source, direction(m.backwards), at); m.source == 0 {
 			m.follow(0, 0)
 		}
 	}
 	if m.pending != 0 {
-		m.try(m.pending, 2, false, at, bases)
+		m.tryStrand(m.pending, 2, false, at, recentBases)
 	}
 	if m.oppositePending != 0 {
-		m.try(m.oppositePending, m.key+3, true, at, bases)
+		m.tryStrand(m.oppositePending, m.key+3, true, at, recentBases)
 	}
 	m.lookUpStrands(at)
-	m.hashStrands(bases)
+	m.hashStrands(recentBases)
 	m.expected = none
-	if m.next != 0 {
-		m.expected = int(baseLetters[onStrand(code(m.data[m.next]), m.backwards)] | m.data[at-1]&0x20)
+	if m.source != 0 {
+		m.expected = int(baseLetters[onStrand(code(m.data[m.source]), m.backwards)] | m.data[at-1]&0x20)
 	}
 }
 
@@ -198,15 +198,15 @@ func (m *matcher) lookUpStrands(at int) {
 	}
 }
 
-func (m *matcher) hashStrands(bases uint64) {
+func (m *matcher) hashStrands(recentBases uint64) {
 	m.hashed, m.oppositeHash = 0, 0
 	if m.length >= m.restLength {
 		return
 	}
-	m.hashed = m.hashKey(lowBits(bases, 2*m.key))
+	m.hashed = m.hashKey(lowBits(recentBases, 2*m.key))
 	var r uint64
 	for i := range m.key {
-		r = 4*r + 3 - bases>>(2*i)&3
+		r = 4*r + 3 - recentBases>>(2*i)&3
 	}
 	m.oppositeHash = m.hashKey(r)
 }

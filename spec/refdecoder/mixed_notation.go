@@ -25,7 +25,7 @@ func log(v int) int {
 	return 256*e + ((v<<8)>>e)&255
 }
 
-func class(count int) int { return clamp(log(2*count+1)>>7-2, 0, 15) }
+func class(v int) int { return clamp(log(2*v+1)>>7-2, 0, 15) }
 
 var against = tabulateAgainst()
 
@@ -46,17 +46,17 @@ func squash(logit int32) int {
 	return against[-k]
 }
 
-// An estimate keeps p less 2^21, so that its zero value is the one it starts with.
+// An estimate keeps prob less 2^21, so that its zero value is the one it starts with.
 type estimate struct {
-	lean  int32
-	count int32
+	lean int32
+	age  int32
 }
 
-func (e *estimate) p() int { return int(e.lean) + 1<<21 }
+func (e *estimate) prob() int { return int(e.lean) + 1<<21 }
 
-func (e *estimate) update(bit, limit int) {
-	e.lean += int32((bit*(1<<22-1) - e.p()) >> (bitLen(int(e.count)+3) - 1))
-	e.count = min(e.count+1, int32(limit))
+func (e *estimate) update(answer, maxAge int) {
+	e.lean += int32((answer*(1<<22-1) - e.prob()) >> (bitLen(int(e.age)+3) - 1))
+	e.age = min(e.age+1, int32(maxAge))
 }
 
-func (e *estimate) chance() int { return max(e.p()>>6, 1) }
+func (e *estimate) chance() int { return max(e.prob()>>6, 1) }

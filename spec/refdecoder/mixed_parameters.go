@@ -26,7 +26,7 @@ type recipe struct {
 }
 
 type laneContext struct {
-	mask                       uint64 // the field "bytes", with a byte for each of its bits
+	historyMask                uint64 // the field "bytes", with a byte for each of its bits
 	factA, bitsA, factB, bitsB int
 }
 
@@ -105,7 +105,7 @@ func readLaneContext(c *cursor) laneContext {
 	chosen := c.u8()
 	for i := range 8 {
 		if chosen>>i&1 == 1 {
-			lc.mask |= 0xFF << (8 * i)
+			lc.historyMask |= 0xFF << (8 * i)
 		}
 	}
 	lc.factA, lc.bitsA = field(c, 0, factCount-1), field(c, 0, 64)

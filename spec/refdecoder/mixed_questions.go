@@ -5,13 +5,13 @@ package main
 // maxWeightRows is 3 + G at most.
 const maxWeightRows = 8
 
-type weightRow [maxLanes]struct{ learned, counted int32 }
+type weightRow [maxLanes]struct{ forLearned, forCounted int32 }
 
 // An opinion is what one lane brings to a question.
 type opinion struct {
-	cell   *cell
-	before cell // Two direct lanes may share a cell, which is updated once.
-	x, y   int32
+	cell             *cell
+	before           cell // Two direct lanes may share a cell, which is updated once.
+	learned, counted int32
 }
 
 func (d *mixedDecoder) ask(q query) int {
@@ -47,12 +47,12 @@ func (d *mixedDecoder) askFull(q query) int {
 	var logit int32
 	for i := range opinions {
 		o := &opinions[i]
-		u, v := share, int32(0)
+		learnedWeight, countedWeight := share, int32(0)
 		for _, r := range rows {
-			u += r[i].learned
-			v += r[i].counted
+			learnedWeight += r[i].forLearned
+			countedWeight += r[i].forCounted
 		}
-		logit += o.before.bias + (u>>12)*o.x + (v>>12)*o.y
+		logit += o.before.bias + (learnedWeight>>12)*o.learned + (countedWeight>>12)*o.counted
 	}
 	p := squash(logit)
 	answer := d.stream.bit(p)
@@ -75,16 +75,16 @@ func (d *mixedDecoder) appendRows(rows []*weightRow, q query) []*weightRow {
 // gatherOpinions finds every cell before it reads any, so that the waits for memory overlap.
 func (k *kindModel) gatherOpinions(opinions []opinion, q query) {
 	for i := range opinions {
-		c, in, out := k.cellOf(i, q)
-		opinions[i].cell, opinions[i].y = c, int32(log(2*in+1)-log(2*out+1))
+		c, inside, outside := k.cellOf(i, q)
+		opinions[i].cell, opinions[i].counted = c, int32(log(2*inside+1)-log(2*outside+1))
 	}
 	for i := range opinions {
 		o := &opinions[i]
 		o.before = *o.cell
-		odds := o.before.p()>>5 | 1
-		o.x = int32(log(odds) - log(131072-odds))
+		odds := o.before.prob()>>5 | 1
+		o.learned = int32(log(odds) - log(131072-odds))
 		if i >= k.firstDirect() {
-			o.y = int32((o.before.p() - 1<<21) >> 12)
+			o.counted = int32((o.before.prob() - 1<<21) >> 12)
 		}
 	}
 }
@@ -94,17 +94,17 @@ func (k *kindModel) learn(rows []*weightRow, opinions []opinion, answer, p int) 
 	move := (surprise*int32(k.rate) + 512) >> 10
 	for i := range opinions {
 		o := &opinions[i]
-		learned, counted := (o.x*move+512)>>10, (o.y*move+512)>>10
+		forLearned, forCounted := (o.learned*move+512)>>10, (o.counted*move+512)>>10
 		for _, r := range rows {
-			r[i].learned += learned
-			r[i].counted += counted
+			r[i].forLearned += forLearned
+			r[i].forCounted += forCounted
 		}
-		limit := 1020
+		maxAge := 1020
 		if i >= k.firstDirect() {
-			limit = k.directLimit
+			maxAge = k.directLimit
 		}
 		*o.cell = o.before
-		o.cell.update(answer, limit)
+		o.cell.update(answer, maxAge)
 		o.cell.bias += (surprise*int32(k.biasRate) + 128) >> 8
 	}
 }
@@ -119,12 +119,12 @@ func (d *mixedDecoder) askLight(q query) int {
 	if q.phase == 2 {
 		return d.askBiases(k.weightRate, bias(4), bias(5))
 	}
-	live := 2*oneIf(len(k.lane[0].live) > 0) + oneIf(len(k.lane[1].live) > 0)
-	matchBias := &k.matchBiases[d.active[0].matchState()][q.step][k.says(q)][live]
+	liveLanes := 2*oneIf(len(k.lane[0].live) > 0) + oneIf(len(k.lane[1].live) > 0)
+	matchBias := &k.matchBiases[d.active[0].matchState()][q.step][k.says(q)][liveLanes]
 	return d.askBiases(k.biasRate, bias(0), bias(1), bias(2), bias(4), matchBias)
 }
 
-func (d *mixedDecoder) askBiases(rate int, biases ...*int32) int {
+func (d *mixedDecoder) askBiases(lightRate int, biases ...*int32) int {
 	var logit int32
 	for _, b := range biases {
 		logit += *b
@@ -132,7 +132,7 @@ func (d *mixedDecoder) askBiases(rate int, biases ...*int32) int {
 	p := squash(logit)
 	answer := d.stream.bit(p)
 	for _, b := range biases {
-		*b += int32(((65536*answer-p)*rate + 128) >> 8)
+		*b += int32(((65536*answer-p)*lightRate + 128) >> 8)
 	}
 	return answer
 }
