@@ -25,7 +25,7 @@ import (
 const Number codecs.Number = 6
 
 const (
-	defaultDepth = 8
+	defaultDepth = 7
 	maxDepth     = 255
 )
 

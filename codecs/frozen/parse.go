@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
+
 	"github.com/antidictionary/dcar/codecs/internal/twopass"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
@@ -47,7 +48,7 @@ type parser struct {
 	src      []byte
 	writer   scriptWriter
 	literals *literalPrices
-	indexes  []matchIndex
+	finder matchFinder
 	base     int // where the batch starts, from which the arrays below count
 
 	arrivals [2]arrival
@@ -66,10 +67,8 @@ type parser struct {
 func chooseCopies(s *script, src []byte, literals *literalPrices, copies *copyPrices, report twopass.Reporter) error {
 	var scratch offheap.Arena
 	defer scratch.Free()
-	p := &parser{src: src, writer: scriptWriter{script: s, prices: copies}, literals: literals, indexes: make([]matchIndex, len(tKeys))}
-	for i := range p.indexes {
-		p.indexes[i].init(&scratch, len(src), tKeys[i], tKeyBits[i], tKeySparse[i])
-	}
+	p := &parser{src: src, writer: scriptWriter{script: s, prices: copies}, literals: literals}
+	p.finder.init(&scratch, len(src))
 	p.arrivals = [2]arrival{{0, initialDistances}, {price: unreachable}}
 	for ; p.base < len(src); p.base += batch {
 		if err := report(p.base, len(src)); err != nil {
@@ -79,9 +78,7 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, copies *copyPr
 		if p.writer.done >= end {
 			continue
 		}
-		for i := range p.indexes {
-			p.indexes[i].advance(src, p.base)
-		}
+		p.finder.advance(src, p.base)
 		literals.advance(src, p.base)
 		for i := range p.ahead {
 			p.ahead[i] = unreachable
@@ -179,12 +176,16 @@ func (p *parser) offerCopies(at int) {
 			}
 		}
 	}
-	longest := minLength
-	for i := range p.indexes {
-		distance := p.indexes[i].distances[at]
-		if distance == 0 {
+	short, long := &p.finder.short[at], &p.finder.long[p.finder.next[at]]
+	if short[0]|short[1]|long[0]|long[1]|long[2] == 0 {
+		return
+	}
+	longest, last := minLength, uint32(0)
+	for _, distance := range [...]uint32{short[0], short[1], long[0], long[1], long[2]} {
+		if distance == 0 || distance == last {
 			continue
 		}
+		last = distance
 		m := p.match(position, distance)
 		if length := m.end - position; length > longest {
 			if starts[best] < m.start {
@@ -205,7 +206,7 @@ func (p *parser) match(position int, distance uint32) *knownMatch {
 }
 
 func (p *parser) measure(m *knownMatch, position int, distance uint32) {
-	*m = knownMatch{distance, unreachable, position + matchLength(p.src, position, int(distance), maxLength)}
+	*m = knownMatch{distance, unreachable, position + matchLength(p.src, position, int(distance))}
 }
 
 // offer tries a copy, and the same cut short down to some length.

@@ -21,18 +21,21 @@ type literalPrices struct {
 	edges []pricedEdge
 	shift uint8
 	alone [256]pricedEdge // for a byte that its state has no edge for
-	costs [batch]struct{ literal, mark uint8 }
+	costs [batch]cost
 }
 
-type pricedEdge struct {
-	next  uint32
-	check uint16
-	price uint8
-	mark  uint8 // the price of copyMark in the next state
+type cost struct{ literal, mark uint8 }
+
+// A pricedEdge holds, from the top: 16 bits of its key's hash, the price of copyMark in
+// the next state, its own price, and the next state as a target of symbol 0.
+type pricedEdge uint64
+
+func newPricedEdge(hash, next uint32, price, mark uint8) pricedEdge {
+	return pricedEdge(hash)<<48 | pricedEdge(mark)<<40 | pricedEdge(price)<<32 | pricedEdge(newTarget(next, 0))
 }
 
 func newLiteralPrices(arena *offheap.Arena, a *automaton) *literalPrices {
-	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.edges)<<tWide), shift: a.shift - uint8(tWide)}
+	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.edges)), shift: a.shift}
 	// What it takes to store a state or an edge is spread over its uses.
 	wholes, marks := offheap.Make[uint16](arena, len(a.firsts)-1), offheap.Make[uint8](arena, len(a.firsts)-1)
 	edgePrice := func(state, edge uint32) uint8 {
@@ -52,7 +55,7 @@ func newLiteralPrices(arena *offheap.Arena, a *automaton) *literalPrices {
 		hash := edge.key.hash()
 		if at := hash >> p.shift; a.counts[i] > counts[at] {
 			counts[at] = a.counts[i]
-			p.edges[at] = pricedEdge{edge.next, uint16(hash), edgePrice(edge.key.next(), uint32(i)), marks[edge.next]}
+			p.edges[at] = newPricedEdge(hash, edge.next, edgePrice(edge.key.next(), uint32(i)), marks[edge.next])
 		}
 	}
 	var uses [alphabet]uint32
@@ -63,7 +66,7 @@ func newLiteralPrices(arena *offheap.Arena, a *automaton) *literalPrices {
 	}
 	for b := range p.alone {
 		next := max(a.edges[a.find(graph.Start, uint16(b))].next, graph.Start)
-		p.alone[b] = pricedEdge{next: next, price: uint8(min(log2(all+1)-log2(uses[b]+1)+price(tMissing*bit), 12*bit)), mark: marks[next]}
+		p.alone[b] = newPricedEdge(0, next, uint8(min(log2(all+1)-log2(uses[b]+1), 12*bit)), marks[next])
 	}
 	return p
 }
@@ -75,16 +78,17 @@ func (p *literalPrices) advance(src []byte, from int) {
 	var text [runUp + batch]byte
 	copy(text[max(runUp-from, 0):], src[max(from-runUp, 0):])
 	var last [parts]pricedEdge
-	for step := range runUp + part {
-		for i := range last {
-			b := text[i*part+step]
-			hash := newTarget(last[i].next, uint16(b)).hash()
-			choices := [2]pricedEdge{p.alone[b], p.edges[hash>>(p.shift&31)]}
-			// An index in place of a branch, which could not be predicted.
-			edge := choices[(uint32(choices[1].check^uint16(hash))-1)>>31]
+	edges, shift := p.edges, p.shift&31
+	for step := range uint(runUp + part) {
+		for i := range uint(parts) {
+			at := i*part + step
+			hash := (target(last[i]) | target(text[at])).hash()
+			found, alone := edges[hash>>shift], p.alone[text[at]]
+			// The mask replaces a branch on the check bits, which could not be predicted.
+			equal := pricedEdge((int64(uint16(found>>48)^uint16(hash)) - 1) >> 63)
+			edge := alone ^ (alone^found)&equal
 			if step >= runUp {
-				cost := &p.costs[i*part+step-runUp]
-				cost.literal, cost.mark = edge.price, last[i].mark
+				p.costs[(at-runUp)%batch] = cost{uint8(edge >> 32), uint8(last[i] >> 40)}
 			}
 			last[i] = edge
 		}

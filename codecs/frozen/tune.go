@@ -1,22 +1,26 @@
 package frozen
 
 const (
+
+	tLongBits = 19
+	tEightBits = 20
+	tFourBits = 16
 	tChangeBias = 0
 	tChangeMax  = 4
-	tWide       = 0
-	tSample     = 100000000
+
+
 	tGive       = 1
 	tRepEdge    = 64
 
 	tPruneRounds = 2
-	tDraftSparse = 2
+
 	tLand        = 4
 
 	tNearRatio = 4
 	tNear      = 64
 
-	tDraftKey   = 16
-	tDraftBits  = 19
+
+
 	tDraftLen   = 24
 	tDraftDepth = 3
 	tDraftMin   = 40
@@ -24,7 +28,7 @@ const (
 	tEdgeCost   = 3
 
 	tMarkMax  = 6
-	tMissing  = 0
+
 	tCopyBias = 0
 	tRepBias  = 0
 	tHalve    = 8192
@@ -39,8 +43,3 @@ const (
 	tChain    = 8
 )
 
-var (
-	tKeySparse = []int{0, 1, 2, 2}
-	tKeys      = []int{4, 8, 16, 32}
-	tKeyBits   = []int{15, 19, 19, 19}
-)

@@ -11,9 +11,11 @@ import (
 const (
 	// MaxAlphabet is the most symbols that [Find] can tell apart.
 	MaxAlphabet = 512
-	// MaxSearched is the most symbols that [Find] takes. It keeps counts within
+	// MaxSearched is the most bytes that [Find] takes. It keeps counts within
 	// 32 bits, and the tables within an int.
 	MaxSearched = min(1<<30, math.MaxInt/32)
+	// MaxSearchedWide takes its place for symbols that are not bytes.
+	MaxSearchedWide = min(1<<28, MaxSearched)
 )
 
 // A Symbol is a byte, or a number below [MaxAlphabet].
@@ -32,12 +34,12 @@ type Search struct {
 // Memory returns the bytes that [Find] needs for n symbols, besides the candidates.
 func (s Search) Memory(n int) int64 { return 16*int64(n) + 4*int64(s.Limit.States) }
 
-// An occurrence is a place where a candidate ends: the offset of the next symbol
-// in its high half, and as many symbols from there on as fit, lowest first, in
-// its low half. Carrying them saves most visits to the text.
+// An occurrence is a place where a candidate ends: the offset of the next symbol,
+// above a window of the symbols from there on, lowest first. Carrying them saves
+// three visits to the text out of four.
 type occurrence uint64
 
-func (o occurrence) offset() int { return int(o >> 32) }
+const window = 4
 
 // A searcher lists a text's frequent words, one length at a time. It is a radix
 // sort of the suffixes that leaves out the groups too small to pay for a state.
@@ -56,23 +58,23 @@ type searcher[S Symbol] struct {
 // width returns the bits of a symbol in an occurrence, 8 or 9, as a constant.
 func (*searcher[S]) width() int { return 7 + int(unsafe.Sizeof(S(0))) }
 
+func (s *searcher[S]) windowBits() int { return window * s.width() }
+
 func (s *searcher[S]) first(o occurrence) uint16 { return uint16(o) & (1<<s.width() - 1) }
 
-func (s *searcher[S]) advance(o occurrence) occurrence {
-	return (o>>32+1)<<32 | occurrence(uint32(o)>>s.width())
-}
+func (s *searcher[S]) offset(o occurrence) int { return int(o >> s.windowBits()) }
 
-// refill puts the next symbols into each occurrence.
+// refill puts the next symbols into each occurrence's window.
 func (s *searcher[S]) refill(level []occurrence) {
 	for i, o := range level {
-		var w [4]S
-		if rest := s.src[o.offset():]; len(rest) >= len(w) {
-			w = [4]S(rest)
+		var w [window]S
+		if rest := s.src[s.offset(o):]; len(rest) >= window {
+			w = [window]S(rest)
 		} else {
 			copy(w[:], rest)
 		}
-		window := uint32(w[0]) | uint32(w[1])<<s.width() | uint32(w[2])<<(2*s.width()) | uint32(w[3])<<(3*s.width())
-		level[i] = o>>32<<32 | occurrence(window)
+		level[i] = o>>s.windowBits()<<s.windowBits() |
+			occurrence(w[0]) | occurrence(w[1])<<s.width() | occurrence(w[2])<<(2*s.width()) | occurrence(w[3])<<(3*s.width())
 	}
 }
 
@@ -88,17 +90,21 @@ func Find[S Symbol](arena *offheap.Arena, src []S, search Search, report func(pa
 		counts:     append(offheap.Make[uint32](&scratch, search.Limit.States)[:0], uint32(len(src))),
 	}
 	level := offheap.Make[occurrence](&scratch, len(src))
-	for i := range level {
-		level[i] = occurrence(i) << 32
+	var next occurrence
+	for i := len(src) - 1; i >= 0; i-- {
+		next = (next<<s.width() | occurrence(src[i])) & (1<<s.windowBits() - 1)
+		level[i] = occurrence(i)<<s.windowBits() | next
 	}
 	for length := 0; len(level) > 0; length++ {
 		if err := report(length, s.Depth+1); err != nil {
 			return nil, err
 		}
-		if length%(32/s.width()) == 0 {
+		if s.Hasty && length > 0 && s.fruitless(level) {
+			break
+		}
+		if length > 0 && length%window == 0 {
 			s.refill(level)
 		}
-		first := s.candidates.described
 		for rest := level; len(rest) > 0; {
 			count := s.counts[0]
 			s.counts = s.counts[1:]
@@ -106,9 +112,6 @@ func Find[S Symbol](arena *offheap.Arena, src []S, search Search, report func(pa
 				return s.candidates, nil
 			}
 			rest = rest[count:]
-		}
-		if s.Hasty && s.candidates.fruitless(first, len(src)) {
-			break
 		}
 		level, s.longer = s.longer, level[:0]
 	}
@@ -118,12 +121,7 @@ func Find[S Symbol](arena *offheap.Arena, src []S, search Search, report func(pa
 // describe counts the followers of one candidate and, if extend is set, queues
 // the frequent ones. It reports whether there was room.
 func (s *searcher[S]) describe(group []occurrence, extend bool) bool {
-	var seen [MaxAlphabet / 64]uint64
-	for _, o := range group {
-		symbol := s.first(o)
-		s.tally[symbol]++
-		seen[symbol>>6] |= 1 << (symbol & 63)
-	}
+	seen := s.count(group)
 	followers := s.followers[:0]
 	for word, set := range seen {
 		for ; set != 0; set &= set - 1 {
@@ -142,11 +140,30 @@ func (s *searcher[S]) describe(group []occurrence, extend bool) bool {
 	return true
 }
 
+// count tallies the symbols that follow a candidate, and returns them as a set.
+func (s *searcher[S]) count(group []occurrence) (seen [MaxAlphabet / 64]uint64) {
+	if len(group) < 2*MaxAlphabet {
+		for _, o := range group {
+			symbol := s.first(o)
+			s.tally[symbol]++
+			seen[symbol>>6] |= 1 << (symbol & 63)
+		}
+		return seen
+	}
+	for _, o := range group {
+		s.tally[s.first(o)]++
+	}
+	for symbol, count := range &s.tally {
+		seen[symbol>>6] |= uint64(min(count, 1)) << (symbol & 63)
+	}
+	return seen
+}
+
 // distribute hands a group's occurrences to the candidates that extend it.
 func (s *searcher[S]) distribute(group []occurrence, followers []Follower) {
 	// Nothing follows the text's last symbol. The sort is stable, so it comes last.
 	last := group[len(group)-1]
-	endsText := last.offset() == len(s.src)-1
+	endsText := s.offset(last) == len(s.src)-1
 	if endsText {
 		group = group[:len(group)-1]
 	}
@@ -166,38 +183,52 @@ func (s *searcher[S]) distribute(group []occurrence, followers []Follower) {
 	if int(end) == len(s.longer) {
 		return
 	}
-	longer := s.longer[:end]
+	longer, mask := s.longer[:end], occurrence(1)<<s.windowBits()-1
 	for _, o := range group {
 		if place := s.tally[s.first(o)]; place != dropped {
-			longer[place] = s.advance(o)
+			longer[place] = (o&^mask + mask + 1) | o&mask>>s.width()
 			s.tally[s.first(o)]++
 		}
 	}
 	s.longer = longer
 }
 
-// fruitless reports whether the candidates described from first on are many, and
-// look like saving under 1/512 bit for each of n symbols. It goes by a sample.
-func (c *Candidates) fruitless(first uint32, n int) bool {
-	const manyEdges, samples, edgePrice = 1 << 13, 512, 4 * Bit
-	if len(c.followers)-int(c.nodes[first].first) < manyEdges {
+// fruitless reports whether the next length has many candidates, which look like saving
+// under 1/512 bit a symbol. It goes by a sample, in which frequent words are likelier.
+func (s *searcher[S]) fruitless(level []occurrence) bool {
+	const manyEdges, samples = 1 << 13, 256
+	c := s.candidates
+	if len(s.counts)*int(c.nodes[Start].fanout) < manyEdges {
 		return false
 	}
-	stride := (c.described-first)/samples | 1
+	stride, end := len(level)/samples+1, 0
 	var saved int64
-	for index := first; index < c.described; index += stride {
-		offered := c.from(c.nodes[index].link)
-		var total, linkTotal uint32
-		for _, f := range offered {
-			linkTotal += f.count
+	for i, count := range s.counts {
+		start := end
+		if end += int(count); start/stride == end/stride {
+			continue
 		}
-		var gain int64
-		for _, f := range c.from(index) {
-			offered = seek(offered, f.symbol)
-			gain += int64(f.count)*(Log(f.count)-Log(offered[0].count)) - edgePrice
-			total += f.count
+		saved += s.worth(level[start:end], c.from(c.nodes[int(c.described)+i].link)) * int64(max(stride/int(count), 1))
+		if saved > int64(len(s.src))*Bit/512 {
+			return false
 		}
-		saved += max(gain+int64(total)*(Log(linkTotal)-Log(max(total, 1)))-2*edgePrice, 0)
 	}
-	return saved*int64(stride) < int64(n)*Bit/512
+	return true
+}
+
+// worth estimates what a candidate saves over its link, if anything.
+func (s *searcher[S]) worth(group []occurrence, offered []follower) int64 {
+	const edgePrice, statePrice = 4 * Bit, 8 * Bit
+	for _, o := range group {
+		s.tally[s.src[s.offset(o)]]++
+	}
+	var saved int64
+	var total uint32
+	for _, f := range offered {
+		if count := s.tally[f.symbol]; count > 0 {
+			saved += int64(count)*(Log(count)-Log(f.count)) - edgePrice
+		}
+		s.tally[f.symbol], total = 0, total+f.count
+	}
+	return max(saved+int64(len(group))*(Log(total)-Log(uint32(len(group))))-statePrice, 0)
 }
