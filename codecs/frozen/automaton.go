@@ -32,18 +32,19 @@ const childBit = 1 << 31
 func hashBits(size graph.Size) int { return bits.Len(uint(size.Edges + size.Edges/2)) }
 
 func automatonMemory(size graph.Size) int64 {
-	return 12<<hashBits(size) + 4*int64(size.Edges) + 12*int64(size.States+graph.Start+1)
+	const searcherMemory = 8 << 10
+	return 12<<hashBits(size) + 4*int64(size.Edges) + 12*int64(size.States+graph.Start+1) + searcherMemory
 }
 
 // findAutomaton returns, in arena, the states that pay for themselves on some symbols.
-func findAutomaton(arena *offheap.Arena, symbols []uint16, search graph.Search, prices graph.Prices, report twopass.Reporter) (*automaton, error) {
+func findAutomaton(arena *offheap.Arena, symbols []uint16, search graph.Search, report twopass.Reporter) (*automaton, error) {
 	var scratch offheap.Arena
 	defer scratch.Free()
 	candidates, err := graph.Find(&scratch, symbols, search, report.Within(0, 60))
 	if err != nil {
 		return nil, err
 	}
-	if err := candidates.Prune(prices, report.Within(60, 100)); err != nil {
+	if err := candidates.Prune(statePrices, report.Within(60, 100)); err != nil {
 		return nil, err
 	}
 	size := candidates.Size()

@@ -25,7 +25,7 @@ import (
 const Number codecs.Number = 6
 
 const (
-	defaultDepth = 7
+	defaultDepth = 11
 	maxDepth     = 255
 )
 

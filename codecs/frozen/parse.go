@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 
-
 	"github.com/antidictionary/dcar/codecs/internal/twopass"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
@@ -13,12 +12,18 @@ const (
 	// A copy of longCopy bytes or more is taken without weighing what comes after it.
 	longCopy    = 256
 	unreachable = math.MaxInt32 / 2
+	// An arrival by a copy is dropped if it costs this much more than the one by a byte.
+	landingSlack = 4 * bit
+	// The recent distances of the dearer arrival are tried if it is within this of the other.
+	recentSlack = 12 * bit
+	// recentSaving is the least that a recent distance is taken to save over a new one.
+	recentSaving = 4 * bit
 )
 
 // The two ways to arrive at a position.
 const (
 	byByte = iota
-	byCopy
+	byCopy // or by a change
 )
 
 // An arrival is the cheapest known way to code all that lies before a position.
@@ -27,7 +32,8 @@ type arrival struct {
 	recent recentDistances
 }
 
-// A step is the last copy of an arrival or, if its length is 0, the last byte.
+// A step is the last item of an arrival: a byte if its length is 0, a change if it is
+// 1, and otherwise a copy.
 type step struct {
 	distance uint32
 	length   uint16
@@ -48,7 +54,7 @@ type parser struct {
 	src      []byte
 	writer   scriptWriter
 	literals *literalPrices
-	finder matchFinder
+	finder   matchFinder
 	base     int // where the batch starts, from which the arrays below count
 
 	arrivals [2]arrival
@@ -64,11 +70,12 @@ type parser struct {
 }
 
 // chooseCopies fills an empty script.
-func chooseCopies(s *script, src []byte, literals *literalPrices, copies *copyPrices, report twopass.Reporter) error {
+func chooseCopies(s *script, src []byte, literals *literalPrices, report twopass.Reporter) error {
 	var scratch offheap.Arena
 	defer scratch.Free()
-	p := &parser{src: src, writer: scriptWriter{script: s, prices: copies}, literals: literals}
+	p := &parser{src: src, writer: scriptWriter{script: s}, literals: literals}
 	p.finder.init(&scratch, len(src))
+	p.writer.prices.init(src)
 	p.arrivals = [2]arrival{{0, initialDistances}, {price: unreachable}}
 	for ; p.base < len(src); p.base += batch {
 		if err := report(p.base, len(src)); err != nil {
@@ -89,8 +96,8 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, copies *copyPr
 		for p.writer.done < end {
 			p.plan(p.writer.done-p.base, end-p.base)
 		}
-		if copies.seen >= copies.due {
-			copies.refresh()
+		if prices := &p.writer.prices; prices.seen >= prices.due {
+			prices.refresh()
 		}
 	}
 	p.writer.flush()
@@ -125,74 +132,77 @@ func (p *parser) plan(from, end int) {
 
 // advance moves the arrivals on by one byte.
 func (p *parser) advance(at int) {
-	literal, copied := &p.arrivals[byByte], &p.arrivals[byCopy]
+	literal, copied, prices, b := &p.arrivals[byByte], &p.arrivals[byCopy], &p.writer.prices, p.src[p.base+at]
 	literal.price += price(p.literals.costs[at].literal)
 	p.steps[at+1][byByte].after = byByte
-	if other := copied.price + p.writer.prices.following[p.src[p.base+at]]; other < literal.price {
+	if other := copied.price + prices.following[b]; other < literal.price {
 		*literal = arrival{other, copied.recent}
 		p.steps[at+1][byByte].after = byCopy
 	}
+	changed := price(unreachable)
 	if from := p.base + at - int(copied.recent[0]); copied.price < unreachable && from >= 0 {
-		prices := p.writer.prices
-		if changed := copied.price + prices.following[changeMark] + prices.changes[p.src[p.base+at]-p.src[from]]; changed < p.ahead[at+1] && changed < literal.price+price(tLand*bit) {
-			copied.price, p.steps[at+1][byCopy] = changed, step{copied.recent[0], 1, byCopy}
-			return
-		}
+		changed = copied.price + prices.following[changeMark] + prices.changes[b-p.src[from]]
 	}
-	if copied.price = unreachable; p.ahead[at+1] < literal.price+price(tLand*bit) {
+	switch copied.price = min(changed, p.ahead[at+1]); {
+	case copied.price >= literal.price+landingSlack:
+		copied.price = unreachable
+	case copied.price < p.ahead[at+1]:
+		p.steps[at+1][byCopy] = step{copied.recent[0], 1, byCopy}
+	default:
 		s := p.steps[at+1][byCopy]
-		copied.price, copied.recent = p.ahead[at+1], p.history[uint(at+1-int(s.length))%longCopy][s.after&1]
+		copied.recent = p.history[uint(at+1-int(s.length))%longCopy][s.after&1]
 		copied.recent.use(copied.recent.code(s.distance), s.distance)
 	}
 }
 
 // offerCopies tries the copies that start at a position.
 func (p *parser) offerCopies(at int) {
-	position := p.base + at
-	if position+minLength > len(p.src) {
+	if p.base+at+minLength > len(p.src) {
 		return
 	}
-	starts := [2]price{
-		p.arrivals[byByte].price + price(p.literals.costs[at].mark),
-		p.arrivals[byCopy].price + p.writer.prices.following[copyMark],
+	best, start := uint8(byByte), p.arrivals[byByte].price+price(p.literals.costs[at].mark)
+	other := p.arrivals[byCopy].price + p.writer.prices.following[copyMark]
+	if other < start {
+		best, start, other = byCopy, other, start
 	}
-	best := uint8(byByte)
-	if starts[byCopy] < starts[byByte] {
-		best = byCopy
-	}
-	head := binary.LittleEndian.Uint16(p.src[position:])
-	for way := range uint8(2) {
-		if starts[way] > starts[best]+price(tRepSlack*bit) {
-			continue
-		}
-		// After a copy, its own distance has nothing more to give, unless the copy ended a plan.
-		for code := range recentCodes {
-			distance := p.arrivals[way].recent[code]
-			if from := position - int(distance); from >= 0 && binary.LittleEndian.Uint16(p.src[from:]) == head {
-				if m := p.match(position, distance); starts[way]-price(tRepEdge) < m.start {
-					m.start = starts[way] - price(tRepEdge)
-					p.offer(at, step{distance, uint16(m.end - position), way}, code, starts[way], minLength)
-				}
-			}
-		}
+	p.offerRecent(at, best, start)
+	if other <= start+recentSlack {
+		p.offerRecent(at, 1-best, other)
 	}
 	short, long := &p.finder.short[at], &p.finder.long[p.finder.next[at]]
 	if short[0]|short[1]|long[0]|long[1]|long[2] == 0 {
 		return
 	}
+	// The later hints lie further back, so each is wanted only for what it adds in length.
 	longest, last := minLength, uint32(0)
 	for _, distance := range [...]uint32{short[0], short[1], long[0], long[1], long[2]} {
 		if distance == 0 || distance == last {
 			continue
 		}
 		last = distance
-		m := p.match(position, distance)
-		if length := m.end - position; length > longest {
-			if starts[best] < m.start {
-				m.start = starts[best]
-				p.offer(at, step{distance, uint16(length), best}, p.arrivals[best].recent.code(distance), starts[best], longest+1)
+		m := p.match(p.base+at, distance)
+		if length := m.end - p.base - at; length > longest {
+			if start < m.start {
+				m.start = start
+				p.offer(at, step{distance, uint16(length), best}, p.arrivals[best].recent.code(distance), start, longest+1)
 			}
 			longest = length
+		}
+	}
+}
+
+// offerRecent tries the recent distances of one arrival. With the mark, it has cost start.
+func (p *parser) offerRecent(at int, way uint8, start price) {
+	position := p.base + at
+	before := p.src[:position+minLength]
+	head := binary.LittleEndian.Uint16(before[position:])
+	for code, distance := range &p.arrivals[way&1].recent {
+		if from := position - int(distance); from < 0 || binary.LittleEndian.Uint16(before[from:]) != head {
+			continue
+		}
+		if m := p.match(position, distance); start-recentSaving < m.start {
+			m.start = start - recentSaving
+			p.offer(at, step{distance, uint16(m.end - position), way}, code, start, minLength)
 		}
 	}
 }
@@ -200,13 +210,9 @@ func (p *parser) offerCopies(at int) {
 func (p *parser) match(position int, distance uint32) *knownMatch {
 	m := &p.known[distance*0x9e3779b1>>24]
 	if m.distance != distance || m.end <= position {
-		p.measure(m, position, distance)
+		*m = knownMatch{distance, unreachable, position + matchLength(p.src, position, int(distance))}
 	}
 	return m
-}
-
-func (p *parser) measure(m *knownMatch, position int, distance uint32) {
-	*m = knownMatch{distance, unreachable, position + matchLength(p.src, position, int(distance))}
 }
 
 // offer tries a copy, and the same cut short down to some length.
@@ -222,12 +228,12 @@ func (p *parser) offer(at int, s step, code int, start price, shortest int) {
 	prices, ahead := &p.writer.prices.lengths[lengthClass[code]], (*[longCopy]price)(p.ahead[at:])
 	steps := (*[longCopy][2]step)(p.steps[at:])
 	for length := uint8(s.length); int(length) >= shortest; length-- {
-		if total := start + prices[length]; total < ahead[length] {
-			s.length = uint16(length)
-			ahead[length], steps[length][byCopy] = total, s
-		} else if total >= ahead[length]+price(tBreak) {
-			break
+		total := start + prices[length]
+		if total >= ahead[length] {
+			break // whatever reaches this far for less is likely to be cheaper on the way too
 		}
+		s.length = uint16(length)
+		ahead[length], steps[length][byCopy] = total, s
 	}
 }
 

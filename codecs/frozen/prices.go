@@ -1,11 +1,6 @@
 package frozen
 
-import (
-	"math"
-
-	"github.com/antidictionary/dcar/codecs/internal/graph"
-	"github.com/antidictionary/dcar/internal/offheap"
-)
+import "github.com/antidictionary/dcar/codecs/internal/graph"
 
 // A price is a number of bits, in units of 1/bit.
 type price = int32
@@ -13,87 +8,6 @@ type price = int32
 const bit = 16
 
 func log2(n uint32) price { return price(graph.Log(n) / (graph.Bit / bit)) }
-
-// literalPrices says what each byte is likely to cost, and what the mark of a copy
-// would in its place, by an automaton that was made for a draft of the script.
-type literalPrices struct {
-	// edges is a hash table that keeps only the likeliest of those that collide.
-	edges []pricedEdge
-	shift uint8
-	alone [256]pricedEdge // for a byte that its state has no edge for
-	costs [batch]cost
-}
-
-type cost struct{ literal, mark uint8 }
-
-// A pricedEdge holds, from the top: 16 bits of its key's hash, the price of copyMark in
-// the next state, its own price, and the next state as a target of symbol 0.
-type pricedEdge uint64
-
-func newPricedEdge(hash, next uint32, price, mark uint8) pricedEdge {
-	return pricedEdge(hash)<<48 | pricedEdge(mark)<<40 | pricedEdge(price)<<32 | pricedEdge(newTarget(next, 0))
-}
-
-func newLiteralPrices(arena *offheap.Arena, a *automaton) *literalPrices {
-	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.edges)), shift: a.shift}
-	// What it takes to store a state or an edge is spread over its uses.
-	wholes, marks := offheap.Make[uint16](arena, len(a.firsts)-1), offheap.Make[uint8](arena, len(a.firsts)-1)
-	edgePrice := func(state, edge uint32) uint8 {
-		count := max(a.counts[edge], 1)
-		return uint8(min(price(wholes[state])-log2(count)+price(uint32(tEdgeCost*bit)/count), math.MaxUint8))
-	}
-	for state := uint32(graph.Start); int(state) < len(wholes); state++ {
-		total := uint32(1)
-		for _, entry := range a.from(state) {
-			total += a.counts[entry&^childBit]
-		}
-		wholes[state] = uint16(log2(total) + price(uint32(tStateCost*bit)/total))
-		marks[state] = min(edgePrice(state, a.find(state, copyMark)), uint8(tMarkMax*bit))
-	}
-	counts := offheap.Make[uint32](arena, len(p.edges))
-	for i, edge := range a.edges {
-		hash := edge.key.hash()
-		if at := hash >> p.shift; a.counts[i] > counts[at] {
-			counts[at] = a.counts[i]
-			p.edges[at] = newPricedEdge(hash, edge.next, edgePrice(edge.key.next(), uint32(i)), marks[edge.next])
-		}
-	}
-	var uses [alphabet]uint32
-	var all uint32
-	for i, edge := range a.edges {
-		uses[edge.key.symbol()] += a.counts[i]
-		all += a.counts[i]
-	}
-	for b := range p.alone {
-		next := max(a.edges[a.find(graph.Start, uint16(b))].next, graph.Start)
-		p.alone[b] = newPricedEdge(0, next, uint8(min(log2(all+1)-log2(uses[b]+1), 12*bit)), marks[next])
-	}
-	return p
-}
-
-// advance sets the costs for the batch that starts at from. It walks several parts
-// of the batch in step, so that their cache misses overlap.
-func (p *literalPrices) advance(src []byte, from int) {
-	const parts, part, runUp = 8, batch / 8, 4
-	var text [runUp + batch]byte
-	copy(text[max(runUp-from, 0):], src[max(from-runUp, 0):])
-	var last [parts]pricedEdge
-	edges, shift := p.edges, p.shift&31
-	for step := range uint(runUp + part) {
-		for i := range uint(parts) {
-			at := i*part + step
-			hash := (target(last[i]) | target(text[at])).hash()
-			found, alone := edges[hash>>shift], p.alone[text[at]]
-			// The mask replaces a branch on the check bits, which could not be predicted.
-			equal := pricedEdge((int64(uint16(found>>48)^uint16(hash)) - 1) >> 63)
-			edge := alone ^ (alone^found)&equal
-			if step >= runUp {
-				p.costs[(at-runUp)%batch] = cost{uint8(edge >> 32), uint8(last[i] >> 40)}
-			}
-			last[i] = edge
-		}
-	}
-}
 
 // lengthClasses is how many kinds of distance have their own prices for lengths.
 const lengthClasses = 8
@@ -108,76 +22,63 @@ var lengthClass = func() (classes [distanceCodes]uint8) {
 	return classes
 }()
 
-// copyPrices says what the parts of a copy, and the symbol after it, are likely to
-// cost, going by the copies chosen so far.
-type copyPrices struct {
-	distances    [distanceCodes]price
-	lengths      [lengthClasses][longCopy]price
-	following    [changeMark + 1]price
-	changes      [256]price
-	changeCounts [256]uint32
+// mostChangePrice caps the price of changeMark, so that changes get a start where they suit.
+const mostChangePrice = 4 * bit
 
-	distanceCounts  [distanceCodes]uint32
-	lengthCounts    [lengthClasses][lengthCodes]uint32
-	followingCounts [changeMark + 1]uint32
-	seen, due       int // copies counted, and at how many to refresh
+// copyPrices says what the parts of a copy or a change, and the symbol after one, are
+// likely to cost, going by those chosen so far.
+type copyPrices struct {
+	distances [distanceCodes]price           // with their extra bits
+	lengths   [lengthClasses][longCopy]price // by length, not by code
+	changes   [256]price
+	following [changeMark + 1]price
+
+	counts struct {
+		distances [distanceCodes]uint32
+		lengths   [lengthClasses][lengthCodes]uint32
+		changes   [256]uint32
+		following [changeMark + 1]uint32
+	}
+	seen, due int // copies counted, and at how many to refresh
 }
 
+// init starts from guesses that favour recent distances, short lengths and the bytes of src.
 func (p *copyPrices) init(src []byte) {
-	for code := range p.distanceCounts {
-		p.distanceCounts[code] = 1
-	}
 	for code := range firstFar {
-		p.distanceCounts[code] = 4
+		p.counts.distances[code] = max(uint32(32)>>code, 3)
 	}
-	for code := range recentCodes {
-		p.distanceCounts[code] = 32 >> code
-	}
-	for class := range p.lengthCounts {
+	for class := range p.counts.lengths {
 		for code := range lengthCodes {
-			p.lengthCounts[class][code] = uint32(1 + 64/(code+8))
+			p.counts.lengths[class][code] = uint32(64 / (code + 8))
 		}
-	}
-	for b := range p.followingCounts {
-		p.followingCounts[b] = 1
 	}
 	const samples = 512
 	for at := 0; at < len(src); at += len(src)/samples | 1 {
-		p.followingCounts[src[at]]++
+		p.counts.following[src[at]]++
 	}
-	p.followingCounts[copyMark] = samples / 4
-	p.followingCounts[changeMark] = samples / 4
-	for d := range p.changeCounts {
-		p.changeCounts[d] = 1
-	}
-	p.changeCounts[1] = 32
+	p.counts.following[copyMark], p.counts.following[changeMark], p.counts.changes[1] = samples/4, samples/4, 32
 	p.refresh()
 }
 
 func (p *copyPrices) count(distanceAs, lengthAs int) {
-	p.distanceCounts[distanceAs]++
-	p.lengthCounts[lengthClass[distanceAs]][lengthAs]++
+	p.counts.distances[distanceAs]++
+	p.counts.lengths[lengthClass[distanceAs]][lengthAs]++
 	p.seen++
 }
 
+// refresh brings the prices up to date with the counts.
 func (p *copyPrices) refresh() {
 	p.due = p.seen + min(32+p.seen/8, 1024)
-	setPrices(p.following[:], p.followingCounts[:])
-	for b := range copyMark {
-		p.following[b] += price(tSwitch)
-	}
-	setPrices(p.changes[:], p.changeCounts[:])
-	p.following[changeMark] = min(p.following[changeMark], price(tChangeMax*bit)) + price(tChangeBias)
-	setPrices(p.distances[:], p.distanceCounts[:])
+	setPrices(p.changes[:], p.counts.changes[:])
+	setPrices(p.following[:], p.counts.following[:])
+	p.following[changeMark] = min(p.following[changeMark], mostChangePrice)
+	setPrices(p.distances[:], p.counts.distances[:])
 	for code, span := range distanceSpans {
-		p.distances[code] += price(span.extra)*bit + price(tCopyBias)
-		if code < recentCodes {
-			p.distances[code] += price(tRepBias)
-		}
+		p.distances[code] += price(span.extra) * bit
 	}
 	for class := range p.lengths {
 		var byCode [lengthCodes]price
-		setPrices(byCode[:], p.lengthCounts[class][:])
+		setPrices(byCode[:], p.counts.lengths[class][:])
 		for length := uint32(minLength); length < longCopy; length++ {
 			code := lengthCode(length)
 			p.lengths[class][length] = byCode[code] + price(lengthSpans[code].extra)*bit
@@ -187,15 +88,16 @@ func (p *copyPrices) refresh() {
 
 // setPrices also halves counts that have grown large, so that the prices follow the data.
 func setPrices(prices []price, counts []uint32) {
-	var total uint32
+	const mostTotal = 1 << 13
+	total := uint32(len(counts))
 	for _, count := range counts {
 		total += count
 	}
 	whole := log2(total)
 	for i, count := range counts {
-		prices[i] = whole - log2(count)
-		if total > uint32(tHalve) {
-			counts[i] = (count + 1) / 2
+		prices[i] = whole - log2(count+1)
+		if total > mostTotal {
+			counts[i] /= 2
 		}
 	}
 }

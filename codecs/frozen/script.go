@@ -1,6 +1,10 @@
 package frozen
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/antidictionary/dcar/internal/offheap"
+)
 
 // A script is a block as the symbols of the walk and the extra bits of its copies.
 type script struct {
@@ -10,15 +14,33 @@ type script struct {
 	recent    recentDistances
 }
 
+// scriptRoom returns the most symbols, and bytes of extra bits, that n bytes can take.
+func scriptRoom(n int, copies bool) (symbols, extra int) {
+	if !copies {
+		return n, 0
+	}
+	// The shortest copy has at most 22 extra bits, and they are written 4 bytes at a time.
+	return maxSymbolsPerByte * n, n + n/2 + 8
+}
+
+func newScript(arena *offheap.Arena, n int, copies bool) *script {
+	symbols, extra := scriptRoom(n, copies)
+	return &script{symbols: offheap.Make[uint16](arena, symbols)[:0], extra: offheap.Make[byte](arena, extra), recent: initialDistances}
+}
+
+func (s *script) extraBytes() []byte { return s.extra[:(s.extraBits+7)/8] }
+
 func (s *script) reset() {
-	clear(s.extra[:(s.extraBits+7)/8])
+	clear(s.extraBytes())
 	s.symbols, s.extraBits, s.recent = s.symbols[:0], 0, initialDistances
 }
 
 func (s *script) addBytes(literals []byte) {
-	for _, b := range literals {
-		s.symbols = append(s.symbols, uint16(b))
+	added := s.symbols[len(s.symbols):][:len(literals)]
+	for i, b := range literals {
+		added[i] = uint16(b)
 	}
+	s.symbols = s.symbols[:len(s.symbols)+len(added)]
 }
 
 // addCopy returns the codes that it gave the copy.
@@ -46,17 +68,18 @@ func (s *script) addExtra(span span, value uint32) {
 // prices. It joins a copy to one that goes on with it, as happens between batches.
 type scriptWriter struct {
 	script *script
-	prices *copyPrices
-	done   int // bytes
-	copied bool
+	prices copyPrices
+	done   int  // bytes
+	copied bool // whether the latest item is a copy or a change
 	// The copy that is yet to be added, if its length is not 0.
 	distance, length uint32
 }
 
+// begin notes the first symbol of an item, unless that is a byte after a byte.
 func (w *scriptWriter) begin(symbol uint16) {
 	w.flush()
 	if w.copied {
-		w.prices.followingCounts[symbol]++
+		w.prices.counts.following[symbol]++
 	}
 	w.copied = symbol >= copyMark
 }
@@ -71,7 +94,7 @@ func (w *scriptWriter) addByte(b byte) {
 
 func (w *scriptWriter) addChange(difference byte) {
 	w.begin(changeMark)
-	w.prices.changeCounts[difference]++
+	w.prices.counts.changes[difference]++
 	w.script.symbols = append(w.script.symbols, changeMark, uint16(difference))
 	w.done++
 }

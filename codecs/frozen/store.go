@@ -46,6 +46,11 @@ func (w *graphWriter) choose(state uint32, offered []storedEdge) []choice {
 // streamRoom is more than the stream of any ordinary graph takes.
 func streamRoom(size graph.Size) int { return 3*size.Edges + 1024 }
 
+func writeGraphMemory(size graph.Size) int64 {
+	const choices = 16 << 10
+	return builderMemory(size) + int64(streamRoom(size)) + 4*int64(size.States+graph.Start) + 4<<hashBits(size) + choices
+}
+
 // writeGraph returns the stream for an automaton whose edges have been counted,
 // and the share of each edge. Both live in arena.
 func writeGraph(ctx context.Context, arena *offheap.Arena, a *automaton) ([]byte, []share, error) {

@@ -99,8 +99,9 @@ func (r *recentDistances) code(distance uint32) int {
 
 // newCode returns the code for a distance, leaving aside whether it is a recent one.
 func (r *recentDistances) newCode(distance uint32) int {
+	// A short distance is cheaper as it is.
 	change := max(distance, r[0]) - min(distance, r[0])
-	if change-1 >= uint32(tNear) || distance < change*uint32(tNearRatio) {
+	if change-1 >= maxNear || distance < 4*change {
 		return distanceCode(distance)
 	}
 	return recentCodes + 2*bits.Len32(change-1) + int((distance-r[0])>>31)

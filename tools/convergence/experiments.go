@@ -10,6 +10,7 @@ import (
 	"github.com/antidictionary/dcar/codecs/antidict"
 	_ "github.com/antidictionary/dcar/codecs/dynamic"
 	_ "github.com/antidictionary/dcar/codecs/extended"
+	_ "github.com/antidictionary/dcar/codecs/frozen"
 	_ "github.com/antidictionary/dcar/codecs/static"
 )
 
@@ -62,14 +63,18 @@ type experiment struct {
 // optimal lists the experiments that a theorem covers. The depths are m-1.
 var optimal = []experiment{
 	{balanced, "static:coder=erase"},
+	{balanced, "frozen"},
 	{unbalanced, "static"},
 	{unbalanced, "extended"},
+	{unbalanced, "frozen"},
 	{unbalanced, "dynamic:depth=5"},
 	{unbalanced, "dynamic:coder=paper,depth=5"},
 	{fourSymbols, "extended"},
+	{fourSymbols, "frozen"},
 	{fourSymbols, "dynamic:depth=3"},
 	{fourSymbols, "dynamic:coder=paper,depth=3"},
 	{twenty, "extended"},
+	{twenty, "frozen"},
 	{twenty, "dynamic:depth=2"},
 	{twenty, "dynamic:coder=paper,depth=2"},
 }

@@ -1,0 +1,102 @@
+package frozen
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/antidictionary/dcar/codecs/internal/graph"
+	"github.com/antidictionary/dcar/internal/offheap"
+)
+
+const (
+	// What it takes to store a state or an edge is spread over its uses.
+	storedStatePrice = 8 * bit
+	storedEdgePrice  = 3 * bit
+	// A draft has too few copies to tell that one is unlikely, so a mark's price is capped.
+	mostMarkPrice = 6 * bit
+	// mostAlonePrice is for a byte that the draft lacks.
+	mostAlonePrice = 12 * bit
+)
+
+// literalPrices says what each byte is likely to cost, and what the mark of a copy
+// would in its place, by an automaton that was made for a draft of the script.
+type literalPrices struct {
+	// edges is a hash table that keeps only the likeliest of those that collide.
+	edges []pricedEdge
+	shift uint8
+	alone [256]pricedEdge // for a byte that its state has no edge for
+	costs [batch]cost     // of the batch in hand
+}
+
+type cost struct{ literal, mark uint8 }
+
+// A pricedEdge holds, from the top: 16 bits of its key's hash, the price of copyMark in
+// the next state, its own price, and the next state as a target of symbol 0.
+type pricedEdge uint64
+
+func newPricedEdge(hash, next uint32, own price, mark uint8) pricedEdge {
+	return pricedEdge(hash)<<48 | pricedEdge(mark)<<40 | pricedEdge(min(own, math.MaxUint8))<<32 | pricedEdge(newTarget(next, 0))
+}
+
+func literalPricesMemory(size graph.Size) int64 {
+	return 12<<hashBits(size) + 5*int64(size.States+graph.Start) + int64(unsafe.Sizeof(literalPrices{}))
+}
+
+func newLiteralPrices(arena, scratch *offheap.Arena, a *automaton) *literalPrices {
+	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.edges)), shift: a.shift}
+	states := a.size.States + graph.Start
+	wholes, marks := offheap.Make[price](scratch, states), offheap.Make[uint8](scratch, states)
+	edgePrice := func(state, edge uint32) price {
+		count := max(a.counts[edge], 1)
+		return wholes[state] - log2(count) + price(storedEdgePrice/count)
+	}
+	for state := uint32(graph.Start); int(state) < states; state++ {
+		total := uint32(1)
+		for _, entry := range a.from(state) {
+			total += a.counts[entry&^childBit]
+		}
+		wholes[state] = log2(total) + price(storedStatePrice/total)
+		marks[state] = uint8(min(edgePrice(state, a.find(state, copyMark)), mostMarkPrice))
+	}
+	var uses [alphabet]uint32
+	var all uint32
+	counts := offheap.Make[uint32](scratch, len(p.edges))
+	for i, edge := range a.edges {
+		hash, count := edge.key.hash(), a.counts[i]
+		if at := hash >> p.shift; count > counts[at] {
+			counts[at] = count
+			p.edges[at] = newPricedEdge(hash, edge.next, edgePrice(edge.key.next(), uint32(i)), marks[edge.next])
+		}
+		uses[edge.key.symbol()] += count
+		all += count
+	}
+	for b := range p.alone {
+		next := max(a.edges[a.find(graph.Start, uint16(b))].next, graph.Start)
+		p.alone[b] = newPricedEdge(0, next, min(log2(all+1)-log2(uses[b]+1), mostAlonePrice), marks[next])
+	}
+	return p
+}
+
+// advance sets the costs for the batch that starts at from. It walks several parts
+// of the batch in step, so that their cache misses overlap.
+func (p *literalPrices) advance(src []byte, from int) {
+	const parts, part, runUp = 8, batch / 8, 6
+	var text [runUp + batch]byte
+	copy(text[max(runUp-from, 0):], src[max(from-runUp, 0):])
+	var last [parts]pricedEdge
+	edges, shift := p.edges, p.shift&31
+	for step := range uint(runUp + part) {
+		for i := range uint(parts) {
+			at := i*part + step
+			hash := (target(last[i]) | target(text[at])).hash()
+			found, alone := edges[hash>>shift], p.alone[text[at]]
+			// The mask replaces a branch on the check bits, which could not be predicted.
+			equal := pricedEdge((int64(uint16(found>>48)^uint16(hash)) - 1) >> 63)
+			edge := alone ^ (alone^found)&equal
+			if step >= runUp {
+				p.costs[(at-runUp)%batch] = cost{uint8(edge >> 32), uint8(last[i] >> 40)}
+			}
+			last[i] = edge
+		}
+	}
+}

@@ -1,0 +1,51 @@
+package frozen
+
+import (
+	"unsafe"
+
+	"github.com/antidictionary/dcar/codecs/internal/graph"
+)
+
+// A memoryPlan follows the tables that the encoder makes and frees.
+type memoryPlan struct{ now, peak, total int64 }
+
+func (m *memoryPlan) take(bytes int64) int64 {
+	m.now, m.total = m.now+bytes, m.total+bytes
+	m.peak = max(m.peak, m.now)
+	return bytes
+}
+
+func (m *memoryPlan) free(bytes int64) { m.now -= bytes }
+
+// fit follows the function of that name, and returns what stays in its arena.
+func (m *memoryPlan) fit(symbols int, search graph.Search) int64 {
+	candidates := m.take(graph.CandidateMemory(search.Limit))
+	m.free(m.take(search.Memory(symbols)))
+	automaton := m.take(automatonMemory(search.Limit))
+	m.free(candidates)
+	return automaton + m.take(4*int64(symbols))
+}
+
+func (e encoder) EncodeMemory(n int) int64 {
+	var m memoryPlan
+	// Large tables go back to the system when they are freed, but small ones wait for the collector.
+	smallTables := int64(3 << 20)
+	symbols, extra := scriptRoom(n, e.copies)
+	m.take(2*int64(symbols) + int64(extra))
+	if e.copies {
+		smallTables = 20 << 20
+		four, eight, long := matchFinderBits(n)
+		m.free(m.take(4<<long + int64(unsafe.Sizeof(anchors{}))))
+		search := e.roughSearch(n)
+		rough := m.fit(n, search)
+		prices := m.take(literalPricesMemory(search.Limit))
+		m.free(rough)
+		m.free(prices + m.take(4<<four+4<<eight+int64(len(longKeys))*4<<long+int64(unsafe.Sizeof(parser{}))))
+	}
+	symbols = e.mostSymbols(n)
+	search := e.search(symbols)
+	m.fit(symbols, search)
+	m.take(writeGraphMemory(search.Limit) + int64(streamRoom(search.Limit)))
+	m.take(2*wordBytes*int64(symbols) + int64(extra)) // the words, and the payload
+	return min(m.total, m.peak+smallTables)
+}
