@@ -2,7 +2,8 @@
 //
 // [Pack] and [PackFile] archive files and folders, and a [Writer] archives
 // entries from any source. A [Reader] lists, unpacks, verifies and repairs an
-// archive in a file or a pipe, and can present a file's as an [io/fs.FS].
+// archive in a file or a pipe, and can present a file's as an [io/fs.FS]. [Add] and
+// [Remove] change an archive in a file.
 //
 // Blocks are coded in parallel within a memory budget. The same input and options
 // give the same bytes, whatever the number of threads. The built-in codecs are

@@ -3,13 +3,13 @@ package reading
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"sort"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/limits"
+	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/internal/spill"
 )
 
@@ -107,7 +107,7 @@ func (k *keeper) readAt(p []byte, block *Block, at int) error {
 	runs := k.kept[block]
 	i := sort.Search(len(runs), func(i int) bool { return runs[i].end >= at+len(p) })
 	if i == len(runs) || runs[i].start > at {
-		return errors.New("the archive changed while it was being read")
+		return fmt.Errorf("%w, or has changed while it was being read", records.ErrDamaged)
 	}
 	_, err := k.bytes.ReadAt(p, runs[i].offset+int64(at-runs[i].start))
 	return err

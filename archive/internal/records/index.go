@@ -62,7 +62,7 @@ func lastRecord(file *io.SectionReader) (Record, bool) {
 // readAt fills dst, with zeros where the file has no bytes.
 func readAt(file io.ReaderAt, dst []byte, offset int64) error {
 	n, err := file.ReadAt(dst, offset)
-	if clear(dst[n:]); err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+	if clear(dst[n:]); err == io.EOF { // a wrapped EOF is a failure
 		return nil
 	}
 	return err

@@ -59,7 +59,7 @@ func (s *Scanner) peek(n int) []byte {
 	if !s.atEOF {
 		if _, err := s.in.Peek(n); err != nil {
 			s.atEOF = true
-			if err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+			if err != io.EOF { // a wrapped EOF is a failure
 				s.err = err
 			}
 		}

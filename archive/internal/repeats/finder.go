@@ -28,9 +28,10 @@ type Store interface {
 }
 
 const (
-	// A window is at least MinWindow bytes of a file, unless fewer are left. One
-	// of more than MaxWindow gains nothing.
-	MinWindow, MaxWindow = 64 << 10, 1 << 20
+	// MinWindow is the fewest bytes of a file that a window may have, unless fewer are left.
+	MinWindow = 64 << 10
+	// MaxWindow is as many as are of use.
+	MaxWindow = 1 << 20
 	// lookahead is left unscanned at a window's end, so that a match there shows its worth.
 	lookahead = 16 << 10
 	// leastLag is how long bytes wait to be stored, so that a later anchor can extend back over them.

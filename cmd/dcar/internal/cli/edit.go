@@ -64,7 +64,7 @@ func (p *editor) add(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	summary, err := p.edit(c, name, func(ctx context.Context) (archive.Summary, error) { return archive.Add(ctx, name, paths, p.pack) })
+	summary, err := p.edit(c, func(ctx context.Context) (archive.Summary, error) { return archive.Add(ctx, name, paths, p.pack) })
 	switch {
 	case err != nil && exitCode(err) != exitSkipped:
 		return withName("adding to "+archive.Escape(name), err)
@@ -116,7 +116,7 @@ func (p *editor) remove(c *cli.Context) error {
 	if err := p.settleEncryption(&o.WriteOptions); err != nil {
 		return err
 	}
-	summary, err := p.edit(c, name, func(ctx context.Context) (archive.Summary, error) {
+	summary, err := p.edit(c, func(ctx context.Context) (archive.Summary, error) {
 		selection := archive.Selection{Patterns: args[1:], Exclude: o.Exclude}
 		return archive.Remove(ctx, name, archive.RemoveOptions{Selection: selection, WriteOptions: o.WriteOptions, DryRun: o.DryRun})
 	})
@@ -181,7 +181,7 @@ func (p *editor) decryptForEdit(file *io.SectionReader) (*io.SectionReader, erro
 }
 
 // edit runs an add or a remove.
-func (p *editor) edit(c *cli.Context, name string, run func(context.Context) (archive.Summary, error)) (summary archive.Summary, err error) {
+func (p *editor) edit(c *cli.Context, run func(context.Context) (archive.Summary, error)) (summary archive.Summary, err error) {
 	o := &p.pack
 	switch {
 	case o.Unwrap != nil && o.Recovery > 0:
