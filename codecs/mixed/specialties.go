@@ -6,11 +6,11 @@ import "github.com/antidictionary/dcar/codecs/internal/content"
 // cut into spans like any block.
 var specialties = [content.Kinds][len(levels)]specialty{
 	content.CodedText: {
-		{span: text, recipe: fastText.with(order(4), order(2), order(1)), minRepeat: 48, slotBits: 17, matchBits: 18},
+		{span: text, recipe: &fastCodes, directBits: 11},
 		{span: text, recipe: &defaultCodes, minRepeat: 128, matchBits: 20},
 	},
 	content.CodedNumeric: {
-		{span: text, recipe: fastText.with(order(6), order(4), order(2)), minRepeat: 64},
+		{span: text, recipe: fastText.with(order(6), order(4), order(2))},
 		{span: text, recipe: &defaultNumbers, matchBits: 20},
 		{span: text, recipe: &bestText},
 	},
@@ -49,6 +49,16 @@ func (r *recipe) with(slots ...contextSpec) *recipe {
 }
 
 // A code stands for a whole word, so short contexts reach far.
+var fastCodes = recipe{
+	light:     true,
+	slots:     []contextSpec{order(4), order(2), order(1)},
+	matchKeys: []uint8{5},
+	direct:    []contextSpec{order(0, low(24, factShape)), order(0)},
+	ranked:    3, candidates: 4, missLimit: 200, leadLength: 8,
+	keySparsity: 2, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
+	countLimit: 60, weightRate: 500, biasRate: 150,
+}
+
 var defaultCodes = recipe{
 	slots:     []contextSpec{order(5), order(3), order(2), order(1)},
 	matchKeys: []uint8{6},
@@ -82,21 +92,21 @@ var armored = recipe{
 // Reads cover a genome many times, and contexts of 12 and 16 bases remember it.
 var fastReads = recipe{
 	light:     true,
-	slots:     []contextSpec{lastBases(11), lastBases(4), lastBases(2)},
+	slots:     []contextSpec{lastBases(12), lastBases(9), lastBases(3)},
 	matchKeys: []uint8{12},
 	direct:    []contextSpec{lastBases(4), order(1)},
 	ranked:    1, leadLength: 8,
-	keySparsity: 2, restLength: 32, shortcutLength: 16, shortcutDoubt: 4000,
+	keySparsity: 2, restLength: 32, shortcutLength: 8, shortcutDoubt: 6000,
 	countLimit: 255, weightRate: 500, biasRate: 50,
 }
 
 var defaultReads = recipe{
 	slots:     []contextSpec{lastBases(12), lastBases(9), lastBases(16), lastBases(6)},
-	matchKeys: []uint8{20, 12},
-	direct:    []contextSpec{lastBases(2), lastBases(5)},
+	matchKeys: []uint8{12},
+	direct:    []contextSpec{lastBases(2), lastBases(4), lastBases(5)},
 	ranked:    1, leadLength: 8,
-	keySparsity: 2, restLength: 32, shortcutLength: 16, shortcutDoubt: 1000,
-	countLimit: 255, directLimit: 1020, weightRate: 300, biasRate: 4,
+	keySparsity: 2, restLength: 32, shortcutLength: 8, shortcutDoubt: 6000,
+	countLimit: 255, directLimit: 1020, weightRate: 300, biasRate: 6,
 }
 
 // An amino acid says little of the next. Nearly all the gain is in related
