@@ -6,7 +6,7 @@ import "github.com/antidictionary/dcar/codecs/internal/content"
 // cut into spans like any block.
 var specialties = [content.Kinds][len(levels)]specialty{
 	content.CodedText: {
-		{span: text, recipe: &fastCodes, directBits: 11},
+		{span: text, recipe: &fastCodes, slotBits: 17, directBits: 11},
 		{span: text, recipe: &defaultCodes, minRepeat: 128, matchBits: 20},
 	},
 	content.CodedNumeric: {
@@ -53,7 +53,7 @@ var fastCodes = recipe{
 	light:     true,
 	slots:     []contextSpec{order(4), order(2), order(1)},
 	matchKeys: []uint8{5},
-	direct:    []contextSpec{order(0, low(24, factShape)), order(0)},
+	direct:    []contextSpec{order(1), order(0, low(16, factShape))},
 	ranked:    3, candidates: 4, missLimit: 200, leadLength: 8,
 	keySparsity: 2, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
 	countLimit: 60, weightRate: 500, biasRate: 150,

@@ -86,13 +86,24 @@ func (d *draft) effort() int {
 }
 
 func (p *planner) planBlock(src []byte) *stream {
-	root := &draft{stream: &stream{length: len(src)}, name: "all", data: src, arena: new(offheap.Arena)}
-	regions := survey.Regions(p.ctx, src)
-	if p.ctx.Err() != nil || len(regions) == 0 {
-		p.leaf(root, content.Unknown)
-		return root.stream
+	newRoot := func() *draft {
+		return &draft{stream: &stream{length: len(src)}, name: "all", data: src, arena: new(offheap.Arena)}
 	}
-	p.dropPoorTables(src, regions)
+	root := newRoot()
+	if regions := survey.Regions(p.ctx, src); p.ctx.Err() == nil && len(regions) > 0 {
+		p.planRegions(root, regions)
+	}
+	// It takes many wide tables in one block to pass the limit.
+	if len(p.leaves) == 0 || len(p.drafts) >= maxStreams {
+		p.free()
+		root, p.leaves = newRoot(), nil
+		p.leaf(root, content.Unknown)
+	}
+	return root.stream
+}
+
+func (p *planner) planRegions(root *draft, regions []survey.Region) {
+	p.dropPoorTables(root.data, regions)
 	layouts, runs := p.group(regions)
 	parts := []*draft{root}
 	if len(layouts) > 1 {
@@ -101,9 +112,9 @@ func (p *planner) planBlock(src []byte) *stream {
 	for i, layout := range layouts {
 		switch part := parts[i]; layout.Format {
 		case survey.FASTQ:
-			p.planFASTQ(part)
+			p.planFASTQ(part, layout.Alphabet)
 		case survey.FASTA:
-			p.planFASTA(part)
+			p.planFASTA(part, layout.Alphabet)
 		case survey.Table:
 			p.planColumns(part.named(fmt.Sprintf("table of %d columns", layout.Columns)), p.tables[layout])
 		default:
@@ -111,16 +122,11 @@ func (p *planner) planBlock(src []byte) *stream {
 		}
 	}
 	p.balance()
-	return root.stream
 }
 
-const (
-	// maxTables, with maxColumns, keeps a plan within maxStreams.
-	maxTables = 6
-	// minApart is the least of a kind that gains more from a stream of its own than
-	// it costs to learn from nothing.
-	minApart = 64 << 10
-)
+// minApart is the least of a kind that gains more from a stream of its own than
+// it costs to learn from nothing.
+const minApart = 64 << 10
 
 // group settles which stream each region goes to, and changes the regions' layouts to match.
 func (p *planner) group(regions []survey.Region) (layouts []survey.Layout, runs *steps.Runs) {

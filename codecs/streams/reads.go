@@ -14,13 +14,13 @@ func until(end byte, part, self, next int) steps.State {
 	return steps.State{Part: part, Otherwise: self, Moves: []steps.Move{{After: end, Next: next}}}
 }
 
-func (p *planner) planFASTQ(d *draft) {
+func (p *planner) planFASTQ(d *draft, alphabet survey.Alphabet) {
 	const names, bases, qualities, pluses = 0, 1, 2, 3
 	fields := steps.Fields{until('\n', names, 0, 1), until('\n', bases, 1, 2), until('\n', pluses, 2, 3), until('\n', qualities, 3, 0)}
 	if first := bytes.SplitN(d.data, []byte("\n"), 4); len(first[2]) > len("+\r") {
 		fields[2].Part = names // it repeats the name
 	}
-	fields[1].Swaps = swapsForRNA(fields, bases, d.data)
+	fields[1].Swaps = swapsFor(alphabet)
 	parts := p.split(d, fields)
 	p.planNames(parts[names].named("read names"))
 	p.leaf(parts[bases].named("bases of reads"), content.Bases)
@@ -30,12 +30,12 @@ func (p *planner) planFASTQ(d *draft) {
 	}
 }
 
-func (p *planner) planFASTA(d *draft) {
+func (p *planner) planFASTA(d *draft, alphabet survey.Alphabet) {
 	const sequences, headers = 0, 1
 	fields := steps.Fields{until('>', sequences, 0, 1), until('\n', headers, 1, 0)}
-	fields[0].Swaps = swapsForRNA(fields, sequences, d.data)
+	fields[0].Swaps = swapsFor(alphabet)
 	parts := p.split(d, fields)
-	if isDNA(parts[sequences].data) {
+	if alphabet != survey.AminoAcids {
 		p.planSequence(parts[sequences].named("bases"), content.Bases)
 	} else {
 		p.planSequence(parts[sequences].named("amino acids"), content.Protein)
@@ -53,16 +53,14 @@ func countAmong(data []byte, among string) (count int) {
 	return count
 }
 
+// isDNA reports whether data is lines of bases, and not of single letters.
 func isDNA(data []byte) bool {
-	data = glance(data)
-	letters := len(data) - countAmong(data, "\r\n>")
-	return letters > len(data)/2 && countAmong(data, "ACGTNacgtn")*8 >= letters*7
+	return survey.AlphabetOf(data) == survey.DNA && countAmong(glance(data), "\n")*4 < len(glance(data))
 }
 
-// swapsForRNA returns the swaps that spell a part as DNA, if it is RNA.
-func swapsForRNA(fields steps.Fields, part int, data []byte) [][2]byte {
-	sequence := fields.Split(glance(data), steps.OnHeap)[part]
-	if countAmong(sequence, "Uu") > countAmong(sequence, "Tt") {
+// swapsFor returns the swaps that spell RNA as DNA.
+func swapsFor(alphabet survey.Alphabet) [][2]byte {
+	if alphabet == survey.RNA {
 		return [][2]byte{{'T', 'U'}, {'t', 'u'}}
 	}
 	return nil
@@ -88,7 +86,7 @@ func (p *planner) planSequence(d *draft, kind content.Kind) {
 // planNames splits names that are made of fields.
 func (p *planner) planNames(d *draft) {
 	if table, _ := survey.TableAt(glance(d.data), ": _|/"); table.Format == survey.Table {
-		if fields, pays := p.chooseColumns(d.data, table); pays {
+		if fields := p.chooseColumns(d.data, table); fields != nil {
 			p.planColumns(d, fields)
 			return
 		}

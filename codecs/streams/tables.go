@@ -12,6 +12,8 @@ import (
 
 const (
 	maxColumns = 100
+	// minColumnBytes keeps the trials on a small table from outlasting its coding.
+	minColumnBytes = 4 << 10
 	// A sample of fewer rows than minRows tells too little to split more than fewColumns.
 	minRows, fewColumns = 32, 10
 
@@ -69,11 +71,11 @@ func columnFields(delimiter byte, quotes bool, partOf []int) steps.Fields {
 }
 
 // chooseColumns finds by trials on a sample which neighbouring columns are better
-// kept together, and reports whether splitting the table pays at all.
-func (p *planner) chooseColumns(data []byte, table survey.Layout) (fields steps.Fields, pays bool) {
+// kept together. It returns nil if splitting the table does not pay at all.
+func (p *planner) chooseColumns(data []byte, table survey.Layout) steps.Fields {
 	sample := sampleOf(data)
 	quotes := table.Delimiter != '\t' && bytes.Contains(sample, []byte{table.Delimiter, '"'}) || bytes.HasPrefix(sample, []byte{'"'})
-	partOf := make([]int, min(table.Columns, maxColumns))
+	partOf := make([]int, min(table.Columns, maxColumns, len(data)/minColumnBytes+1))
 	if bytes.Count(sample, []byte("\n")) < minRows {
 		partOf = partOf[:min(len(partOf), fewColumns)]
 	}
@@ -108,7 +110,10 @@ func (p *planner) chooseColumns(data []byte, table survey.Layout) (fields steps.
 	// The sample's sizes grow with the table, but what it costs to start a stream does not.
 	scale, parts := int64(len(data)/max(len(sample), 1)), int64(partOf[len(partOf)-1]+1)
 	split, whole := (int64(total)-parts*streamCost)*scale+parts*learningCost, int64(p.cost(p.trial, sample))*scale
-	return columnFields(table.Delimiter, quotes, partOf), slices.Contains(sequences, true) || split+split/16 < whole
+	if split+split/16 >= whole && !slices.Contains(sequences, true) {
+		return nil
+	}
+	return columnFields(table.Delimiter, quotes, partOf)
 }
 
 const (
@@ -130,23 +135,23 @@ func (p *planner) tryDeltas(lines []byte) (pays bool, cost int) {
 	return false, cost
 }
 
-// dropPoorTables makes text of the tables that are better not split, and of any
-// past maxTables. It keeps the automata of the others.
+// maxTables is the most layouts of table that are tried in a block.
+const maxTables = 12
+
+// dropPoorTables makes text of the tables that are better not split, and keeps the
+// automata of the others. The longest table of each layout speaks for all.
 func (p *planner) dropPoorTables(src []byte, regions []survey.Region) {
+	tables := slices.DeleteFunc(slices.Clone(regions), func(r survey.Region) bool { return r.Format != survey.Table })
+	slices.SortStableFunc(tables, func(a, b survey.Region) int { return (b.End - b.Start) - (a.End - a.Start) })
 	p.tables = map[survey.Layout]steps.Fields{}
-	for i := range regions {
-		r := &regions[i]
-		if r.Format != survey.Table {
-			continue
+	for _, r := range tables {
+		if _, tried := p.tables[r.Layout]; !tried && len(p.tables) < maxTables {
+			p.tables[r.Layout] = p.chooseColumns(src[r.Start:r.End], r.Layout)
 		}
-		data := src[r.Start:r.End]
-		if _, known := p.tables[r.Layout]; !known && len(p.tables) < maxTables {
-			if fields, pays := p.chooseColumns(data, r.Layout); pays {
-				p.tables[r.Layout] = fields
-			}
-		}
-		if _, known := p.tables[r.Layout]; !known {
-			r.Layout = survey.Layout{Kind: survey.KindOfText(data)}
+	}
+	for i, r := range regions {
+		if r.Format == survey.Table && p.tables[r.Layout] == nil {
+			regions[i].Layout = survey.Layout{Kind: survey.KindOfText(src[r.Start:r.End])}
 		}
 	}
 }

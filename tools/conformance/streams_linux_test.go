@@ -94,7 +94,7 @@ func TestStreamsOfMixedFilesAtAnyThreadCount(t *testing.T) {
 	for _, s := range structuredSamples()[:5] {
 		data, want = slices.Concat(data, source.Noise(1501), source.ARM64(5000), []byte("\n"), s.data), append(want, s.streams[0])
 	}
-	checkStreams(t, data, slices.DeleteFunc(want, func(name string) bool { return name == "amino acids" })) // all FASTA is one stream
+	checkStreams(t, data, want)
 	ref := buildRefdecoder(t)
 	for _, spec := range []string{archive.FastCodec, archive.FastReadCodec} {
 		alone := packAndCheck(t, ref, data, archive.WriteOptions{Codec: spec, Options: archive.Options{Threads: 1}})

@@ -26,6 +26,8 @@ type Layout struct {
 	Format Format
 	// Kind is for what is Unstructured.
 	Kind content.Kind
+	// Alphabet is that of the sequences of FASTQ or FASTA.
+	Alphabet Alphabet
 	// Delimiter and Columns are for a Table. The last column takes the rest of a row.
 	Delimiter byte
 	Columns   int
@@ -73,9 +75,12 @@ func recordsAt(data []byte, at int) (region Region, found bool) {
 	for start, lines := at, 0; start < len(data) && lines < probeLines; start, lines = lineEnd(data, start), lines+1 {
 		switch data[start] {
 		case '@':
-			region = Region{Layout: Layout{Format: FASTQ}, Start: start, End: start + fastqLength(data[start:])}
+			bases := lineEnd(data, start)
+			layout := Layout{Format: FASTQ, Alphabet: AlphabetOf(data[bases:lineEnd(data, bases)])}
+			region = Region{Layout: layout, Start: start, End: start + fastqLength(data[start:])}
 		case '>':
-			region = Region{Layout: Layout{Format: FASTA}, Start: start, End: start + fastaLength(data[start:])}
+			length, alphabet := fastaLength(data[start:])
+			region = Region{Layout: Layout{Format: FASTA, Alphabet: alphabet}, Start: start, End: start + length}
 		}
 		if region.End-region.Start >= minReads {
 			return region, true
