@@ -17,8 +17,8 @@
 // When a call returns, it has finished with the reader or writer that it was given.
 // If a read or write is under way when the context is done, it is cut short by
 // SetReadDeadline or SetWriteDeadline, where there is such a method, and waited for.
-// Only one that is blocked on an [io.Pipe], or an [os.File] that is a pipe or the
-// like, is left to end by itself.
+// Only one that is blocked on an [io.Pipe], or on an [os.File] that is a pipe with
+// no deadlines, is left to end by itself.
 //
 // If a callback, reader or writer panics or calls [runtime.Goexit], as t.Fatal does,
 // the work stops and the same happens in the goroutine that made the call.

@@ -3,7 +3,7 @@
 // Most readers and writers, an http.ResponseWriter for one, must not be in use
 // once the call that was given them has returned. So a call on them is waited for,
 // and hurried with a deadline if they have one. Only a file or an io.Pipe, which
-// can block for ever and are safe in any goroutine, is left behind: its calls run
+// can block for ever and are safe in any goroutine, may be left behind: its calls run
 // in a goroutine on a buffer of their own, and never touch the caller's memory.
 package ctxio
 
@@ -16,6 +16,11 @@ import (
 
 // chunk bounds the bytes moved between looks at the context.
 const chunk = 1 << 20
+
+// patience is how long a call on a file gets to end, once its deadline has passed.
+const patience = 200 * time.Millisecond
+
+var longAgo = time.Unix(1, 0)
 
 type result struct {
 	n   int
@@ -56,8 +61,16 @@ func (s *stream) detach(call func([]byte) (int, error), n int) (int, error) {
 	case r := <-done:
 		return r.n, r.err
 	case <-s.ctx.Done():
-		return 0, s.ctx.Err()
 	}
+	// A file can accept a deadline and yet be blocked in a call that ignores it.
+	if s.setDeadline != nil && s.setDeadline(longAgo) == nil {
+		select {
+		case <-done:
+		case <-time.After(patience):
+		}
+		_ = s.setDeadline(time.Time{})
+	}
+	return 0, s.ctx.Err()
 }
 
 // await runs call to its end, which it brings forward if it can once the context is done.
@@ -68,7 +81,7 @@ func (s *stream) await(call func([]byte) (int, error), p []byte) (int, error) {
 	hurried := make(chan struct{})
 	stop := context.AfterFunc(s.ctx, func() {
 		defer close(hurried)
-		_ = s.setDeadline(time.Unix(1, 0)) // if it fails, the call takes its time
+		_ = s.setDeadline(longAgo) // if it fails, the call takes its time
 	})
 	defer func() {
 		if !stop() {
