@@ -67,6 +67,22 @@ func blockLengths(t *testing.T, data []byte) (lengths []int) {
 	return lengths
 }
 
+func TestSmallFilesGetSmallerBlocksIfTheEncoderAsks(t *testing.T) {
+	for name, c := range map[string]struct {
+		opts    archive.WriteOptions
+		content files
+		want    []int
+	}{
+		"small files":  {archive.WriteOptions{Codec: "faulty:block=1000"}, numbered(10, 100), []int{500, 500}},
+		"a large file": {archive.WriteOptions{Codec: "faulty:block=1000"}, numbered(1, 1000), []int{1000}},
+		"a given size": {archive.WriteOptions{Codec: "faulty:block=1000", BlockSize: 1000}, numbered(10, 100), []int{1000}},
+	} {
+		if got := blockLengths(t, packAll(t, plant(t, c.content), c.opts)); !slices.Equal(got, c.want) {
+			t.Errorf("%s: blocks of %v, want %v", name, got, c.want)
+		}
+	}
+}
+
 func TestBlocksAreCutEvenly(t *testing.T) {
 	for name, c := range map[string]struct {
 		opts    archive.WriteOptions
@@ -156,6 +172,8 @@ func TestAutoPassesOverCodecsThatDoNotFit(t *testing.T) {
 type faulty struct{ blockSize int }
 
 func init() { codecs.Register(faulty{}) }
+
+func (f faulty) SharedBlockSize() int { return f.blockSize / 2 }
 
 func (faulty) Info() codecs.Info { return codecs.Info{Number: 999, Name: "faulty"} }
 

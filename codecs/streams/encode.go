@@ -19,14 +19,20 @@ type encoder struct {
 	general, stationary, trial code
 }
 
-// frozenBlockSize keeps one file of a large archive quick to get.
-const frozenBlockSize = 8 << 20
-
 func (e *encoder) BlockSize() int {
-	if sizer, ok := e.general.Encoder.(codecs.BlockSizer); ok && !e.frozenOnly {
+	if sizer, ok := e.general.Encoder.(codecs.BlockSizer); ok {
 		return sizer.BlockSize()
 	}
-	return frozenBlockSize
+	return 0
+}
+
+// SharedBlockSize tells package archive how large a block of small files should be for
+// one of them to be quick to get, or 0 if that is no aim.
+func (e *encoder) SharedBlockSize() int {
+	if e.frozenOnly {
+		return 8 << 20
+	}
+	return 0
 }
 
 // codeFor returns the general code, suited to a kind of content if it can be.

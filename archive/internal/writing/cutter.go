@@ -77,6 +77,8 @@ func (w *Writer) makeRoom(size int64) bool {
 	}
 	used := int64(len(b.data))
 	switch {
+	case w.BlockSize == 0 && used > 0 && size > 0 && size <= small && used+size > int64(w.encoder.sharedSize):
+		// The block ends here, so that a reader of this file has little else to decode.
 	case size == 0 || size > 0 && used+size <= int64(target):
 		return true
 	case size < 0 || size > small:

@@ -41,10 +41,16 @@ type blockEncoder struct {
 	// check says to decode each block again.
 	check     bool
 	blockSize int
+	// sharedSize is how far into a block a small file may lie.
+	sharedSize int
 	// verbatim says that the codec must see every byte: one that is given its
 	// antidictionary would find forbidden words where a repeat was cut out.
 	verbatim bool
 }
+
+// A sharedSizer is an encoder that wants small files in blocks smaller than its usual
+// ones, so that one of them is quick to get. A size of 0 asks for nothing.
+type sharedSizer interface{ SharedBlockSize() int }
 
 type numberedEncoder struct {
 	codecs.Encoder
@@ -60,11 +66,14 @@ func newBlockEncoder(spec string, check bool) (*blockEncoder, error) {
 	if err != nil {
 		return nil, report.Wrap(err.Error(), report.ErrOption, err)
 	}
-	c := &blockEncoder{name: codec.Info().Name, check: check, blockSize: defaultBlockSize}
+	c := &blockEncoder{name: codec.Info().Name, check: check, blockSize: defaultBlockSize, sharedSize: defaultBlockSize}
 	c.verbatim = strings.Contains(spec, "antidict=")
 	c.candidates = []numberedEncoder{{encoder, uint16(codec.Info().Number)}}
 	if sizer, ok := encoder.(codecs.BlockSizer); ok && sizer.BlockSize() > 0 {
 		c.blockSize = min(c.blockSize, sizer.BlockSize())
+	}
+	if sizer, ok := encoder.(sharedSizer); ok && sizer.SharedBlockSize() > 0 {
+		c.sharedSize = sizer.SharedBlockSize()
 	}
 	return c, nil
 }
