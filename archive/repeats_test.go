@@ -380,7 +380,7 @@ func TestWalkTellsTheSizeOfAFileThatSpansBlocks(t *testing.T) {
 func FuzzRepeats(f *testing.F) {
 	f.Add(uint16(3000), []byte{0, 200, 1, 90, 255, 0, 3, 150, 9, 0, 4, 255})
 	f.Add(uint16(60_000), []byte{0, 255, 0, 255, 255, 0, 0, 255, 2, 1})
-	pool := hexNoise(1, 255*64+255*255)
+	pool := hexNoise(1, 256*(64+256))
 	f.Fuzz(func(t *testing.T, blockSize uint16, script []byte) {
 		content, name := files{"f": ""}, "f"
 		for cut := range slices.Chunk(script[:min(len(script)&^1, 60)], 2) {

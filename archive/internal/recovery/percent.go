@@ -23,8 +23,14 @@ func guessPercent(g format.Group) float64 {
 		other := layOut(g.Start, g.Length, float64(share)/100)
 		return other.Codewords == g.Codewords && other.Rows == g.Rows
 	}
-	for _, step := range [...]int{usual, 100, 10, 1} {
-		for share := step; share <= 100*100; share += step {
+	for share := usual; share <= 100*100; share += usual {
+		if fits(share) {
+			return float64(share) / 100
+		}
+	}
+	// Of the others the highest is taken, as too much parity does less harm than too little.
+	for _, step := range [...]int{100, 10, 1} {
+		for share := 100 * 100; share > 0; share -= step {
 			if fits(share) {
 				return float64(share) / 100
 			}
