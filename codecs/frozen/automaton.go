@@ -14,7 +14,7 @@ type automaton struct {
 	size   graph.Size
 	edges  []hashedEdge
 	shift  uint8
-	counts []uint32 // how often the walk takes each edge
+	counts []uint32 // how often the walk takes each edge: roughly until it is traced
 	listed []uint32 // the edges, state by state
 	firsts []uint32 // where each state's edges start in listed
 }
@@ -60,15 +60,17 @@ func findAutomaton(arena *offheap.Arena, symbols []uint16, search graph.Search, 
 	origins := offheap.Make[origin](&scratch, size.States+graph.Start)[:graph.Start+1]
 	origins[graph.Start].node = graph.Start
 	for state := uint32(graph.Start); int(state) < len(origins); state++ {
-		for symbol, child := range candidates.Edges(origins[state].node) {
+		for kept := range candidates.Edges(origins[state].node) {
+			symbol := kept.Symbol
 			next := uint32(graph.Start)
 			if state != graph.Start {
 				next = a.edges[a.find(origins[state].link, symbol)].next
 			}
 			edge := a.find(state, symbol)
 			entry := edge
-			if child != 0 {
-				origins = append(origins, origin{child, next})
+			a.counts[edge] = kept.Count
+			if kept.Child != 0 {
+				origins = append(origins, origin{kept.Child, next})
 				next, entry = uint32(len(origins)-1), edge|childBit
 			}
 			a.edges[edge], a.listed = hashedEdge{newTarget(state, symbol), next}, append(a.listed, entry)
@@ -97,6 +99,7 @@ func (a *automaton) trace(path []uint32, symbols []uint16, strandLength int, rep
 	for i := range states {
 		states[i] = graph.Start
 	}
+	clear(a.counts)
 	done := 0
 	for step := range strandLength {
 		if step%stepsPerReport == 0 {
@@ -107,9 +110,11 @@ func (a *automaton) trace(path []uint32, symbols []uint16, strandLength int, rep
 		for strand, at := 0, step; at < len(symbols); strand, at = strand+1, at+strandLength {
 			edge := a.find(states[strand], symbols[at])
 			states[strand], path[done] = a.edges[edge].next, edge
-			a.counts[edge]++
 			done++
 		}
+	}
+	for _, edge := range path {
+		a.counts[edge]++
 	}
 	return nil
 }

@@ -27,20 +27,31 @@ type index struct {
 func indexBits(n, most int) int { return min(max(bits.Len(uint(n)), 8), most) }
 
 func newIndex(arena *offheap.Arena, bits int) index {
-	return index{offheap.Make[uint32](arena, 1<<bits), uint8(64 - checkBits - bits)}
+	return index{offheap.Make[uint32](arena, 1<<bits), uint8(32 - bits)}
 }
 
-// enter notes a position, and returns how far back the last with its hash lies, or 0.
-func (x index) enter(hash uint64, position uint32) uint32 {
-	hash >>= x.shift & 63
-	place, entry := &x.latest[hash>>checkBits], position<<checkBits|uint32(hash)%(1<<checkBits)
-	difference := entry - *place
-	*place = entry
-	if uint8(difference) != 0 { // the check bits differ
-		difference = 0
+// enter notes some positions of the batch that starts at from. It sets distances to how
+// far back the last with the same hash lies, or 0. The shorter its loop, the more
+// cache misses overlap.
+func (x index) enter(distances, hashes []uint32, positions []uint16, from int) {
+	distances, positions = distances[:len(hashes)], positions[:len(hashes)]
+	latest, shift := x.latest, x.shift&31
+	for i, hash := range hashes {
+		place, entry := &latest[hash>>shift], (uint32(from)+uint32(positions[i]))<<checkBits|uint32(uint8(hash>>((shift-checkBits)&31)))
+		distances[i], *place = entry-*place, entry
 	}
-	return difference >> checkBits
+	for i, difference := range distances {
+		sameCheck := uint32(int32(uint8(difference))-1) >> checkBits
+		distances[i] = difference >> checkBits & sameCheck
+	}
 }
+
+var everyPosition = func() (positions [batch]uint16) {
+	for i := range positions {
+		positions[i] = uint16(i)
+	}
+	return positions
+}()
 
 // anchors holds the hashes of a batch, and picks about a quarter of its positions by
 // their bytes, so that each occurrence of a repeat has its anchors in the same places.
@@ -67,17 +78,21 @@ func (a *anchors) advance(src []byte, from int) {
 	a.count = int(count)
 }
 
-// hash returns that of so many parts from a position of the batch on.
-func (a *anchors) hash(at uint16, parts int) (hash uint64) {
-	hashes := (*[partBytes * mostParts]uint64)(a.hashes[at%batch:])
-	for part := range uint(parts) {
-		hash = bits.RotateLeft64(hash, 23) + hashes[part%mostParts*partBytes]
+// hashAll returns in room the hash of so many parts from each anchor on.
+func (a *anchors) hashAll(room *[batch]uint32, parts uint) []uint32 {
+	for i, at := range a.positions[:a.count] {
+		hashes := (*[partBytes * mostParts]uint64)(a.hashes[at%batch:])
+		var hash uint64
+		for part := range parts {
+			hash = bits.RotateLeft64(hash, 23) + hashes[part%mostParts*partBytes]
+		}
+		room[i] = uint32(hash * prime >> 32)
 	}
-	return hash * prime
+	return room[:a.count]
 }
 
 // longKeys says how many parts the hashes cover that only anchors are entered by.
-var longKeys = [...]int{2, 4, 8}
+var longKeys = [...]uint{2, 4, 8}
 
 // A matchFinder finds for each position the nearest earlier ones that start with the
 // same 4, 8, 16, 32 and 64 bytes, which is about what a parser can use. Its distances
@@ -86,8 +101,8 @@ type matchFinder struct {
 	anchors
 	shortIndexes [2]index
 	longIndexes  [len(longKeys)]index
-	short        [batch][2]uint32                 // by position
-	long         [batch + 1][len(longKeys)]uint32 // by anchor
+	short        [2][batch]uint32                 // by position
+	long         [len(longKeys)][batch + 1]uint32 // by anchor
 }
 
 func matchFinderBits(n int) (four, eight, long int) {
@@ -105,21 +120,19 @@ func (f *matchFinder) init(arena *offheap.Arena, n int) {
 // advance enters the batch that starts at from, and sets its distances.
 func (f *matchFinder) advance(src []byte, from int) {
 	f.anchors.advance(src, from)
-	four, eight := f.shortIndexes[0], f.shortIndexes[1]
-	for i, hash := range f.hashes[:min(batch, len(src)-from)] {
-		// The low half of a product depends only on the low half of the bytes.
-		f.short[i] = [2]uint32{four.enter(hash<<32, uint32(from+i)), eight.enter(hash, uint32(from+i))}
+	var hashes [batch]uint32
+	count := min(batch, len(src)-from)
+	// The low half of a product depends only on the low half of the bytes.
+	for key, shift := range [2]uint8{0, 32} {
+		for i, hash := range f.hashes[:count] {
+			hashes[i] = uint32(hash >> (shift & 63))
+		}
+		f.shortIndexes[key].enter(f.short[key][:], hashes[:count], everyPosition[:], from)
 	}
-	var hashes [batch]uint64
 	for key, x := range f.longIndexes {
-		for i, at := range f.positions[:f.count] {
-			hashes[i] = f.hash(at, longKeys[key])
-		}
-		for i, at := range f.positions[:f.count] {
-			f.long[i][key] = x.enter(hashes[i], uint32(from)+uint32(at))
-		}
+		x.enter(f.long[key][:], f.hashAll(&hashes, longKeys[key]), f.positions[:], from)
+		f.long[key][f.count] = 0
 	}
-	clear(f.long[f.count][:])
 }
 
 // matchLength returns how many bytes from at on, up to maxLength, equal those at a distance before.
@@ -149,15 +162,13 @@ func draftCopies(s *script, src []byte, report func(part, whole int) error) erro
 	defer scratch.Free()
 	_, _, long := matchFinderBits(len(src))
 	a, x, done := new(anchors), newIndex(&scratch, long), 0
-	var distances [batch]uint32
+	var hashes, distances [batch]uint32
 	for from := 0; from < len(src); from += batch {
 		if err := report(from, len(src)); err != nil {
 			return err
 		}
 		a.advance(src, from)
-		for i, at := range a.positions[:a.count] {
-			distances[i] = x.enter(a.hash(at, keyParts), uint32(from)+uint32(at))
-		}
+		x.enter(distances[:], a.hashAll(&hashes, keyParts), a.positions[:], from)
 		for i, offset := range a.positions[:a.count] {
 			at, distance := from+int(offset), int(distances[i])
 			if at < done || distance == 0 {

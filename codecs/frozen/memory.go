@@ -17,13 +17,13 @@ func (m *memoryPlan) take(bytes int64) int64 {
 
 func (m *memoryPlan) free(bytes int64) { m.now -= bytes }
 
-// fit follows the function of that name, and returns what stays in its arena.
-func (m *memoryPlan) fit(symbols int, search graph.Search) int64 {
+// findAutomaton follows the function of that name, and returns what stays in its arena.
+func (m *memoryPlan) findAutomaton(symbols int, search graph.Search) int64 {
 	candidates := m.take(graph.CandidateMemory(search.Limit))
 	m.free(m.take(search.Memory(symbols)))
 	automaton := m.take(automatonMemory(search.Limit))
 	m.free(candidates)
-	return automaton + m.take(4*int64(symbols))
+	return automaton
 }
 
 func (e encoder) EncodeMemory(n int) int64 {
@@ -37,15 +37,15 @@ func (e encoder) EncodeMemory(n int) int64 {
 		four, eight, long := matchFinderBits(n)
 		m.free(m.take(4<<long + int64(unsafe.Sizeof(anchors{}))))
 		search := e.roughSearch(n)
-		rough := m.fit(n, search)
+		rough := m.findAutomaton(n, search)
 		prices := m.take(literalPricesMemory(search.Limit))
 		m.free(rough)
 		m.free(prices + m.take(4<<four+4<<eight+int64(len(longKeys))*4<<long+int64(unsafe.Sizeof(parser{}))))
 	}
 	symbols = e.mostSymbols(n)
 	search := e.search(symbols)
-	m.fit(symbols, search)
+	m.findAutomaton(symbols, search)
 	m.take(writeGraphMemory(search.Limit) + int64(streamRoom(search.Limit)))
-	m.take(2*wordBytes*int64(symbols) + int64(extra)) // the words, and the payload
+	m.take((4+2*wordBytes)*int64(symbols) + int64(extra)) // the path, the words and the payload
 	return min(m.total, m.peak+smallTables)
 }

@@ -169,13 +169,15 @@ func (p *parser) offerCopies(at int) {
 	if other <= start+recentSlack {
 		p.offerRecent(at, 1-best, other)
 	}
-	short, long := &p.finder.short[at], &p.finder.long[p.finder.next[at]]
-	if short[0]|short[1]|long[0]|long[1]|long[2] == 0 {
+	f := &p.finder
+	anchor := f.next[at]
+	hints := [...]uint32{f.short[0][at], f.short[1][at], f.long[0][anchor], f.long[1][anchor], f.long[2][anchor]}
+	if hints[0]|hints[1]|hints[2]|hints[3]|hints[4] == 0 {
 		return
 	}
 	// The later hints lie further back, so each is wanted only for what it adds in length.
 	longest, last := minLength, uint32(0)
-	for _, distance := range [...]uint32{short[0], short[1], long[0], long[1], long[2]} {
+	for _, distance := range &hints {
 		if distance == 0 || distance == last {
 			continue
 		}

@@ -125,13 +125,26 @@ func (c *Candidates) Edge(node uint32, symbol byte) (allowed bool, child uint32)
 	return true, c.child(&rest[0])
 }
 
-// Edges yields each symbol that a kept candidate allows, with the kept candidate
-// that is longer by that symbol, or 0.
-func (c *Candidates) Edges(node uint32) iter.Seq2[uint16, uint32] {
-	return func(yield func(uint16, uint32) bool) {
+// A KeptEdge is a symbol that a kept candidate allows.
+type KeptEdge struct {
+	Symbol uint16
+	// Child is the kept candidate that is longer by the symbol, or 0.
+	Child uint32
+	// Count is about how often a walk takes the edge.
+	Count uint32
+}
+
+// Edges yields the edges of a kept candidate.
+func (c *Candidates) Edges(node uint32) iter.Seq[KeptEdge] {
+	return func(yield func(KeptEdge) bool) {
 		followers := c.from(node)
 		for i := range followers {
-			if !yield(followers[i].symbol, c.child(&followers[i])) {
+			f := &followers[i]
+			edge := KeptEdge{f.symbol, c.child(f), f.left}
+			if len(followers) == 1 { // pruning keeps no account of these
+				edge.Count = f.count
+			}
+			if !yield(edge) {
 				return
 			}
 		}
