@@ -30,7 +30,7 @@ func (e *encoder) BlockSize() int {
 // one of them to be quick to get, or 0 if that is no aim.
 func (e *encoder) SharedBlockSize() int {
 	if e.frozenOnly {
-		return 8 << 20
+		return 6 << 20
 	}
 	return 0
 }

@@ -25,9 +25,15 @@ const (
 // DefaultCodec is the spec of the codec that is used when none is named.
 const DefaultCodec = "streams"
 
-// catalogCodec codes catalogs. It is built in, so that any archive can be listed,
-// and of those that shrink a table well it decodes several times the fastest.
-const catalogCodec = "extended"
+// catalogCodec returns the spec that codes the catalogs of an archive whose data has the
+// given spec. It is built in, so that any archive can be listed. Reading one file means
+// reading every catalog, so an archive that is meant to be quick has them frozen too.
+func catalogCodec(dataSpec string) string {
+	if dataSpec == "frozen" || strings.HasPrefix(dataSpec, "frozen:") || strings.Contains(dataSpec, "code=frozen") {
+		return "frozen"
+	}
+	return "extended"
+}
 
 // A blockEncoder turns bytes into a block with the best of its candidates.
 type blockEncoder struct {

@@ -63,7 +63,7 @@ func NewPolicy(opts Options, settled limits.Limits) (p *Policy, err error) {
 		return nil, fmt.Errorf("%w: recovery of %v%% is not between 0 and 100", report.ErrOption, opts.Recovery)
 	}
 	p = &Policy{Options: opts, Limits: settled.AsAsked(), system: settled, expected: entry.UnknownSize}
-	if p.catalog, err = newBlockEncoder(catalogCodec, opts.Check); err != nil {
+	if p.catalog, err = newBlockEncoder(catalogCodec(opts.Codec), opts.Check); err != nil {
 		return nil, err
 	}
 	if p.FindsRepeats() {
