@@ -38,7 +38,7 @@ type Editor struct {
 	Changed bool
 }
 
-var errRefused = errors.New("it is left as it is")
+var errRefused = errors.New("nothing was changed")
 
 // Open reads the archive in a file, and refuses it if it is damaged. The caller must call Close.
 func Open(ctx context.Context, a *reading.Archive, reporter *report.Reporter) (e *Editor, err error) {
