@@ -37,14 +37,14 @@ func automatonMemory(size graph.Size) int64 {
 }
 
 // findAutomaton returns, in arena, the states that pay for themselves on some symbols.
-func findAutomaton(arena *offheap.Arena, symbols []uint16, search graph.Search, report twopass.Reporter) (*automaton, error) {
+func findAutomaton(arena *offheap.Arena, symbols []uint16, search graph.Search, prices graph.Prices, report twopass.Reporter) (*automaton, error) {
 	var scratch offheap.Arena
 	defer scratch.Free()
 	candidates, err := graph.Find(&scratch, symbols, search, report.Within(0, 60))
 	if err != nil {
 		return nil, err
 	}
-	if err := candidates.Prune(statePrices, report.Within(60, 100)); err != nil {
+	if err := candidates.Prune(prices, report.Within(60, 100)); err != nil {
 		return nil, err
 	}
 	size := candidates.Size()

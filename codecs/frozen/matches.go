@@ -105,8 +105,9 @@ type matchFinder struct {
 	long         [len(longKeys)][batch + 1]uint32 // by anchor
 }
 
+// matchFinderBits returns the sizes of the indexes. Four bytes pay only from nearby.
 func matchFinderBits(n int) (four, eight, long int) {
-	return indexBits(n, tFourBits), indexBits(n/2, tEightBits), indexBits(n/8, tLongBits)
+	return indexBits(n, 15), indexBits(n/2, 20), indexBits(n/8, 18)
 }
 
 func (f *matchFinder) init(arena *offheap.Arena, n int) {
@@ -152,39 +153,4 @@ func matchLength(src []byte, at, distance int) int {
 		n++
 	}
 	return n
-}
-
-// draftCopies fills an empty script with only the copies that are so long that they are
-// likely to pay, whatever their bytes would cost.
-func draftCopies(s *script, src []byte, report func(part, whole int) error) error {
-	const keyParts = 2
-	var scratch offheap.Arena
-	defer scratch.Free()
-	_, _, long := matchFinderBits(len(src))
-	a, x, done := new(anchors), newIndex(&scratch, long), 0
-	var hashes, distances [batch]uint32
-	for from := 0; from < len(src); from += batch {
-		if err := report(from, len(src)); err != nil {
-			return err
-		}
-		a.advance(src, from)
-		x.enter(distances[:], a.hashAll(&hashes, keyParts), a.positions[:], from)
-		for i, offset := range a.positions[:a.count] {
-			at, distance := from+int(offset), int(distances[i])
-			if at < done || distance == 0 {
-				continue
-			}
-			length := matchLength(src, at, distance)
-			for at > max(done, distance) && length < maxLength && src[at-1] == src[at-1-distance] {
-				at, length = at-1, length+1
-			}
-			if length >= tDraftLen {
-				s.addBytes(src[done:at])
-				s.addCopy(uint32(distance), uint32(length))
-				done = at + length
-			}
-		}
-	}
-	s.addBytes(src[done:])
-	return nil
 }

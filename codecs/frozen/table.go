@@ -20,7 +20,7 @@ type table struct {
 	start uint32 // the place of the first state
 }
 
-// tableSlack lets a vector be loaded from the last state.
+// tableSlack lets the assembly load its vectors from the last state.
 const tableSlack = 64
 
 func tableBytes(size graph.Size) int { return 6*size.Edges + 4*size.States + tableSlack }

@@ -28,13 +28,18 @@ strand:
 	VPBROADCASTW X0, Y0
 	MOVQ         BX, R11
 
-	// Find the first last that is not below the slot. The state's final one is
-	// the highest slot, so what lies after it is never chosen.
+	// Find the first last that is not below the slot, 32 at a time. The state's
+	// final one is the highest slot, so what lies after it is never chosen.
 search:
 	VMOVDQU   2(R11), Y1
 	VPCMPGTW  Y0, Y1, Y1
+	VMOVDQU   34(R11), Y2
+	VPCMPGTW  Y0, Y2, Y2
 	VPMOVMSKB Y1, DX
-	TZCNTL    DX, DX
+	VPMOVMSKB Y2, R12
+	SHLQ      $32, R12
+	ORQ       R12, DX
+	TZCNTQ    DX, DX
 	JCS       further
 
 	MOVWLSX (R11)(DX*1), R12  // the last slot of the edge before
@@ -48,7 +53,7 @@ search:
 	SHRL    $9, DX
 	MOVQ    DX, 8(DI)
 	PREFETCHT0 -24(SI)(DX*4)
-	PREFETCHT0 33(SI)(DX*4)
+	PREFETCHT0 40(SI)(DX*4)
 
 	SUBL  R12, R11 // the edge's size
 	SUBL  R12, CX  // the slot's place in the edge
@@ -81,6 +86,6 @@ search:
 	RET
 
 further:
-	ADDQ $32, R11
-	SUBQ $64, BX
+	ADDQ $64, R11
+	SUBQ $128, BX
 	JMP  search

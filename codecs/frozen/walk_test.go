@@ -9,18 +9,16 @@ import (
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
-// randomTable has states of every fanout around the vectors' widths. The last is the widest.
+// randomTable has states of every fanout around the vectors' widths.
 func randomTable(random *rand.Rand, arena *offheap.Arena) table {
-	fanouts := []uint16{1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 100, 256, alphabet}
+	fanouts := []uint16{1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 64, 65, 100, 256, alphabet}
+	random.Shuffle(len(fanouts), func(i, j int) { fanouts[i], fanouts[j] = fanouts[j], fanouts[i] })
 	g := &storedGraph{states: make([]storedState, graph.Start)}
 	for _, fanout := range fanouts {
 		g.states = append(g.states, storedState{first: uint32(len(g.edges)), fanout: fanout})
 		level := random.IntN(maxLevel + 1)
 		for range fanout {
 			next := uint32(graph.Start + random.IntN(len(fanouts)))
-			if fanout == 1 {
-				next = uint32(len(fanouts))
-			}
 			g.edges = append(g.edges, storedEdge{target: newTarget(next, uint16(random.IntN(alphabet))), level: uint16(level)})
 			level -= random.IntN(level/int(fanout) + 1)
 		}

@@ -32,6 +32,16 @@ func frozenClaiming(sizes string) func(*draft) { return frozenExample(sizes, fun
 
 var frozenExampleSizes = varints(11, 6, 3, 12)
 
+// frozenStrands is n equal bytes in strands of a given length, which take no word.
+func frozenStrands(n, length int) func(*draft) {
+	return func(d *draft) {
+		content := bytes.Repeat([]byte("a"), n)
+		block := d.encode("frozen:copies=off,depth=0", content)
+		block.Antidictionary[1], block.Payload = byte(length), bytes.Repeat(block.Payload, (n+length-1)/length)
+		d.addBlock(block, content)
+	}
+}
+
 func validFrozen() []scenario {
 	highest := frozenText("abba")
 	highest.level = 32767
@@ -53,7 +63,8 @@ func validFrozen() []scenario {
 		coded("frozen-records", "frozen", "Binary records.", func(s sample.Source) []byte { return s.Records(12_000, 7) }),
 		coded("frozen-table", "frozen", "A table of numbers.", func(s sample.Source) []byte { return s.Table(30_000, ',') }),
 		coded("frozen-deep", "frozen:depth=255,copies=off", "Long repeats, for deep states.", longRepeats),
-		coded("frozen-strands", "frozen:copies=off", "32 strands, of which the last is shorter.", letters(270_000, strings.Repeat("a", 60)+"bc")),
+		coded("frozen-strands", "frozen:copies=off", "Strands that take few words, of which the last is shorter.", letters(270_000, strings.Repeat("a", 60)+"bc")),
+		valid("frozen-most-strands", "32 strands, of which the last is shorter.", frozenStrands(63, 2)),
 	}
 }
 
@@ -127,12 +138,7 @@ func badFrozenGraphs() []scenario {
 		invalid("frozen-symbols-range", "M is 2n + 1.", frozenClaiming(varints(25, 13, 3, 12))),
 		invalid("frozen-strand-empty", "L is 0.", frozenClaiming(varints(11, 0, 3, 12))),
 		invalid("frozen-strand-long", "L is M + 1.", specimen{spec: "frozen", content: "abc"}.antidictionary(setting(1, 4))),
-		invalid("frozen-strands-many", "There are 33 strands, which would decode.", func(d *draft) {
-			content := bytes.Repeat([]byte("a"), 33)
-			block := d.encode("frozen:copies=off,depth=0", content)
-			block.Antidictionary[1], block.Payload = 1, bytes.Repeat(block.Payload, 33)
-			d.addBlock(block, content)
-		}),
+		invalid("frozen-strands-many", "There are 33 strands, which would decode.", frozenStrands(33, 1)),
 		invalid("frozen-no-states", "S is 0.", frozenClaiming(varints(11, 6, 0, 12))),
 		invalid("frozen-edges-below-states", "E is less than S.", frozenClaiming(varints(11, 6, 3, 2))),
 		invalid("frozen-edges-range", "E is 2²².", frozenExample(varints(11, 6, 3, 1<<22), func(b *format.Block) {

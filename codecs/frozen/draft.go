@@ -1,0 +1,38 @@
+package frozen
+
+import "github.com/antidictionary/dcar/internal/offheap"
+
+// draftCopies fills an empty script with only the copies that are so long that they are
+// likely to pay, whatever their bytes would cost.
+func draftCopies(s *script, src []byte, report func(part, whole int) error) error {
+	const keyParts, leastLength = 2, 32
+	var scratch offheap.Arena
+	defer scratch.Free()
+	_, _, long := matchFinderBits(len(src))
+	a, x, done := new(anchors), newIndex(&scratch, long), 0
+	var hashes, distances [batch]uint32
+	for from := 0; from < len(src); from += batch {
+		if err := report(from, len(src)); err != nil {
+			return err
+		}
+		a.advance(src, from)
+		x.enter(distances[:], a.hashAll(&hashes, keyParts), a.positions[:], from)
+		for i, offset := range a.positions[:a.count] {
+			at, distance := from+int(offset), int(distances[i])
+			if at < done || distance == 0 {
+				continue
+			}
+			length := matchLength(src, at, distance)
+			for at > max(done, distance) && length < maxLength && src[at-1] == src[at-1-distance] {
+				at, length = at-1, length+1
+			}
+			if length >= leastLength {
+				s.addBytes(src[done:at])
+				s.addCopy(uint32(distance), uint32(length))
+				done = at + length
+			}
+		}
+	}
+	s.addBytes(src[done:])
+	return nil
+}
