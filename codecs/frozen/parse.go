@@ -248,12 +248,13 @@ func (p *parser) follow(from, at int, way uint8) {
 		p.path[first], at, way = s, at-max(int(s.length), 1), s.after
 	}
 	for _, s := range p.path[first:] {
-		if s.length == 1 {
-			p.writer.addChange(p.src[p.writer.done] - p.src[p.writer.done-int(s.distance)])
-		} else if s.length > 0 {
+		switch at := p.writer.done; s.length {
+		case 0:
+			p.writer.addByte(p.src[at])
+		case 1:
+			p.writer.addChange(p.src[at] - p.src[at-int(s.distance)])
+		default:
 			p.writer.addCopy(s.distance, uint32(s.length))
-		} else {
-			p.writer.addByte(p.src[p.writer.done])
 		}
 	}
 }

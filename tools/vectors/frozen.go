@@ -63,6 +63,9 @@ func validFrozen() []scenario {
 		coded("frozen-records", "frozen", "Binary records.", func(s sample.Source) []byte { return s.Records(12_000, 7) }),
 		coded("frozen-table", "frozen", "A table of numbers.", func(s sample.Source) []byte { return s.Table(30_000, ',') }),
 		coded("frozen-deep", "frozen:depth=255,copies=off", "Long repeats, for deep states.", longRepeats),
+		coded("frozen-large-graph", "frozen:copies=off", "So many edges that the model's rate reaches its floor, and its odds their upper limit.", func(s sample.Source) []byte {
+			return bytes.Repeat(s.Letters(16_000, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMN"), 50)
+		}),
 		coded("frozen-strands", "frozen:copies=off", "Strands that take few words, of which the last is shorter.", letters(270_000, strings.Repeat("a", 60)+"bc")),
 		valid("frozen-most-strands", "32 strands, of which the last is shorter.", frozenStrands(63, 2)),
 	}
