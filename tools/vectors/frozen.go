@@ -56,6 +56,11 @@ func validFrozen() []scenario {
 				as("abcd"+"ab"+"da"+"da"+"aaa"+"`"+"xy"+"yy"+"yy")),
 		valid("frozen-most-symbols", "Nearly every byte is a change.", frozenText("a").with(slices.Repeat([]int{changeMark, 1}, 7)...).as("abcdefgh")),
 		everyCode,
+		valid("frozen-catalog", "The catalog's table is coded with frozen.", func(d *draft) {
+			u := d.unit(hello())
+			u.catalog.Table = d.encode("frozen", u.catalog.Table.Payload)
+			d.write(u)
+		}),
 		coded("frozen-one-byte", "frozen", "One byte.", literal("x")),
 		coded("frozen-period", "frozen", "A period of three, in copies of the greatest length.", literal(strings.Repeat("abc", 20_000))),
 		coded("frozen-every-byte", "frozen", "All 256 values.", everyByte),
