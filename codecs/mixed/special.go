@@ -57,7 +57,7 @@ func (e encoder) minRepeat() int { return cmp.Or(e.specialty.minRepeat, levels[e
 
 // plan cuts data into spans, which with a specialty are copies and one other kind.
 func (e encoder) plan(ctx context.Context, data []byte) ([]span, error) {
-	if e.specialty.recipe == nil {
+	if e.specialty == (specialty{}) {
 		return planSpans(ctx, data, e.minRepeat())
 	}
 	whole := span{kind: e.specialty.span, length: len(data)}

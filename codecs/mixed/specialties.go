@@ -5,9 +5,10 @@ import "github.com/antidictionary/dcar/codecs/internal/content"
 // specialties has each kind's specialty at each level. A kind that has none is
 // cut into spans like any block.
 var specialties = [content.Kinds][len(levels)]specialty{
+	content.Noise: {{span: stored}, {span: stored}, {span: stored}},
 	content.CodedText: {
 		{span: text, recipe: &fastCodes, slotBits: 17, directBits: 11},
-		{span: text, recipe: &defaultCodes, minRepeat: 128, matchBits: 20},
+		{span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20},
 	},
 	content.CodedNumeric: {
 		{span: text, recipe: fastText.with(order(6), order(4), order(2))},
@@ -61,10 +62,10 @@ var fastCodes = recipe{
 
 var defaultCodes = recipe{
 	slots:     []contextSpec{order(5), order(3), order(2), order(1)},
-	matchKeys: []uint8{6},
+	matchKeys: []uint8{5},
 	direct:    defaultText.direct,
 	ranked:    4, candidates: 3, missLimit: 200, leadLength: 8,
-	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 16000,
+	keySparsity: 1, restLength: 24, shortcutLength: 3, shortcutDoubt: 21000,
 	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
 }
 

@@ -165,7 +165,7 @@ func sizesOf(regions []survey.Region) map[survey.Layout]int {
 func (p *planner) fallBack(kind content.Kind, sizes map[survey.Layout]int) content.Kind {
 	size := sizes[survey.Layout{Kind: kind}]
 	switch {
-	case kind == content.Binary, !p.frozenOnly && (kind == content.X86 || kind == content.Noise):
+	case kind == content.Binary, !p.frozenOnly && (kind == content.X86 || kind == content.Noise && size < 16*minApart):
 		return content.Unknown
 	case kind == content.Numeric && size < min(8*minApart, sizes[survey.Layout{Kind: content.Text}]):
 		return content.Text

@@ -19,6 +19,8 @@ const (
 	capital
 	digit
 	mark
+	space
+	tab
 	wideLead // starts a character of three or four bytes, which is a token by itself
 )
 
@@ -28,11 +30,11 @@ type Tokens [256]uint8
 // The two ways to cut text. Models predict punctuation between words better
 // byte by byte, but between numbers there is little else to go by.
 var (
-	Letters           = newTokens(alone, alone)
-	LettersAndNumbers = newTokens(digit, mark)
+	Letters           = newTokens(alone, alone, space, tab)
+	LettersAndNumbers = newTokens(digit, mark, mark, mark)
 )
 
-func newTokens(digits, marks uint8) *Tokens {
+func newTokens(digits, marks, spaces, tabs uint8) *Tokens {
 	var t Tokens
 	for b := 1; b < len(t); b++ { // a word holds no 0
 		switch {
@@ -48,6 +50,7 @@ func newTokens(digits, marks uint8) *Tokens {
 			t[b] = marks
 		}
 	}
+	t[' '], t['\t'] = spaces, tabs
 	return &t
 }
 
