@@ -7,7 +7,7 @@ import "github.com/antidictionary/dcar/codecs/internal/content"
 var specialties = [content.Kinds][len(levels)]specialty{
 	content.Noise: {{span: stored}, {span: stored}, {span: stored}},
 	content.CodedText: {
-		{span: text, recipe: &fastCodes, slotBits: 17, directBits: 11},
+		{span: text, recipe: &fastCodes, directBits: 11},
 		{span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20},
 	},
 	content.CodedNumeric: {

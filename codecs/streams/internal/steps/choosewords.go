@@ -2,6 +2,7 @@ package steps
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 
 	"github.com/antidictionary/dcar/internal/offheap"
@@ -10,10 +11,9 @@ import (
 const (
 	// minOccurrences is how often a word must occur to repay its place in the dictionary.
 	minOccurrences = 8
-	// maxLeads leaves ASCII's controls alone if the high bytes, which models take
-	// for letters, are free.
-	maxLeads = 128
-	minLeads = 16
+	// Leads are high bytes if enough are free, since models take those for letters.
+	enoughLeads = 96
+	minLeads    = 16
 	// A byte may be a lead if it would need escaping less than once in this many.
 	leadRarity = 8192
 )
@@ -70,7 +70,7 @@ func outsideWords(histogram [256]int, words []*term) [256]int {
 
 // rareBytes returns the highest byte values that occur no more than most times.
 func rareBytes(histogram [256]int, most int) (rare []byte) {
-	for b := 255; b >= 0 && len(rare) < maxLeads; b-- {
+	for b := 255; b >= 0x80 || b >= 0 && len(rare) < enoughLeads; b-- {
 		if histogram[b] <= most && b != '\n' {
 			rare = append(rare, byte(b))
 		}
@@ -93,7 +93,7 @@ func (s *Words) assignCodes(frequent []*term) {
 	for digits, codes := range room {
 		var words []*term
 		for ; len(frequent) > 0 && len(words) < codes; frequent = frequent[1:] {
-			if frequent[0].token.length() > digits+1 {
+			if int(frequent[0].length) > digits+1 {
 				words = append(words, frequent[0])
 			}
 		}
@@ -112,30 +112,39 @@ func (s *Words) assignCodes(frequent []*term) {
 // Split implements [Step]. It takes only the text for which the words were chosen.
 func (s *Words) Split(src []byte, room Room) [][]byte {
 	v, roles, escape := s.vocabulary, s.roles(), s.leads[len(s.leads)-1]
-	parts := emptyParts([]int{len(v.chosen) * (maxTokenBytes + 2), v.codedSize + len(term{}.code)}, room)
+	parts := emptyParts([]int{len(v.chosen) * (maxTokenBytes + 2), v.codedSize + maxTokenBytes}, room)
 	var last token
 	for _, word := range v.chosen {
 		var a, b [maxTokenBytes]byte
 		parts[0], last = appendEntry(parts[0], last.spell(&a), word.token.spell(&b)), word.token
 	}
-	text := parts[1]
-	for at, n := 0, 0; at < len(src); at += n {
-		if n = 1; v.tokens[src[at]] != alone {
-			n = v.tokens.length(src[at:])
-		}
-		if n > 1 {
-			if place := v.find(tokenOf(src[at:], n)); place != nil && *place != 0 && v.terms[*place-1].codeLength > 0 {
-				word := &v.terms[*place-1]
-				text = append(text, word.code[0], word.code[1], word.code[2])[:len(text)+int(word.codeLength)]
-				continue
-			}
-		}
-		for _, b := range src[at : at+n] {
+	text, filled := parts[1][:cap(parts[1])], 0
+	leadsAreHigh := escape >= 0x80
+	spell := func(plain []byte) {
+		for _, b := range plain {
 			if roles[b].firstWord >= plainWords {
-				text = append(text, escape)
+				text[filled], filled = escape, filled+1
 			}
-			text = append(text, b)
+			text[filled], filled = b, filled+1
 		}
 	}
-	return [][]byte{parts[0], text}
+	at, spelled := 0, 0
+	for _, seen := range v.sightings {
+		word := &v.terms[seen>>gapBits]
+		start := at + int(seen&maxGap)
+		if at = start + int(word.length); word.codeLength == 0 {
+			continue
+		}
+		// Most gaps are a few bytes of ASCII, which one move copies with no loop.
+		if gap := start - spelled; leadsAreHigh && gap <= 8 && spelled+8 <= len(src) && binary.LittleEndian.Uint64(src[spelled:])&highBits == 0 {
+			*(*[8]byte)(text[filled:]), filled = [8]byte(src[spelled:]), filled+gap
+		} else {
+			spell(src[spelled:start])
+		}
+		*(*[3]byte)(text[filled:]), filled, spelled = word.code, filled+int(word.codeLength), at
+	}
+	spell(src[spelled:])
+	return [][]byte{parts[0], text[:filled]}
 }
+
+const highBits = 0x8080808080808080
