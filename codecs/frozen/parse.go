@@ -3,6 +3,7 @@ package frozen
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 
 	"github.com/antidictionary/dcar/codecs/internal/twopass"
 	"github.com/antidictionary/dcar/internal/offheap"
@@ -87,6 +88,7 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, report twopass
 		}
 		p.finder.advance(src, p.base)
 		literals.advance(src, p.base)
+		p.dropPoorHints()
 		for i := range p.ahead {
 			p.ahead[i] = unreachable
 		}
@@ -102,6 +104,21 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, report twopass
 	}
 	p.writer.flush()
 	return nil
+}
+
+// dropPoorHints clears the hints of 4 bytes where the next few bytes cost less than a copy
+// from that far would. In text that is most of them. Longer matches have hints of their own.
+func (p *parser) dropPoorHints() {
+	const few, overhead = 6, 7
+	costs, hints := &p.literals.costs, &p.finder.short[0]
+	var worth price
+	for _, cost := range costs[:few] {
+		worth += price(cost.literal)
+	}
+	for at := range batch - few {
+		hints[at] &= uint32((price(bits.Len32(hints[at])+overhead)*bit - worth) >> 31)
+		worth += price(costs[at+few].literal) - price(costs[at].literal)
+	}
 }
 
 // plan codes the bytes from one position up to end, or to the end of a long copy.
