@@ -15,7 +15,9 @@ func excess(t *testing.T, e experiment, n int) float64 {
 func TestCodesComeWithinOnePercentOfTheEntropy(t *testing.T) {
 	for _, e := range optimal {
 		n := longest / 10
-		if e.name == twenty.name {
+		if e.spec == "frozen" {
+			n = longest / 4 // the stored counts and the strands weigh more on a short sample
+		} else if e.name == twenty.name {
 			n = longest / 2 // 400 contexts take that long to learn
 		}
 		if got := excess(t, e, n); got < -0.01 || got > 0.01 {
