@@ -179,6 +179,9 @@ func (m *model) consult(at int, symbol, ruledOut uint32) uint32 {
 	} else {
 		symbol = p.codeRanked(symbol, tried, m.matchers[0].length >= int(p.recipe.leadLength))
 	}
+	if m.coder.Decoding() {
+		p.foresee(&f.values, byte(symbol))
+	}
 	p.unsaved = symbol
 	return symbol
 }

@@ -109,8 +109,8 @@ func (p *predictor) prepare(f *factValues, matchers []matcher) {
 }
 
 // foresee starts the slots that will follow b on their way from memory, which an
-// encoder can do a whole byte early. It keeps up only the commonest facts: a
-// wrong guess costs time and changes nothing.
+// encoder can do a whole byte early, and a decoder before it advances the matchers.
+// It keeps up only the commonest facts: a wrong guess costs time and changes nothing.
 func (p *predictor) foresee(f *factValues, b byte) {
 	if !hasVectors || p.recipe.light { // a light recipe's slots stay in the cache
 		return
