@@ -110,7 +110,7 @@ type encoder struct {
 func (e encoder) BlockSize() int { return levels[e.level-1].blockSize }
 
 func (e encoder) EncodeMemory(n int) int64 {
-	spans := int64(n/e.minRepeat() + n/windowBytes)
+	spans := int64(n/e.minRepeat(n) + n/windowBytes)
 	plan := 4*spans*int64(unsafe.Sizeof(span{})) + 8<<anchorTableBits(n)
 	// A filtered copy of the block, the coder's output, and the payload made from it.
 	buffers := int64(n) + 2*int64(outputRoom(n))

@@ -13,19 +13,33 @@ import (
 // as those of the streams codec do. Its recipe is spelled out in the block, so unlike
 // a preset it may be tuned.
 type specialty struct {
+	// span is the kind of all that is not copied. If it is text and there is no
+	// recipe, the block is cut into spans like any other.
 	span   spanKind
 	recipe *recipe
 	// Those of these that are 0 are the level's.
 	minRepeat, slotBits, matchBits, directBits int
+	// long, if it is set, takes over from longBlock bytes up.
+	long *specialty
 }
 
-// minSpelledOut is the shortest block that repays the bytes of a recipe.
-const minSpelledOut = 48 << 10
+const (
+	// minSpelledOut is the shortest block that repays the bytes of a recipe.
+	minSpelledOut = 48 << 10
+	longBlock     = 6 << 20
+)
 
 // For implements [content.Specializer].
 func (e encoder) For(kind content.Kind) codecs.Encoder {
 	e.specialty = specialties[kind][e.level-1]
 	return e
+}
+
+func (e encoder) specialtyFor(n int) specialty {
+	if e.specialty.long != nil && n >= longBlock {
+		return *e.specialty.long
+	}
+	return e.specialty
 }
 
 // idleRecipe is the shortest to spell out, for the kinds of span that a block lacks.
@@ -36,12 +50,14 @@ var idleRecipe = recipe{
 
 // params returns the parameters for a block of n bytes.
 func (e encoder) params(n int) *params {
-	p, s := paramsFor(e.level, n), e.specialty
-	if s.recipe == nil || n < minSpelledOut {
+	p, s := paramsFor(e.level, n), e.specialtyFor(n)
+	if n < minSpelledOut {
 		return p
 	}
-	p.preset, p.recipes = 0, [modelledKinds]recipe{idleRecipe, idleRecipe, idleRecipe}
-	p.recipes[s.span] = *s.recipe
+	if s.recipe != nil {
+		p.preset, p.recipes = 0, [modelledKinds]recipe{idleRecipe, idleRecipe, idleRecipe}
+		p.recipes[s.span] = *s.recipe
+	}
 	resize := func(tableBits *int, most int) {
 		if most != 0 {
 			*tableBits = min(most, bits.Len(uint(n))+1)
@@ -53,16 +69,19 @@ func (e encoder) params(n int) *params {
 	return p
 }
 
-func (e encoder) minRepeat() int { return cmp.Or(e.specialty.minRepeat, levels[e.level-1].minRepeat) }
+func (e encoder) minRepeat(n int) int {
+	return cmp.Or(e.specialtyFor(n).minRepeat, levels[e.level-1].minRepeat)
+}
 
-// plan cuts data into spans, which with a specialty are copies and one other kind.
+// plan cuts data into spans.
 func (e encoder) plan(ctx context.Context, data []byte) ([]span, error) {
-	if e.specialty == (specialty{}) {
-		return planSpans(ctx, data, e.minRepeat())
+	s, minRepeat := e.specialtyFor(len(data)), e.minRepeat(len(data))
+	if s.span == text && s.recipe == nil {
+		return planSpans(ctx, data, minRepeat)
 	}
-	whole := span{kind: e.specialty.span, length: len(data)}
+	whole := span{kind: s.span, length: len(data)}
 	if whole.kind == records {
 		whole.stride = defaultStride
 	}
-	return overlay([]span{whole}, findRepeats(ctx, data, e.minRepeat())), ctx.Err()
+	return overlay([]span{whole}, findRepeats(ctx, data, minRepeat)), ctx.Err()
 }

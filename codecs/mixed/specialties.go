@@ -5,10 +5,11 @@ import "github.com/antidictionary/dcar/codecs/internal/content"
 // specialties has each kind's specialty at each level. A kind that has none is
 // cut into spans like any block.
 var specialties = [content.Kinds][len(levels)]specialty{
-	content.Noise: {{span: stored}, {span: stored}, {span: stored}},
+	content.Unknown: {{}, {long: &specialty{minRepeat: 64, slotBits: 20, matchBits: 20, directBits: 10}}, {}},
+	content.Noise:   {{span: stored}, {span: stored}, {span: stored}},
 	content.CodedText: {
 		{span: text, recipe: &fastCodes, directBits: 11},
-		{span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20},
+		{span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20, long: &longCodes},
 	},
 	content.CodedNumeric: {
 		{span: text, recipe: fastText.with(order(6), order(4), order(2))},
@@ -68,6 +69,14 @@ var defaultCodes = recipe{
 	keySparsity: 1, restLength: 24, shortcutLength: 3, shortcutDoubt: 21000,
 	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
 }
+
+// A long block spends its size on time. Direct lanes with few rows keep the cells
+// in the CPU's cache, and more slots win back most of what that loses.
+var longCodes = specialty{span: text, minRepeat: 96, slotBits: 20, matchBits: 20, directBits: 9, recipe: func() *recipe {
+	r := defaultCodes
+	r.direct = []contextSpec{order(0), order(0, low(16, factShape)), order(0, low(8, factShape))}
+	return &r
+}()}
 
 // Numbers and their separators have few values, so contexts must be long.
 var defaultNumbers = recipe{
