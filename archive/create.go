@@ -18,7 +18,7 @@ func (w *Writer) Create(e Entry) (io.Writer, error) {
 		}
 		return &createdFile{err: fmt.Errorf("%w: a %v has no content", fs.ErrInvalid, e.Type)}, nil
 	}
-	w.begun = true
+	w.beginEntry()
 	content, pipe := io.Pipe()
 	file := &createdFile{buffer: bufio.NewWriterSize(pipe, 32<<10), pipe: pipe, added: make(chan struct{})}
 	go func() {

@@ -5,6 +5,7 @@ import "context"
 // A Layout is how an archive holds its entries.
 type Layout struct {
 	Summary
+	// Blocks are in the archive's order.
 	Blocks []BlockInfo
 	// Repeated counts the bytes of files that are in no block of their own, since
 	// they repeat bytes that are stored elsewhere.

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,18 +22,23 @@ type VerifyOptions struct {
 	// was written. If they are sound, it counts no entries.
 	Quick bool
 	// Against, unless it is "", is a folder with which to compare the type, content,
-	// link target and stored extended attributes of each entry.
-	// What is in the archive's folders there, but
-	// not in the archive, gets a notice of [ErrNotArchived].
+	// link target and stored extended attributes of each entry. What is in the archive's
+	// folders there, but not in the archive, gets a notice of [ErrNotArchived].
 	Against string
 	// Complete makes such a thing a difference, unless it is a socket or a device, or
 	// only lies beside the paths that were packed. An archive does not say whether
 	// the folder itself was packed, as "." does; docs/files.md has how that is told.
 	Complete bool
-	// Exclude has patterns, as [Selection.Exclude] does, for what need not be in the archive.
-	Exclude []string
+	// Exempt, unless it is nil, says what in that folder need not be in the archive.
+	Exempt *Exemptions
+}
+
+// Exemptions say what [Reader.Verify] does not expect to find in the archive.
+type Exemptions struct {
+	// Patterns work as those of [Selection.Exclude] do.
+	Patterns []string
 	// ArchiveFile describes the file that holds the archive, for a Reader that is not
-	// given that file itself. It is not expected in the archive, and its time tells what is newer.
+	// given that file itself. Its time also tells which files are newer than the archive.
 	ArchiveFile fs.FileInfo
 }
 
@@ -74,11 +80,12 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 	if err != nil {
 		return Report{}, err
 	}
+	opts.Exempt = cmp.Or(opts.Exempt, &Exemptions{})
 	var protected bool
 	switch {
 	case opts.Quick && opts.Against != "":
 		return Report{}, fmt.Errorf("%w: a quick check decodes nothing to compare with files", ErrOption)
-	case opts.Against == "" && (opts.Complete || len(opts.Exclude) > 0):
+	case opts.Against == "" && (opts.Complete || len(opts.Exempt.Patterns) > 0):
 		return Report{}, fmt.Errorf("%w: there is no folder to compare with", ErrOption)
 	case opts.Quick:
 		protected, err = r.archive.VerifyStored(ctx, reporter)
@@ -101,10 +108,11 @@ func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, o
 		return false, err
 	}
 	if opts.Against != "" {
-		if opts.ArchiveFile == nil {
-			opts.ArchiveFile = r.describeFile()
+		self := opts.Exempt.ArchiveFile
+		if self == nil {
+			self = r.describeFile()
 		}
-		err = compare.Against(ctx, p, compare.Options{Dir: opts.Against, Complete: opts.Complete, Exclude: opts.Exclude, Self: opts.ArchiveFile})
+		err = compare.Against(ctx, p, compare.Options{Dir: opts.Against, Complete: opts.Complete, Exclude: opts.Exempt.Patterns, Self: self})
 	} else {
 		err = p.Assemble(ctx, reading.VisitSink(reporter))
 	}

@@ -77,10 +77,14 @@ func (o WriteOptions) prepare() (*writing.Policy, *report.Reporter, error) {
 // A Writer writes an archive front to back, an entry at a time. Blocks are coded
 // in the background. Its methods must not be called from two goroutines at once.
 type Writer struct {
+	writerOptions
 	blocks  *writing.Writer
 	created *createdFile // nil unless the latest entry is a file from Create
 	begun   bool         // an entry or attributes have been given
 }
+
+// writerOptions gives a Writer the fields of its options, on which programs may rely.
+type writerOptions struct{ WriteOptions }
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, error) {
@@ -91,7 +95,9 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{blocks: writing.NewWriter(ctx, w, policy, reporter)}, nil
+	blocks := writing.NewWriter(ctx, w, policy, reporter)
+	opts.Threads, opts.Memory = blocks.Threads, blocks.Memory
+	return &Writer{writerOptions: writerOptions{opts}, blocks: blocks}, nil
 }
 
 // Add adds an entry, and for a file all that content yields; a nil content is
@@ -112,8 +118,15 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 // Writer can still be used. After any other error, every call returns it.
 func (w *Writer) Add(e Entry, content io.Reader) error {
 	w.endCreated()
-	w.begun = true
+	w.beginEntry()
 	return w.blocks.Add(e.internal(), content)
+}
+
+// beginEntry takes up any change to the options that apply to one entry at a time.
+func (w *Writer) beginEntry() {
+	w.begun = true
+	b := w.blocks
+	b.NoSolid, b.NoOwner, b.ModTime, b.ClampModTime = w.NoSolid, w.NoOwner, w.ModTime, w.ClampModTime
 }
 
 // Close writes all that is left and the end record. It does not close the

@@ -18,7 +18,9 @@ type Reference struct {
 const (
 	// SourceZeros makes the reference a hole.
 	SourceZeros = iota
+	// SourceOwnBlock is the block that follows the catalog.
 	SourceOwnBlock
+	// FirstListedSource stands for the first of [Catalog.Sources], and higher values for the rest.
 	FirstListedSource
 )
 

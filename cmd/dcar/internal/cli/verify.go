@@ -15,11 +15,13 @@ import (
 type verifier struct {
 	*env
 	verify archive.VerifyOptions
+	exempt archive.Exemptions
 	json   bool
 }
 
 func verifyCommand(e *env) *cli.Command {
 	v := &verifier{env: e}
+	v.verify.Exempt = &v.exempt
 	return &cli.Command{
 		Name: "verify", Usage: "check archives, and tell whether damage can be repaired", ArgsUsage: "ARCHIVE...",
 		Description: `Decodes everything and checks every checksum. Each archive is checked even if an
@@ -41,7 +43,7 @@ and error unless it is ok.
 			boolFlag("quick", "check the stored bytes only, without decoding them", &v.verify.Quick),
 			stringFlag("against", "also compare with the files under `DIR`, the folder that the paths are relative to", &v.verify.Against),
 			boolFlag("complete", "with --against, fail if files on disk are not in the archive", &v.verify.Complete),
-			excludeFlag(&v.verify.Exclude), e.excludeFromFlag(),
+			excludeFlag(&v.exempt.Patterns), e.excludeFromFlag(),
 			boolFlag("json", "print one JSON object for each archive", &v.json),
 		),
 		Action: v.run,
@@ -74,10 +76,10 @@ func (v *verifier) run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if v.verify.Against == "" && (v.verify.Complete || len(v.verify.Exclude)+len(v.excludeLists) > 0) {
+	if v.verify.Against == "" && (v.verify.Complete || len(v.exempt.Patterns)+len(v.excludeLists) > 0) {
 		return usageErrorf("--complete and --exclude go with --against DIR")
 	}
-	if err := v.addListedExcludes(&v.verify.Exclude, names...); err != nil {
+	if err := v.addListedExcludes(&v.exempt.Patterns, names...); err != nil {
 		return err
 	}
 	var failures []error
@@ -114,8 +116,8 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 		v.warn(w)
 		result.note(w)
 	}
-	if v.verify.ArchiveFile, _ = os.Stat(name); name == "-" { // a failure is met again
-		v.verify.ArchiveFile, _ = v.stdin.Stat()
+	if v.exempt.ArchiveFile, _ = os.Stat(name); name == "-" { // a failure is met again
+		v.exempt.ArchiveFile, _ = v.stdin.Stat()
 	}
 	var report archive.Report
 	err := v.read(name, options, func(r *archive.Reader) error {
