@@ -159,16 +159,24 @@ func decodes(b format.Block) bool {
 }
 
 // pack makes the whole archive with package archive.
-func (d *draft) pack(opts archive.WriteOptions, items ...item) {
+func (d *draft) pack(opts archive.WriteOptions, items ...item) { d.packWithXattrs(opts, nil, items...) }
+
+func (d *draft) packWithXattrs(opts archive.WriteOptions, rows []format.XattrRow, items ...item) {
 	var out bytes.Buffer
 	w, err := archive.NewWriter(context.Background(), &out, opts)
 	if d.check(err); err != nil {
 		return
 	}
+	byPath := map[string][]format.Xattr{}
+	for _, row := range rows {
+		byPath[row.Path] = row.Xattrs
+	}
+	d.check(w.SetXattrs(byPath))
 	for _, it := range items {
 		d.check(w.Add(it.forWriter(), bytes.NewReader(it.content)))
 		d.entries = append(d.entries, it.expected())
 	}
+	d.expectXattrs(rows...)
 	d.check(w.Close())
 	d.replace(out.Bytes())
 }

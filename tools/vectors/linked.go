@@ -70,6 +70,9 @@ func validLinks() []scenario {
 			d.link([]int64{1}, folder("d"), text("d/empty", ""), text("d/b", "").referring("fox", refer(0, firstSource, 16, 3)))
 		})),
 		valid("linked-no-references", "A linked catalog that needs none of what it can do.", func(d *draft) { d.link(nil, hello()) }),
+		valid("linked-most-sources", "65,536 sources, of which a reference names the last.", afterFox(func(d *draft) {
+			d.link(slices.Repeat([]int64{1}, format.MaxSources), text("b", "").referring("fox", refer(0, firstSource+format.MaxSources-1, 16, 3)))
+		})),
 		valid("linked-own-block", "References to an earlier row, and to the row's own bytes right up to the reference.", func(d *draft) {
 			d.link(nil, text("a", "one "), text("b", "two ").referring("one two e two ", refer(0, ownBlock, 0, 4), refer(4, ownBlock, 2, 6)))
 		}),
@@ -189,6 +192,13 @@ func badLinkedTables() []scenario {
 	}
 	return under("linked.md#2-the-table",
 		invalid("linked-count-zero", "A row has the references flag and a count of 0.", columns("\x20", varints(2, 0, 0))),
+		invalid("linked-folder-references", "A folder has the references flag.", func(d *draft) {
+			u := d.linkedUnit(nil, "", folder("d"))
+			table := u.catalog.Table.Payload
+			table[1] |= 0x20
+			u.catalog.Table = stored(table)
+			d.write(u)
+		}),
 		invalid("linked-unclaimed-range", "A row's unclaimed bytes and its length are more than the block has.", columns("\x00", varints(2, 1))),
 		invalid("linked-ends-early", "A table lacks its last offset.", columns("\x20", varints(2, 1, 0, 0, firstSource, 1))),
 		invalid("linked-left-over", "A table has an offset for a hole.", columns("\x20", varints(2, 1, 0, 0, zerosSource, 1, 0))),

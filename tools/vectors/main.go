@@ -36,7 +36,7 @@ func (s scenario) file() string {
 
 func scenarios() []scenario {
 	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(),
-		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen())
+		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen(), validReleasePacks())
 }
 
 func main() {

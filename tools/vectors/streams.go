@@ -21,6 +21,12 @@ func storedLeaf(data string) stream {
 	return stream{len(data), varints(0, 0, 0, 0, uint64(len(data))), data}
 }
 
+// frozenLeaf has frozen code the data.
+func (d *draft) frozenLeaf(data string) stream {
+	b := d.encode("frozen", []byte(data))
+	return stream{len(data), varints(0, uint64(b.Mode), 0, uint64(len(b.Antidictionary)), uint64(len(b.Payload))) + string(b.Antidictionary), string(b.Payload)}
+}
+
 func stepped(number uint64, length int, params string, parts ...stream) stream {
 	t := stream{length: length, plan: varints(number, uint64(len(parts)), uint64(len(params))) + params}
 	for _, part := range parts {
@@ -71,6 +77,33 @@ func withGrowth(size int) stream {
 	dictionary := strings.Repeat("\x00w\x00", (size-4)/3)
 	dictionary += "\x00" + strings.Repeat("w", size-len(dictionary)-3) + "\x00"
 	return stepped(wordsStep, 1, leads("\xff", 0, 0), storedLeaf(dictionary), storedLeaf("a"))
+}
+
+// withWords builds a block whose dictionary has the given number of words, none of them used.
+func withWords(count int) func(*draft) {
+	return func(d *draft) {
+		content := strings.Repeat("a", count/3)
+		dictionary := "\x00w\x00" + strings.Repeat("\x01\x00", count-1)
+		stepped(wordsStep, len(content), leads("\xff", 0, 0), d.frozenLeaf(dictionary), d.frozenLeaf(content)).as(content)(d)
+	}
+}
+
+// streamsAtLimits have the most that a step allows.
+func streamsAtLimits() []scenario {
+	empties := slices.Repeat([]stream{storedLeaf("")}, 255)
+	fullState := "\x00\x00" + "\x08" + strings.Repeat("z\x00", 7) + "a" + varints(1023) + "\x08" + strings.Repeat("xy", 8)
+	states := varints(1024) + fullState + strings.Repeat("\x00\x00\x00\x00", 1022) + "\x01\x00\x00\x00"
+	return []scenario{
+		valid("streams-most-parts", "A step has 256 parts.", stepped(runsStep, 2, varints(255, 2), append(empties, storedLeaf("ab"))...).as("ab")),
+		valid("streams-most-states", "Fields has 1,024 states, and one has eight moves and eight swaps.",
+			stepped(fieldsStep, 3, states, storedLeaf("ac"), storedLeaf("b")).as("abc")),
+		valid("streams-most-words", "A dictionary has 2²⁰ words.", withWords(1<<20)),
+		valid("streams-highest-address", "A piece has the address 2³⁰.",
+			stepped(branchesStep, 4, varints(1, 4, 1<<30), storedLeaf("\x94\x00\x00\x01")).as("\x01\x00\x00\x94")),
+		valid("streams-empty-frozen", "A leaf of frozen has no bytes.", func(d *draft) {
+			stepped(runsStep, 2, varints(0, 2), storedLeaf("ab"), d.frozenLeaf("")).as("ab")(d)
+		}),
+	}
 }
 
 const commaThenLine = "\x02" + "\x00\x00\x01,\x01\x01,\n" + "\x01\x01\x01\n\x00\x01\x00\x00"
@@ -126,5 +159,5 @@ func validStreams() []scenario {
 	} {
 		list = append(list, coded("streams-packed-"+kind.name, kind.spec, kind.about, kind.content))
 	}
-	return list
+	return append(list, streamsAtLimits()...)
 }

@@ -63,6 +63,14 @@ func validXattrs() []scenario {
 		valid("xattr-idle-rows", "Rows for a path that has no entry, for one that leads outside, and for a hard link, which has its target's attributes.", withXattrs(
 			[]format.XattrRow{xattrRow("../outside", "user.a", "1"), xattrRow("gone", "user.a", "2"), xattrRow("hello.txt", "user.a", "3"), xattrRow("link", "user.b", "4")},
 			hello(), hardLink("link", "hello.txt"))),
+		valid("xattr-sorting", "Paths and names sort as unsigned bytes, and after their own starts. An idle row has the longest path. The table is coded with frozen.", func(d *draft) {
+			rows := []format.XattrRow{
+				xattrRow("a", "user.a", "1", "user.ab", "2", "user.é", "3"), xattrRow(strings.Repeat("a", format.MaxPath), "user.a", "4"), xattrRow("é", "user.a", "5"),
+			}
+			d.record(format.KindXattrs, bodyOf(d.encode("frozen", xattrTable(rows...))))
+			d.add(text("a", "1"), text("é", "2"))
+			d.expectXattrs(rows...)
+		}),
 		valid("xattr-several-records", "Two records with an unknown one between them. The second is coded with extended, is not complete, and has the longest name.", func(d *draft) {
 			first, second := xattrRow("a", "user.a", "1"), xattrRow("b", "user."+strings.Repeat("n", 250), strings.Repeat("ab", 500))
 			d.xattrs(xattrTable(first))
@@ -96,6 +104,7 @@ func invalidXattrs() []scenario {
 	}
 	return slices.Concat(under("xattrs.md#1-the-record",
 		invalid("xattr-after-catalog", "A record of attributes follows a catalog.", func(d *draft) { d.add(hello()); d.xattrs(sound) }),
+		invalid("xattr-after-linked", "A record of attributes follows a linked catalog.", func(d *draft) { d.link(nil, hello()); d.xattrs(sound) }),
 		invalid("xattr-empty-body", "A record of attributes has no body.", func(d *draft) { d.record(format.KindXattrs, nil); d.add(hello()) }),
 		invalid("xattr-block-sum", "The table's checksum is wrong.", block(func(b *format.Block) { b.Sum++ })),
 		overLimit("xattr-table-size", "The table claims 2²⁴ + 1 bytes.", block(func(b *format.Block) { b.Length = format.MaxTable + 1 })),
@@ -110,6 +119,8 @@ func invalidXattrs() []scenario {
 		invalid("xattr-empty-name", "A name is empty.", holding(xattrTable(xattrRow("hello.txt", "", "1")))),
 		invalid("xattr-long-name", "A name has 256 bytes.", holding(xattrTable(xattrRow("hello.txt", strings.Repeat("n", 256), "1")))).orLimit(),
 		invalid("xattr-name-twice", "A row has a name twice.", holding(xattrTable(xattrRow("hello.txt", "user.a", "1", "user.a", "2")))),
+		invalid("xattr-name-order", "A row's names are out of order.", holding(xattrTable(xattrRow("hello.txt", "user.b", "1", "user.a", "2")))),
+		invalid("xattr-record-order", "A record's first path sorts before the last of the record before.", holding(sound, xattrTable(xattrRow("a", "user.a", "1")))),
 		invalid("xattr-value-cut", "A value runs past the table's end.", holding(sound[:len(sound)-1])),
 		invalid("xattr-left-over", "A byte follows the last row.", holding(append(slices.Clone(sound), 0))),
 	))
