@@ -38,7 +38,7 @@ func mend(t testing.TB, script []byte) []byte {
 		kind, size := format.Kind(script[0]), min(int(binary.LittleEndian.Uint16(script[1:])), len(script)-3)
 		body, blockLength := slices.Clone(script[3:][:size]), 0
 		script = script[3+size:]
-		if block, err := format.ParseBlock(body); err == nil && kind == format.KindBlock {
+		if block, err := format.ParseBlock(body); err == nil && (kind == format.KindBlock || kind == format.KindXattrs) {
 			body = append(mendBlock(block).AppendHead(nil), block.Payload...)
 		}
 		if catalog, err := records.ParseCatalog(kind, body); err == nil && records.IsCatalog(kind) {
@@ -66,9 +66,9 @@ func FuzzContainer(f *testing.F) {
 	f.Add(scriptOf(f, linked(f)))
 	f.Add(scriptOf(f, write(f, stored(8), files{"a": "0123456789", "b/c": "", "b/d": format.Sync})))
 	f.Add(scriptOf(f, write(f, archive.WriteOptions{}, files{"a": prose(1, 200)})))
-	f.Add(scriptOf(f, write(f, archive.WriteOptions{Recovery: 5}, files{"a": "x"})))
-	for _, name := range []string{"example", "pieces", "sources", "unclaimed"} {
-		vector, err := os.ReadFile("../testdata/vectors/valid/linked-" + name + ".dcar")
+	f.Add(scriptOf(f, write(f, archive.WriteOptions{Recovery: 7}, files{"a": "x"})))
+	for _, name := range []string{"linked-example", "linked-pieces", "linked-sources", "linked-unclaimed", "xattr-example"} {
+		vector, err := os.ReadFile("../testdata/vectors/valid/" + name + ".dcar")
 		check(f, err)
 		f.Add(scriptOf(f, vector))
 	}
