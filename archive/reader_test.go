@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -255,4 +256,14 @@ func TestEscape(t *testing.T) {
 			t.Errorf("%q shows as %s, and in %s", name, got, warning)
 		}
 	}
+}
+
+func TestListKnowsANewerCatalogFromDamage(t *testing.T) {
+	data, err := os.ReadFile("../testdata/vectors/invalid/record-required-catalog.dcar")
+	check(t, err)
+	bothWays(t, func(t *testing.T, open opener) {
+		if _, err := list(t, open(data, archive.Options{})); !errors.Is(err, archive.ErrVersion) || errors.Is(err, archive.ErrDamaged) {
+			t.Errorf("got %v", err)
+		}
+	})
 }

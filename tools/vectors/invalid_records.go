@@ -230,6 +230,10 @@ func badRecords() []scenario {
 		invalid("sequence-first", "The first sequence number is 1.", func(d *draft) { d.sequence++; d.add(hello()) }),
 		invalid("sequence-gap", "A sequence number is skipped.", func(d *draft) { d.add(hello()); d.sequence++; d.add(folder("d")) }),
 		invalid("sequence-repeated", "An optional record repeats a sequence number.", func(d *draft) { d.add(hello()); d.sequence--; d.record('x', nil) }),
+		invalid("record-required-catalog", "An unknown required record, which the end record counts as a catalog.", func(d *draft) {
+			d.noteCatalog(0)
+			d.record('X', []byte("body"))
+		}).failing(manifest.NewerVersion),
 		invalid("record-required", "An unknown required record.", func(d *draft) { d.add(hello()); d.record('X', []byte("body")) }).failing(manifest.NewerVersion))
 }
 

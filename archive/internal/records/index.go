@@ -130,7 +130,9 @@ func (x *Index) Next(adjacent bool) (_ Record, err error) {
 	}
 	offset := x.catalogs[0]
 	x.catalogs = x.catalogs[1:]
-	x.current, err = ReadHeader(x.file, offset)
+	if x.current, err = ReadHeader(x.file, offset); err == nil {
+		err = x.current.checkKind() // a later release may have a new type of catalog
+	}
 	if errors.Is(err, format.ErrMalformed) || err == nil && !IsCatalog(x.current.Kind) {
 		err = &DamageError{Start: offset, End: x.nextOffset(), Reason: "a catalog's header is unreadable"}
 	}

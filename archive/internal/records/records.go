@@ -115,3 +115,11 @@ func (t *tally) endRecord(offset int64) []byte {
 	header.Sequence = t.sequence
 	return append(header.Append(nil), body...)
 }
+
+// checkKind gives [ErrVersion] for a record that is neither known nor optional.
+func (r Record) checkKind() error {
+	if IsCatalog(r.Kind) || r.Kind == format.KindBlock || r.Kind == format.KindEnd || r.Kind.Optional() {
+		return nil
+	}
+	return fmt.Errorf("%w: the record at byte %d is of type %#02x, which this one cannot read", ErrVersion, r.Offset, byte(r.Kind))
+}

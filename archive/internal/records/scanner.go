@@ -142,8 +142,8 @@ func (s *Scanner) readHeader() error {
 	s.current = Record{Header: header, Offset: s.offset, BodyOffset: s.offset + int64(size)}
 	s.discard(size)
 	s.sequence, s.unread, s.adrift = header.Sequence+1, true, false
-	if kind := header.Kind; !IsCatalog(kind) && kind != format.KindBlock && kind != format.KindEnd && !kind.Optional() {
-		return fmt.Errorf("%w: the record at byte %d is of type %#02x, which this one cannot read", ErrVersion, s.current.Offset, byte(kind))
+	if err := s.current.checkKind(); err != nil {
+		return err
 	}
 	return s.current.checkLength()
 }
