@@ -51,7 +51,7 @@ streams. A stream has name, codec, input and size.
   dcar analyze --depth 3 --json logs/app.log
   dcar analyze -c static -c static:coder=erase logs/app.log`,
 		Flags: []cli.Flag{
-			valueFlag("codec c", "try only `NAME[:key=value,...]` (repeats; default: every codec)", func(spec string) error {
+			valueFlag("codec c", "try only `NAME[:key=value,...]` (repeatable; default: every codec)", func(spec string) error {
 				if !slices.Contains(specs, spec) {
 					specs = append(specs, spec)
 				}

@@ -34,7 +34,7 @@ func addCommand(e *env) *cli.Command {
 	p := &editor{packer: packer{env: e}}
 	flags := append(p.flags(), e.identityFlag())
 	force := slices.IndexFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == "force" })
-	flags[force] = boolFlag("force f", "has no effect, and is taken since pack takes it", &p.pack.Overwrite)
+	flags[force] = boolFlag("force f", "do nothing; it is accepted so that pack's flags work here", &p.pack.Overwrite)
 	return &cli.Command{
 		Name: "add", Usage: "add files to an archive, or bring them up to date", ArgsUsage: "ARCHIVE PATH...",
 		Description: `An entry with the same path is replaced, and a file that has not changed is passed
@@ -82,7 +82,7 @@ func removeCommand(e *env) *cli.Command {
 	p := &editor{packer: packer{env: e}}
 	o := &p.pack
 	flags := slices.Concat([]cli.Flag{
-		valueFlag("exclude x", "keep what matches `GLOB` (repeats)", func(pattern string) error {
+		valueFlag("exclude x", "keep what matches `GLOB` (repeatable)", func(pattern string) error {
 			o.Exclude = append(o.Exclude, pattern)
 			return nil
 		}),

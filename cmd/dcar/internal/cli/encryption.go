@@ -25,12 +25,12 @@ func listFlag(names, usage string, values *[]string) cli.Flag {
 }
 
 func (e *env) identityFlag() cli.Flag {
-	return listFlag("identity i", "decrypt with the age or SSH secret key in `FILE` (repeats)", &e.keys.IdentityFiles)
+	return listFlag("identity i", "decrypt with the age or SSH secret key in `FILE` (repeatable)", &e.keys.IdentityFiles)
 }
 
 func (e *env) encryptionFlags() []cli.Flag {
 	return []cli.Flag{
-		listFlag("recipient r", "encrypt to an age or SSH public `KEY`, or a file of them (repeats)", &e.keys.Recipients),
+		listFlag("recipient r", "encrypt to an age or SSH public `KEY`, or a file of them (repeatable)", &e.keys.Recipients),
 		boolFlag("passphrase", "encrypt to a passphrase, which is asked for", &e.keys.UsePassphrase),
 	}
 }

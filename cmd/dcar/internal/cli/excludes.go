@@ -10,7 +10,7 @@ import (
 )
 
 func (e *env) excludeFromFlag() cli.Flag {
-	return valueFlag("exclude-from X", "leave out what matches the globs in `FILE`, one a line (repeats)", func(name string) error {
+	return valueFlag("exclude-from X", "leave out what matches the globs in `FILE`, one a line (repeatable)", func(name string) error {
 		e.excludeLists = append(e.excludeLists, name)
 		return nil
 	})

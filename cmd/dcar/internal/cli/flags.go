@@ -46,7 +46,7 @@ func stringFlag(names, usage string, destination *string) cli.Flag {
 // excludeFlag is no cli.StringSliceFlag, which would split values at commas, trim
 // them, and spoil bytes that are not UTF-8.
 func excludeFlag(patterns *[]string) cli.Flag {
-	return valueFlag("exclude x", "leave out what matches `GLOB`, at any depth unless it starts with ./ (repeats)", func(glob string) error {
+	return valueFlag("exclude x", "leave out what matches `GLOB`, at any depth unless it starts with ./ (repeatable)", func(glob string) error {
 		*patterns = append(*patterns, glob)
 		return nil
 	})

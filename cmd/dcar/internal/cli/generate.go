@@ -38,7 +38,7 @@ that are left out weigh 1.
   dcar generate --forbid 11,000,10101 --length 60
   dcar generate --alphabet ACGT --forbid CG,TTT --length 60 --seed 7`,
 		Flags: []cli.Flag{
-			valueFlag("forbid", "forbid these `WORDS`, with commas between them (repeats)", f.addWords),
+			valueFlag("forbid", "forbid these `WORDS`, with commas between them (repeatable)", f.addWords),
 			stringFlag("forbid-from", "forbid the words in `FILE`, one a line", &f.wordsFile),
 			parsedFlag("alphabet", "use these `SYMBOLS` (default: 01)", &f.alphabet, parseSymbols),
 			stringFlag("weights", "read the edges' weights from `FILE`", &f.weightFile),

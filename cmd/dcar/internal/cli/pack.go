@@ -36,11 +36,11 @@ func packCommand(e *env) *cli.Command {
 Paths are stored as given, cleaned, less any leading / or ../. Symbolic links are
 stored, not followed. The archive takes its name only once it is complete and on
 the disk. The same input and flags give the same bytes at any number of threads.
-Even -f replaces no file that neither is an archive nor is named like one.
+-f replaces only a file that is empty, is an archive or is named like one.
 
 With -c auto, each block gets the smallest result of the codecs that fit in
---memory, and a notice names any that does not. With the default memory that is
-static on the largest blocks; --block-size 16M lets it be tried.
+--memory, and a notice names any that does not. The codec static needs more than
+the default memory for the largest blocks; --block-size 16M lets it be tried.
 
   dcar pack notes
   dcar pack --best --recovery 5% -x '*.tmp' kept.dcar notes logs

@@ -32,7 +32,7 @@ func (p *packer) entryFlags() []cli.Flag {
 			&o.ModTime, parseTime),
 		boolFlag("no-owner", "do not store user and group IDs", &o.NoOwner),
 		boolFlag("no-solid", "give each file blocks of its own, and look for no repeats", &o.NoSolid),
-		valueFlag("codec-for", "use another codec for some files: `GLOB=CODEC` (repeats; the first match wins)", p.addCodecRule),
+		valueFlag("codec-for", "use another codec for some files: `GLOB=CODEC` (repeatable; the first match wins)", p.addCodecRule),
 	}
 }
 
