@@ -264,3 +264,20 @@ func TestOwnersAndPermissionsCanBeLeftToTheUser(t *testing.T) {
 		}
 	}
 }
+
+func TestEditsKeepFoldersAheadOfWhatIsInThem(t *testing.T) {
+	source, data := linkedTree(t)
+	name := onDisk(t, data)
+	check(t, os.Chmod(source+"/top", 0o700))
+	_, err := archive.Add(t.Context(), name, []string{"top"}, archive.PackOptions{Dir: source})
+	check(t, errors.Join(err, remove(t, name, "top/private/long")))
+	entries, err := list(t, asPipe(bytesOf(t, name), archive.Options{}))
+	check(t, err)
+	seen := map[string]bool{".": true}
+	for _, e := range entries {
+		if seen[e.Path] || !seen[filepath.Dir(e.Path)] || e.Path == "top" && e.Mode.Perm() != 0o700 {
+			t.Errorf("%s is out of place, or out of date", e.Path)
+		}
+		seen[e.Path] = true
+	}
+}

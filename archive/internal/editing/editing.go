@@ -136,6 +136,7 @@ func (e *Editor) Write(w *writing.Writer) error {
 		w.Fail(errRefused) // unless it is closed, as it is if nothing has panicked
 		_ = w.Close()
 	}()
+	e.raiseFolders()
 	e.reporter.Expect(e.compact())
 	w.WriteXattrs(e.xattrs)
 	optional := e.inventory.Optional
