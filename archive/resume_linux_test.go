@@ -1,6 +1,7 @@
 package archive_test
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"maps"
@@ -279,5 +280,24 @@ func TestEditsKeepFoldersAheadOfWhatIsInThem(t *testing.T) {
 			t.Errorf("%s is out of place, or out of date", e.Path)
 		}
 		seen[e.Path] = true
+	}
+}
+
+func TestResumingInAFolderThatFollowsItsFiles(t *testing.T) {
+	var data bytes.Buffer
+	w, err := archive.NewWriter(t.Context(), &data, stored(0))
+	check(t, err)
+	for _, e := range []archive.Entry{{Path: "d/a"}, {Path: "d/b"}, {Path: "d", Type: archive.TypeDir}} {
+		e.Mode, e.ModTime = 0o755, time.Unix(1e9, 0)
+		check(t, w.Add(e, nil))
+	}
+	check(t, w.Close())
+	dir := t.TempDir()
+	for _, opts := range []archive.UnpackOptions{selecting("d/a"), {SkipExisting: true}} {
+		_, err := unpack(t, asFile, data.Bytes(), dir, opts)
+		check(t, err)
+	}
+	if info, err := os.Stat(dir + "/d"); err != nil || info.ModTime().Unix() != 1e9 {
+		t.Errorf("got %v and %v", info, err)
 	}
 }

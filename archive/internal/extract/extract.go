@@ -33,8 +33,9 @@ func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, 
 	u := &unpacker{
 		Options: opts, reporter: reporter, dir: cmp.Or(dir, "."), isRoot: os.Geteuid() == 0,
 		isPipe: a.IsPipe(), linkGroups: map[string]*linkGroup{}, skipped: map[string]likeness{}, standsFor: map[string]string{},
-		folders: folderSet{kept: map[string]*folder{}, onTheWay: map[string]entry.Entry{}}, swept: map[string]bool{},
-		made: map[string]madeEntry{}, ours: map[disk.ID]struct{}{}, waitingLinks: map[string][]entry.Entry{},
+		folders: folderSet{kept: map[string]*folder{}, filled: map[string]bool{}, onTheWay: map[string]entry.Entry{}},
+		swept:   map[string]bool{},
+		made:    map[string]madeEntry{}, ours: map[disk.ID]struct{}{}, waitingLinks: map[string][]entry.Entry{},
 	}
 	if opts.NoSamePermissions {
 		u.umask = disk.Umask()

@@ -29,13 +29,15 @@ type folder struct {
 	attributes disk.Attributes
 	// kept says that it was there before, with the entry's mode, as after an earlier
 	// unpack. It only gets back the mode if it was opened, and the time if it was filled.
-	kept, opened, filled bool
+	kept, opened bool
 }
 
 // A folderSet is what an unpack knows of the archive's folders.
 type folderSet struct {
 	waiting []*folder
 	kept    map[string]*folder // those of waiting that are, by path on disk
+	// filled holds those in which something was made, which may be before their entries come.
+	filled map[string]bool
 	// onTheWay holds by their paths in the archive the entries that are not selected,
 	// until something below one is. Those above lastParent have been made.
 	onTheWay   map[string]entry.Entry
@@ -144,9 +146,7 @@ func (u *unpacker) open(s *destination, status disk.Status) bool {
 
 // filled notes that something was made at path, which has changed its folder's time.
 func (u *unpacker) filled(path string) {
-	if f := u.folders.kept[parentOf(path)]; f != nil {
-		f.filled = true
-	}
+	u.folders.filled[parentOf(path)] = true
 }
 
 // grace is how long folders go on getting their attributes after cancellation, so
@@ -161,12 +161,13 @@ func (u *unpacker) finishFolders(ctx context.Context) error {
 		if err := ctx.Err(); err != nil && time.Now().After(deadline) {
 			return err
 		}
-		if f.kept && !f.opened && !f.filled {
+		filled := u.folders.filled[f.path]
+		if f.kept && !f.opened && !filled {
 			continue
 		}
 		dir, name, err := u.tree.Parent(f.path, nil)
 		if err == nil {
-			err = f.finish(dir, name)
+			err = f.finish(dir, name, filled)
 		}
 		u.notice(f.path, err)
 	}
@@ -176,11 +177,11 @@ func (u *unpacker) finishFolders(ctx context.Context) error {
 	return nil
 }
 
-func (f *folder) finish(dir disk.Dir, name string) error {
+func (f *folder) finish(dir disk.Dir, name string, filled bool) error {
 	if !f.kept {
 		return dir.Restore(name, f.attributes, fs.ModeDir)
 	}
-	if f.filled {
+	if filled {
 		_ = dir.SetModTime(name, f.attributes.ModTime) // not if it is someone else's
 	}
 	if f.opened {
