@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 
 	"github.com/antidictionary/dcar/archive/internal/editing"
 	"github.com/antidictionary/dcar/archive/internal/packing"
@@ -16,6 +17,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/writing"
 	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/glob"
 )
 
 // Add adds to the archive in the named file what [Pack] would make of paths. An entry
@@ -59,7 +61,7 @@ func Add(ctx context.Context, name string, paths []string, opts PackOptions) (Su
 
 // RemoveOptions say what to remove, and how to write what is left.
 type RemoveOptions struct {
-	// Selection must have a pattern.
+	// Selection must have a pattern. One that names only the top, such as "." or "/", is refused.
 	Selection
 	// Of WriteOptions, only Options, Recovery, Check, Wrap and Unwrap have any effect.
 	WriteOptions
@@ -81,6 +83,12 @@ type RemoveOptions struct {
 func Remove(ctx context.Context, name string, opts RemoveOptions) (Summary, error) {
 	if len(opts.Patterns) == 0 {
 		return Summary{}, fmt.Errorf("%w: there is no pattern for what to remove", ErrOption)
+	}
+	for _, pattern := range opts.Patterns {
+		// As a script gives with "$unset/", or a user who means the folder that they are in.
+		if pattern != "" && glob.Relative(filepath.ToSlash(pattern)) == "" {
+			return Summary{}, fmt.Errorf(`%w: %q stands for the whole archive; to remove every entry, give "*"`, ErrOption, pattern)
+		}
 	}
 	selector, err := selection.New(opts.Patterns, opts.Exclude)
 	if err != nil {
