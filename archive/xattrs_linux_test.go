@@ -195,3 +195,12 @@ func TestAddAndRemoveKeepXattrs(t *testing.T) {
 	check(t, err)
 	wantFiles(t, xattrsUnder(t, dir), xattrsUnder(t, source))
 }
+
+func TestAnEditedArchiveKeepsItsOwnACL(t *testing.T) {
+	name := onDisk(t, write(t, stored(0), files{"a": "1", "b": "2"}))
+	setXattr(t, name, accessACL, sharedACL)
+	setXattr(t, name, "user.note", "kept")
+	want := xattrsUnder(t, filepath.Dir(name))
+	check(t, remove(t, name, "a"))
+	wantFiles(t, xattrsUnder(t, filepath.Dir(name)), want)
+}

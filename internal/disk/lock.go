@@ -7,7 +7,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
+
+	"github.com/antidictionary/dcar/format"
 )
 
 // A Locked file is one that is to be read and then replaced. Others who would do the same wait.
@@ -68,7 +71,8 @@ func (l *Locked) Dir() string {
 	return filepath.Dir(l.path)
 }
 
-// Replace does what [WriteFile] does, and keeps the file's mode and, if it may, its owner.
+// Replace does what [WriteFile] does, and keeps the file's mode and extended attributes
+// and, if it may, its owner.
 func (l *Locked) Replace(ctx context.Context, write func(io.Writer) error) error {
 	dir, err := OpenDir(l.Dir())
 	if err != nil {
@@ -80,7 +84,7 @@ func (l *Locked) Replace(ctx context.Context, write func(io.Writer) error) error
 	if err := dir.fill(ctx, temp, l.Info, write); err != nil {
 		return err
 	}
-	l.passOnAccess(filepath.Join(l.Dir(), temp))
+	l.passOnAccess(dir, temp)
 	if now, err := os.Stat(l.path); err != nil || !os.SameFile(now, l.Info) || now.Size() != l.Info.Size() || !now.ModTime().Equal(l.Info.ModTime()) {
 		return errors.New("another program changed it meanwhile, so it is left as that made it")
 	}
@@ -95,9 +99,15 @@ func (l *Locked) Replace(ctx context.Context, write func(io.Writer) error) error
 }
 
 // passOnAccess does as much as the user and the file system allow.
-func (l *Locked) passOnAccess(to string) {
+func (l *Locked) passOnAccess(dir Dir, name string) {
+	to := filepath.Join(l.Dir(), name)
 	if old := Describe(l.Info); old.HasOwner && os.Lchown(to, int(old.UID), int(old.GID)) != nil {
 		_ = os.Lchown(to, -1, int(old.GID))
 	}
-	_ = os.Chmod(to, l.Info.Mode().Perm())
+	// Without its ACL, the mode would give the file's group all that the mask allows.
+	xattrs, _ := Xattrs(l.path, false)
+	xattrs = slices.DeleteFunc(xattrs, func(x format.Xattr) bool { return IsPrivileged(x.Name) })
+	if now, err := os.Stat(to); err == nil {
+		_ = dir.Restore(name, Attributes{Mode: uint32(l.Info.Mode().Perm()), ModTime: now.ModTime(), Xattrs: xattrs, OnlyTheseACLs: true}, 0)
+	}
 }
