@@ -10,6 +10,7 @@ import (
 	"io"
 	"maps"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -259,4 +260,31 @@ func FuzzToDcar(f *testing.F) {
 			must(archive.NewReader(bytes.NewReader(o.output), archive.Options{}).Verify(t.Context(), archive.VerifyOptions{}))
 		}
 	})
+}
+
+func TestAFolderThatIsEnteredAgainIsRepeatedInATar(t *testing.T) {
+	data := toDcar(t, bytes.NewReader(tarOf(file("a/", ""), file("a/d/", ""), file("ab/", ""), file("ab/x", "1"), file("a/d/late", "2")))).output
+	o := run(func(w io.Writer, options Options) (Result, error) {
+		return ToTar(t.Context(), w, bytes.NewReader(data), options)
+	}, nil)
+	var names []string
+	r := tar.NewReader(bytes.NewReader(o.output))
+	for header, err := r.Next(); err == nil; header, err = r.Next() {
+		names = append(names, header.Name)
+	}
+	if got := strings.Join(names, " "); o.err != nil || got != "a/ a/d/ ab/ ab/x a/d/late a/d/ a/" {
+		t.Errorf("got %s and %v", got, o.err)
+	}
+}
+
+func TestWhatUnpackRefusesDoesNotReachATar(t *testing.T) {
+	for _, name := range []string{"through-symlink", "through-file", "hard-link-folder"} {
+		data := must(os.ReadFile("../../../../testdata/vectors/invalid/unsafe-" + name + ".dcar"))
+		o := run(func(w io.Writer, options Options) (Result, error) {
+			return ToTar(t.Context(), w, bytes.NewReader(data), options)
+		}, nil)
+		if !errors.Is(o.err, archive.ErrSkipped) {
+			t.Errorf("%s: got %v", name, o.err)
+		}
+	}
 }

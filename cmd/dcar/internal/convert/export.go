@@ -21,6 +21,7 @@ type exporter struct {
 	out     *tar.Writer
 	written map[string]archive.Type
 	failure error // what has made the tar file useless
+	folders folderTrail
 }
 
 // ToTar writes the dcar archive in r to w as a tar file in the pax format. With an
@@ -60,6 +61,11 @@ func export(ctx context.Context, w io.Writer, r io.Reader, options Options) (Res
 	case err != nil:
 		return Result{}, err
 	}
+	for _, header := range ex.folders.reentered() {
+		if err := ex.out.WriteHeader(header); err != nil {
+			return Result{}, err
+		}
+	}
 	if err := ex.out.Close(); err != nil {
 		return Result{}, err
 	}
@@ -92,6 +98,7 @@ func (ex *exporter) add(e archive.Entry, xattrs []format.Xattr, content io.Reade
 		return err
 	}
 	ex.written[e.Path] = e.Type
+	ex.folders.follow(e.Path, header)
 	ex.count(e)
 	if ex.Visit != nil {
 		ex.Visit(e)
@@ -102,13 +109,18 @@ func (ex *exporter) add(e archive.Entry, xattrs []format.Xattr, content io.Reade
 // refusal passes on to tar nothing that dcar would not unpack.
 func (ex *exporter) refusal(e archive.Entry) error {
 	earlier, taken := ex.written[e.Path]
-	_, hasTarget := ex.written[e.Target]
+	target, hasTarget := ex.written[e.Target]
+	for above := range foldersAbove(e.Path) {
+		if kind, taken := ex.written[above]; taken && kind != archive.TypeDir {
+			return fmt.Errorf("%s is a %v, not a folder", archive.Escape(above), kind)
+		}
+	}
 	switch {
 	case e.Path == "" || glob.Relative(e.Path) != e.Path:
 		return errors.New(`the path is absolute, or has an empty, "." or ".." element`)
 	case taken && (earlier != archive.TypeDir || e.Type != archive.TypeDir):
 		return errors.New("an earlier entry has the same path")
-	case e.Type == archive.TypeHardLink && !hasTarget:
+	case e.Type == archive.TypeHardLink && (!hasTarget || target == archive.TypeDir):
 		return fmt.Errorf("it is a hard link to %s, which is not kept", archive.Escape(e.Target))
 	}
 	return nil
