@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,7 +57,7 @@ func (p *editor) add(c *cli.Context) error {
 	name := args[0]
 	paths, err := p.inputs(args[1:])
 	if err == nil {
-		err = p.checkEditable(name)
+		err = p.checkEditable(c, name)
 	}
 	if err == nil {
 		err = p.settleOptions(name)
@@ -110,7 +111,7 @@ func (p *editor) remove(c *cli.Context) error {
 	}
 	name, o := args[0], &p.pack
 	o.Options, p.writesArchive = p.options(), true
-	if err := p.checkEditable(name); err != nil {
+	if err := p.checkEditable(c, name); err != nil {
 		return err
 	}
 	if err := p.settleEncryption(&o.WriteOptions); err != nil {
@@ -139,7 +140,7 @@ func entriesAndSize(s archive.Summary) string {
 }
 
 // checkEditable refuses what is no archive in a file, and readies the options for one that is encrypted.
-func (p *editor) checkEditable(name string) error {
+func (p *editor) checkEditable(c *cli.Context, name string) error {
 	if name == "-" {
 		return usageErrorf("the archive must be a file, since it is replaced")
 	}
@@ -158,6 +159,11 @@ func (p *editor) checkEditable(name string) error {
 			return err
 		case convert.KindOf(head) != nil:
 			return p.foreignError(r)
+		case p.keys.Encrypts() && !c.IsSet("recovery"):
+			// A failure is met again.
+			if layout, _ := archive.NewReader(r, archive.Options{Threads: p.threads, Memory: p.memory}).Layout(c.Context); layout.Recovery > 0 {
+				return hinted{usageErrorf("%q has recovery data, and %s", name, whyNoRecovery), "drop it with --recovery 0, and " + recoveryHint}
+			}
 		}
 		return nil
 	})
@@ -173,7 +179,8 @@ func (p *editor) decryptForEdit(file *io.SectionReader) (*io.SectionReader, erro
 	content := peek.Section(plain.Reader)
 	switch p.oldLock = plain.Lock; {
 	case content == nil:
-		return nil, errors.New("it is armored, or its end is damaged, so it cannot be changed in place")
+		_, damage := io.Copy(io.Discard, plain.Reader)
+		return nil, cmp.Or(damage, errors.New("it is armored, so it cannot be changed in place"))
 	case plain.Lock == nil && !p.keys.Encrypts() && !p.pack.DryRun:
 		return nil, hinted{errors.New("it is encrypted to others too, and does not say to whom"), "name every recipient with -r"}
 	}
