@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -36,7 +37,11 @@ func (e *env) checkReplaceable(name string) error {
 	return hinted{fmt.Errorf("%q exists and %s", name, what), hint}
 }
 
+// isNamedLikeOutput goes by what a symlink leads to, since that is what would be replaced.
 func (e *env) isNamedLikeOutput(name string) bool {
+	if target, err := filepath.EvalSymlinks(name); err == nil {
+		name = target
+	}
 	endings := []string{".dcar", ".dcar.age"}
 	if e.command == "convert" {
 		endings = append(endings, ".tar")
