@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
@@ -103,7 +104,8 @@ func entriesOf(catalogs []*writing.Carried) iter.Seq[*format.Entry] {
 	}
 }
 
-// Remove takes out the entries that s selects, unless a pattern takes nothing.
+// Remove takes out the entries that s selects, unless a pattern takes nothing. A folder
+// stays while anything in it does, or that would be unpacked without its protection.
 func (e *Editor) Remove(s *selection.Selector) error {
 	for row := range entriesOf(e.catalogs) {
 		s.Wants(row.Path, row.Type == format.TypeDir)
@@ -112,11 +114,17 @@ func (e *Editor) Remove(s *selection.Selector) error {
 		return err
 	}
 	var selected []*format.Entry
+	stillHolds := map[string]bool{}
 	for row := range entriesOf(e.catalogs) {
 		if s.Wants(row.Path, row.Type == format.TypeDir) {
 			selected = append(selected, row)
+			continue
+		}
+		for above := parentOf(row.Path); above != "" && !stillHolds[above]; above = parentOf(above) {
+			stillHolds[above] = true
 		}
 	}
+	selected = slices.DeleteFunc(selected, func(row *format.Entry) bool { return row.Type == format.TypeDir && stillHolds[row.Path] })
 	if err := s.Check(nil); err != nil {
 		return fmt.Errorf("%w, so nothing was removed", err)
 	}
