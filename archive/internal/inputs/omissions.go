@@ -50,7 +50,7 @@ func (f *Finder) reportOmissions() {
 	f.caution(&o.fifos, `these inputs are FIFOs, and nothing is read from them; pass one as standard input, "-", to store its data`)
 	f.reportPatterns()
 	if len(f.found) == 0 && len(f.opts.Exclude) > 0 {
-		f.reporter.Warn(report.Notice, "", report.Important(errors.New("the archive is empty: nothing is left that is not excluded")))
+		f.reporter.Warn(report.Notice, "", report.Important(errors.New("nothing is packed, since every input is excluded")))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // What people type from the habits of tar, zip, 7-Zip and xz either works, or gets a
@@ -98,8 +99,10 @@ func archiveNameFor(path, dir string) (string, error) {
 	if dir != "" && !filepath.IsAbs(path) {
 		source = filepath.Join(dir, path)
 	}
-	if _, err := os.Lstat(source); err != nil || strings.HasSuffix(path, ".dcar") || path == "-" {
+	if strings.HasSuffix(path, ".dcar") || path == "-" {
 		return "", usageErrorf("nothing to pack: want ARCHIVE PATH..., or one file or folder that exists")
+	} else if _, err := os.Lstat(source); err != nil {
+		return "", usageErrorf("nothing to pack: %q: %v", source, disk.Cause(err))
 	}
 	name := filepath.Clean(path)
 	if base := filepath.Base(name); dir != "" || base == "." || base == ".." {
