@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/codecs/antidict"
@@ -89,8 +90,10 @@ func (s *wordSearch) searchSequences(ctx context.Context, names []string) error 
 
 func (s *wordSearch) readRecords(ctx context.Context, records *antidict.SequenceReader, name string, file io.Reader) error {
 	source, err := convert.Open(file, s.memoryLimit())
-	if err != nil {
+	if errors.Is(err, archive.ErrDamaged) {
 		return fmt.Errorf("this is %s, but it is damaged or cut short", source)
+	} else if err != nil {
+		return err
 	} else if source.Kind != nil {
 		return fmt.Errorf("this is %s, not FASTA or FASTQ", source)
 	}

@@ -288,3 +288,15 @@ func TestWhatUnpackRefusesDoesNotReachATar(t *testing.T) {
 		}
 	}
 }
+
+func TestAnXzDictionaryIsHeldToTheMemory(t *testing.T) {
+	var data bytes.Buffer
+	w := must(xz.WriterConfig{DictCap: 3 << 20}.NewWriter(&data))
+	must(w.Write(tarOf(file("a", "text"))))
+	check(w.Close())
+	for memory, want := range map[int64]error{3 << 20: nil, 3<<20 - 1: errXzDictionary} {
+		if _, err := Open(bytes.NewReader(data.Bytes()), memory); !errors.Is(err, want) {
+			t.Errorf("with %d bytes: got %v", memory, err)
+		}
+	}
+}

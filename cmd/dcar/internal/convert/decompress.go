@@ -2,10 +2,13 @@ package convert
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"compress/bzip2"
+	"encoding/binary"
 	"errors"
 	"io"
+	"math/bits"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -15,7 +18,34 @@ import (
 // bsdtar pads what it writes to a pipe with zeros, after the compressed stream. Each
 // reader here takes those as the end.
 
-func newXzReader(r *bufio.Reader, _ int64) (io.Reader, error) { return xz.NewReader(r) }
+func newXzReader(r *bufio.Reader, memory int64) (io.Reader, error) {
+	if xzDictionary(r) > memory {
+		return nil, errXzDictionary
+	}
+	return xz.NewReader(r)
+}
+
+var errXzDictionary = errors.New("its xz dictionary is larger than the memory that may be used; pipe it through 'xz -dc'")
+
+// xzDictionary returns the bytes that the first block asks for, which package xz
+// takes without a bound. It is 0 if the header does not say (sections 3.1 and 5.3.1 of the .xz format).
+func xzDictionary(r *bufio.Reader) int64 {
+	const streamHeader, hasSizes, lzma2 = 12, 0xc0, "\x21\x01"
+	head, _ := r.Peek(64) // a failure is met again
+	if len(head) < streamHeader+2 || head[streamHeader] == 0 {
+		return 0
+	}
+	filter := head[streamHeader+2:]
+	for range bits.OnesCount8(head[streamHeader+1] & hasSizes) {
+		_, n := binary.Uvarint(filter)
+		filter = filter[max(0, n):]
+	}
+	size, ok := bytes.CutPrefix(filter, []byte(lzma2))
+	if !ok || len(size) == 0 || size[0] > 40 {
+		return 0
+	}
+	return int64(2|size[0]&1) << (size[0]/2 + 11)
+}
 
 func newBzip2Reader(r *bufio.Reader, _ int64) (io.Reader, error) {
 	return paddedReader{bzip2.NewReader(r), r, bzip2.StructuralError("bad magic value in continuation file")}, nil

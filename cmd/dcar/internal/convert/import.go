@@ -210,7 +210,7 @@ func (r *watchedReader) Read(p []byte) (int, error) {
 func (s *Source) blame(err error) error {
 	_, fromSystem := errors.AsType[*fs.PathError](err)
 	switch {
-	case err == nil, fromSystem, errors.Is(err, context.Canceled), errors.Is(err, archive.ErrDamaged):
+	case err == nil, fromSystem, errors.Is(err, context.Canceled), errors.Is(err, archive.ErrDamaged), errors.Is(err, errXzDictionary):
 		return err
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
 		return errors.New("its zstd window is larger than --memory")

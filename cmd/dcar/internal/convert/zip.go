@@ -2,6 +2,8 @@ package convert
 
 import (
 	"archive/zip"
+	"bufio"
+	"cmp"
 	"compress/bzip2"
 	"context"
 	"encoding/binary"
@@ -16,7 +18,6 @@ import (
 	"time"
 
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
@@ -62,7 +63,7 @@ func openZip(ctx context.Context, s *Source, l *ledger) (members directory, rele
 	r.RegisterDecompressor(methodBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
 	r.RegisterDecompressor(methodZstd, zstd.ZipDecompressor())
 	r.RegisterDecompressor(methodXz, func(r io.Reader) io.ReadCloser {
-		content, err := xz.NewReader(r)
+		content, err := newXzReader(bufio.NewReader(r), cmp.Or(l.Memory, archive.DefaultMemory))
 		if err != nil {
 			return io.NopCloser(peek.Ended{Err: fmt.Errorf("xz: %w", err)})
 		}
