@@ -11,6 +11,7 @@ import (
 // These types could be compared in the first release, so none may gain a slice, a map or a function.
 var _ = map[struct {
 	archive.VerifyOptions
+	archive.Writer
 	archive.Entry
 	archive.Warning
 	archive.Report

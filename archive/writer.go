@@ -77,7 +77,7 @@ func (o WriteOptions) prepare() (*writing.Policy, *report.Reporter, error) {
 // A Writer writes an archive front to back, an entry at a time. Blocks are coded
 // in the background. Its methods must not be called from two goroutines at once.
 type Writer struct {
-	writerOptions
+	*writerOptions
 	blocks  *writing.Writer
 	created *createdFile // nil unless the latest entry is a file from Create
 	begun   bool         // an entry or attributes have been given
@@ -97,7 +97,7 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 	}
 	blocks := writing.NewWriter(ctx, w, policy, reporter)
 	opts.Threads, opts.Memory = blocks.Threads, blocks.Memory
-	return &Writer{writerOptions: writerOptions{opts}, blocks: blocks}, nil
+	return &Writer{writerOptions: &writerOptions{opts}, blocks: blocks}, nil
 }
 
 // Add adds an entry, and for a file all that content yields; a nil content is
