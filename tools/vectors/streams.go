@@ -109,9 +109,9 @@ func streamsAtLimits() []scenario {
 const commaThenLine = "\x02" + "\x00\x00\x01,\x01\x01,\n" + "\x01\x01\x01\n\x00\x01\x00\x00"
 
 func validStreams() []scenario {
-	var dictionary string
+	var dictionary []byte
 	for i := range 261 {
-		dictionary += string([]byte{0, byte('A' + i%150), 0})
+		dictionary = append(dictionary, 0, byte('A'+i%150), 0)
 	}
 	example := stepped(fieldsStep, 21, commaThenLine, stepped(deltasStep, 10, "", storedLeaf("98\n01\n002\n")),
 		stepped(wordsStep, 11, leads("\xff\xfe", 1, 0), storedLeaf("\x00fox\x00"), storedLeaf("\xff\n\xff\nox\n")))
@@ -129,7 +129,7 @@ func validStreams() []scenario {
 		valid("streams-deltas", "A line without digits, a narrower number, a sum that wraps, and 20 digits.",
 			stepped(deltasStep, 42, "", storedLeaf("-12.50\nnone\n3\n9:9\n77999999999999999999\n001")).as("-12.50\nnone\n3\n0:2\n77000000000000000001\n002")),
 		valid("streams-words", "Codes of each length, escapes, and a lead that is a letter.",
-			stepped(wordsStep, 10, leads("\xff\x90\x80z\x01", 2, 1), storedLeaf(dictionary), storedLeaf("\xff\x90\x80\x80\x80\xffz\x81\x82\x01z\x01\x01\xfe\x01\xffq")).as("ABC\xc2\xafz\x01\xfe\xffq")),
+			stepped(wordsStep, 10, leads("\xff\x90\x80z\x01", 2, 1), storedLeaf(string(dictionary)), storedLeaf("\xff\x90\x80\x80\x80\xffz\x81\x82\x01z\x01\x01\xfe\x01\xffq")).as("ABC\xc2\xafz\x01\xfe\xffq")),
 		valid("streams-words-shared", "Words that share bytes, one of 32, and one that adds nothing.",
 			stepped(wordsStep, 65, leads("4321", 3, 0), storedLeaf("\x00"+long+"\x00\x1fy\x00\x02\x00"), storedLeaf("432")).as(long+long+"yxx")),
 		valid("streams-x86", "Two pieces: calls forwards and back, a far one, and one that a piece's end cuts.",
