@@ -301,3 +301,14 @@ func TestResumingInAFolderThatFollowsItsFiles(t *testing.T) {
 		t.Errorf("got %v and %v", info, err)
 	}
 }
+
+func TestVerifyNamesTheHardLinksOfALostFile(t *testing.T) {
+	source := plant(t, files{"a": noise(1, 1000)})
+	check(t, os.Link(source+"/a", source+"/b"))
+	data := flipped(packAll(t, source, stored(0)), 500)
+	bothWays(t, func(t *testing.T, open opener) {
+		var warnings log
+		wantError(t, verify(t, open(data, warnings.options()), false), archive.ErrDamaged)
+		warnings.want(t, archive.WarnLost, "a", "b")
+	})
+}

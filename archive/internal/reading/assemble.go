@@ -8,6 +8,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive/internal/blockcodec"
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
 )
@@ -85,6 +86,9 @@ func (a *assembler) takeRow(ctx context.Context, u *catalogedBlock, row Piece) e
 		}
 	}
 	last, lost := row.inspect()
+	if row.Type == format.TypeHardLink && errors.Is(a.Reporter.LossOf(row.Target), records.ErrDamaged) {
+		lost = report.Wrap("it is a hard link to "+report.Name(row.Target)+", which is lost", records.ErrDamaged)
+	}
 	e := entry.FromRow(row.Entry, blockcodec.Name(last.mode))
 	a.spanning, a.path, a.offset = row.Continues, row.Path, e.Size
 	switch {
