@@ -60,13 +60,16 @@ func selecting(patterns ...string) archive.UnpackOptions {
 func TestPartialUnpacksAddUpToAWholeOne(t *testing.T) {
 	dropRoot(t)
 	source, data := linkedTree(t)
-	whole, dir := describeTree(t, source), tempDir(t)
-	for _, patterns := range [][]string{{"top/private/locked/short"}, {"z/other"}, {"top/private/long", "top/soft", "top/fifo"}, {"z/long*"}, {"z/{short,soft,fifo}"}} {
-		warnings, err := unpack(t, asFile, data, dir, selecting(patterns...))
-		check(t, err)
-		warnings.want(t, archive.WarnNotice)
-	}
-	wantFiles(t, describeTree(t, dir), whole)
+	whole := describeTree(t, source)
+	bothWays(t, func(t *testing.T, open opener) {
+		dir := tempDir(t)
+		for _, patterns := range [][]string{{"top/private/locked/short"}, {"z/other"}, {"top/private/long", "top/soft", "top/fifo"}, {"z/long*"}, {"z/{short,soft,fifo}"}} {
+			warnings, err := unpack(t, open, data, dir, selecting(patterns...))
+			check(t, err)
+			warnings.want(t, archive.WarnNotice)
+		}
+		wantFiles(t, describeTree(t, dir), whole)
+	})
 
 	bothWays(t, func(t *testing.T, open opener) {
 		dir := tempDir(t)

@@ -72,23 +72,21 @@ func TestUnsafeNamesAreRefused(t *testing.T) {
 
 func TestHardLinksWithoutTheirTarget(t *testing.T) {
 	onlyLinks := archive.UnpackOptions{Selection: archive.Selection{Patterns: []string{"e"}}}
-	dir := t.TempDir()
-	_, err := unpack(t, asFile, linked(t), dir, onlyLinks)
-	check(t, err)
-	wantFiles(t, harvest(t, dir), files{"e/hard": long, "e/hard2": long})
+	bothWays(t, func(t *testing.T, open opener) {
+		dir := t.TempDir()
+		_, err := unpack(t, open, linked(t), dir, onlyLinks)
+		check(t, err)
+		wantFiles(t, harvest(t, dir), files{"e/hard": long, "e/hard2": long})
+	})
 
-	warnings, err := unpack(t, asPipe, linked(t), t.TempDir(), onlyLinks)
-	wantError(t, err, archive.ErrIncomplete)
-	warnings.want(t, archive.WarnFailed, "e/hard", "e/hard2")
-
-	dir = plant(t, files{"d/long": "old"})
+	dir := plant(t, files{"d/long": "old"})
 	noSymlink := archive.Selection{Exclude: []string{"soft"}}
-	_, err = unpack(t, asFile, linked(t), dir, archive.UnpackOptions{Selection: noSymlink, SkipExisting: true})
+	_, err := unpack(t, asFile, linked(t), dir, archive.UnpackOptions{Selection: noSymlink, SkipExisting: true})
 	check(t, err)
 	wantFiles(t, harvest(t, dir), files{"d/long": "old", "d/one": "one", "e/hard": long, "e/hard2": long})
 
 	data := linked(t)
-	warnings, err = unpack(t, asFile, flipped(data, recordsOf(t, data, format.KindBlock)[1].BodyOffset), t.TempDir(), archive.UnpackOptions{})
+	warnings, err := unpack(t, asFile, flipped(data, recordsOf(t, data, format.KindBlock)[1].BodyOffset), t.TempDir(), archive.UnpackOptions{})
 	wantError(t, err, archive.ErrDamaged)
 	warnings.want(t, archive.WarnLost, "d/long", "e/hard", "e/hard2")
 }

@@ -32,7 +32,7 @@ type Options struct {
 func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, s *selection.Selector, dir string, opts Options) error {
 	u := &unpacker{
 		Options: opts, reporter: reporter, dir: cmp.Or(dir, "."), isRoot: os.Geteuid() == 0,
-		isPipe: a.IsPipe(), linkGroups: map[string]*linkGroup{}, skipped: map[string]likeness{}, standsFor: map[string]string{},
+		linkGroups: map[string]*linkGroup{}, skipped: map[string]likeness{}, standsFor: map[string]string{},
 		folders: folderSet{kept: map[string]*folder{}, filled: map[string]bool{}, onTheWay: map[string]entry.Entry{}},
 		swept:   map[string]bool{},
 		made:    map[string]madeEntry{}, ours: map[disk.ID]struct{}{}, waitingLinks: map[string][]entry.Entry{},
@@ -42,17 +42,17 @@ func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, 
 	}
 	defer u.close()
 	// Only a traversal that decodes can count the files in a pipe against MaxSize.
-	decodes := !opts.DryRun || u.isPipe && opts.MaxSize > 0
+	decodes := !opts.DryRun || a.IsPipe() && opts.MaxSize > 0
 	return u.run(ctx, &reading.Traversal{Archive: a, Reporter: reporter, Decodes: decodes, MaxSize: opts.MaxSize}, s)
 }
 
 // An unpacker is the sink that writes entries to disk.
 type unpacker struct {
 	Options
-	reporter       *report.Reporter
-	dir            string
-	isRoot, isPipe bool
-	umask          fs.FileMode
+	reporter *report.Reporter
+	dir      string
+	isRoot   bool
+	umask    fs.FileMode
 	// tree is opened when the first entry comes. Hard links find their targets
 	// through linkTree.
 	tree, linkTree *disk.Tree
@@ -109,7 +109,11 @@ func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.S
 		selected, kept = true, kept || keeps
 		return keeps
 	}
-	err := p.Prepare(ctx, s.SelectsAll() && u.StripComponents == 0)
+	everything := s.SelectsAll() && u.StripComponents == 0
+	if !everything && !u.DryRun {
+		defer p.Archive.Record(u.reporter)() // a hard link may need a file that has gone by
+	}
+	err := p.Prepare(ctx, everything)
 	var sink reading.Sink = u
 	if err == nil && u.DryRun {
 		sink, err = reading.ListSink(u.rehearse), u.openTreeToLook()

@@ -22,10 +22,6 @@ func (u *unpacker) rehearse(e entry.Entry) error {
 	if err == nil {
 		err = u.foresee(e, s)
 	}
-	_, skipped := u.skipped[e.Target]
-	if err == nil && e.Type == entry.HardLink && u.isPipe && !u.hasMade(e.Target) && !skipped {
-		err = errTargetMissing(e.Target)
-	}
 	if err == nil {
 		u.made[s.path] = madeEntry{kind: e.Type, stripped: e.Path[:len(e.Path)-len(s.path)]}
 	}

@@ -20,8 +20,8 @@ func (u *unpacker) makeWaitingLinks(ctx context.Context, first *reading.Traversa
 			wanted[target], wanted[links[0].Path] = true, true
 		}
 	}
-	if len(wanted) > 0 && !first.Archive.IsPipe() {
-		p := &reading.Traversal{Archive: first.Archive, Reporter: u.reporter, Decodes: true, MaxSize: first.MaxSize, Size: first.Size}
+	if again := first.Archive.Again(); len(wanted) > 0 && again != nil {
+		p := &reading.Traversal{Archive: again, Reporter: u.reporter, Decodes: true, MaxSize: first.MaxSize, Size: first.Size}
 		p.Wants = func(path string, _ bool) bool { return wanted[path] }
 		if err := p.Prepare(ctx, false); err != nil {
 			return err

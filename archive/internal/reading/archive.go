@@ -19,6 +19,8 @@ type Archive struct {
 	file *io.SectionReader // nil for a pipe
 	pipe io.Reader
 	used atomic.Bool // the pipe
+	// recording, unless it is nil, holds what has been read of the pipe, as far as there is room.
+	recording *recording
 }
 
 // NewArchive returns the archive that runs from r's position to its
@@ -73,6 +75,9 @@ func (r *Archive) stream(ctx context.Context) (io.Reader, error) {
 	}
 	if r.used.Swap(true) {
 		return nil, errPipeUsed
+	}
+	if r.recording != nil {
+		return io.TeeReader(ctxio.NewReader(ctx, r.pipe), r.recording), nil
 	}
 	return ctxio.NewReader(ctx, r.pipe), nil
 }

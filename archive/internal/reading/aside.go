@@ -7,7 +7,7 @@ import (
 )
 
 // An asideBlock is a block of a pipe that was not needed when it went by. Its body
-// is in the keeper, still coded, in case a later file refers to it.
+// is in the keeper or in a recording, still coded, in case a later file refers to it.
 type asideBlock struct {
 	*Block
 	record records.Record
@@ -20,6 +20,15 @@ func (p *Traversal) putAside(u *catalogedBlock) error {
 	if err := p.Reporter.CheckMemory("keeping a block", b.record.Length); err != nil {
 		b.failure = err
 		return p.source.Body(nil)
+	}
+	if recording := p.Archive.recording; recording != nil {
+		err := p.source.Body(nil)
+		if recording.err != nil {
+			b.failure = errNotKept(recording.err)
+		} else if err == nil {
+			p.aside[b.Sequence] = asideBlock{Block: b.Block, record: b.record}
+		}
+		return err
 	}
 	return p.line.Borrow(b.record.Length, func() error {
 		defer b.free()
@@ -57,6 +66,9 @@ func (p *Traversal) recallAside(u *catalogedBlock) error {
 func (p *Traversal) decodeAside(aside asideBlock) error {
 	b := &loadedBlock{Block: aside.Block, record: aside.record}
 	memory, err := b.read(p.Reporter.Limits, p.line.Reserve, func(body []byte) error {
+		if recording := p.Archive.recording; recording != nil {
+			return records.ReadBody(recording.file(), aside.record, body)
+		}
 		_, err := p.keeper.bytes.ReadAt(body, aside.offset)
 		return err
 	})

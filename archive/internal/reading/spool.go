@@ -22,3 +22,39 @@ func (r *Archive) Spool(ctx context.Context, reporter *report.Reporter) (copied 
 	}
 	return NewArchive(io.NewSectionReader(buffer, 0, buffer.Len())), buffer.Close, nil
 }
+
+// A recording is a copy of a pipe that is made while it is read. Without room for
+// it, the reading goes on.
+type recording struct {
+	*spill.Buffer
+	err error
+}
+
+func (r *recording) Write(p []byte) (int, error) {
+	_, r.err = r.Append(p)
+	return len(p), nil
+}
+
+func (r *recording) file() *io.SectionReader {
+	return io.NewSectionReader(r, 0, r.Len())
+}
+
+// Record has a pipe copied as it is read, for [Archive.Again]. The caller must call release.
+func (r *Archive) Record(reporter *report.Reporter) (release func()) {
+	if r.file != nil || r.used.Load() {
+		return func() {}
+	}
+	r.recording = &recording{Buffer: spill.New(min(16<<20, reporter.Memory/everythingShare), "")}
+	return r.recording.Close
+}
+
+// Again returns the archive for a second traversal, or nil if it was a pipe and has gone.
+func (r *Archive) Again() *Archive {
+	switch {
+	case r.file != nil:
+		return r
+	case r.recording != nil && r.recording.err == nil:
+		return NewArchive(r.recording.file())
+	}
+	return nil
+}
