@@ -90,11 +90,12 @@ func (s *wordSearch) searchSequences(ctx context.Context, names []string) error 
 
 func (s *wordSearch) readRecords(ctx context.Context, records *antidict.SequenceReader, name string, file io.Reader) error {
 	source, err := convert.Open(file, s.memoryLimit())
-	if errors.Is(err, archive.ErrDamaged) {
+	switch {
+	case errors.Is(err, archive.ErrDamaged):
 		return fmt.Errorf("this is %s, but it is damaged or cut short", source)
-	} else if err != nil {
+	case err != nil:
 		return err
-	} else if source.Kind != nil {
+	case source.Kind != nil:
 		return fmt.Errorf("this is %s, not FASTA or FASTQ", source)
 	}
 	text, stop := readAhead(source.Content())
