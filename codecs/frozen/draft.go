@@ -4,8 +4,8 @@ import "github.com/antidictionary/dcar/internal/offheap"
 
 // draftCopies fills an empty script with only the copies that are so long that they are
 // likely to pay, whatever their bytes would cost.
-func draftCopies(s *script, src []byte, report func(part, whole int) error) error {
-	const keyParts, leastLength = 2, 32
+func draftCopies(s *script, src []byte, leastLength int, report func(part, whole int) error) error {
+	const keyParts = 2
 	var scratch offheap.Arena
 	defer scratch.Free()
 	_, _, long := matchFinderBits(len(src))

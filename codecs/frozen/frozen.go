@@ -6,8 +6,8 @@
 // into strands that are decoded in step. Repeats become copies, whose lengths and
 // distances are symbols of the same walk.
 //
-// The options are depth=N, the length of the longest state to look for, and
-// copies=off, which saves most of the encoder's time on data without repeats.
+// The options are depth=N, the length of the longest state to look for, and copies.
+// On data with few repeats, copies=long and copies=off save most of the encoder's time.
 package frozen
 
 import (
@@ -43,7 +43,7 @@ func (codec) Info() codecs.Info {
 				Key: "depth", Values: "0.." + strconv.Itoa(maxDepth), Default: strconv.Itoa(defaultDepth),
 				Usage: "find forbidden words of up to this many symbols and one more",
 			},
-			{Key: "copies", Values: "on|off", Default: "on", Usage: "look for repeats to copy"},
+			{Key: "copies", Values: "on|long|off", Default: "on", Usage: "copy all the repeats that pay, only long ones, or none"},
 		},
 	}
 }
@@ -52,14 +52,15 @@ func (c codec) NewEncoder(settings ...codecs.Setting) (codecs.Encoder, error) {
 	if err := c.Info().CheckKeys(settings); err != nil {
 		return nil, err
 	}
-	e := encoder{depth: defaultDepth, copies: true}
+	e := encoder{depth: defaultDepth}
 	for _, setting := range settings {
 		var err error
 		if setting.Key == "depth" {
 			e.depth, err = setting.Int(0, maxDepth)
 		} else {
-			_, err = setting.Choice("on", "off")
-			e.copies = setting.Value == "on"
+			var choice int
+			choice, err = setting.Choice("on", "long", "off")
+			e.copies = copying(choice)
 		}
 		if err != nil {
 			return nil, err

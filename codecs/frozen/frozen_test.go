@@ -15,6 +15,7 @@ import (
 
 func TestConformance(t *testing.T) {
 	codectest.Test(t, "frozen")
+	codectest.Test(t, "frozen:copies=long")
 	codectest.Test(t, "frozen:copies=off,depth=3")
 }
 
@@ -72,6 +73,7 @@ func TestCopiesOfEveryShapeComeBack(t *testing.T) {
 		for n := edge - 2; n <= edge+2; n++ {
 			roundTrip(t, "frozen", edited(random, n))
 			roundTrip(t, "frozen", make([]byte, n))
+			roundTrip(t, "frozen:copies=long", edited(random, n))
 		}
 	}
 	roundTrip(t, "frozen", edited(random, 600_000))

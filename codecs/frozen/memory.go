@@ -32,10 +32,12 @@ func (e encoder) EncodeMemory(n int) int64 {
 	smallTables := int64(3 << 20)
 	symbols, extra := scriptRoom(n, e.copies)
 	m.take(2*int64(symbols) + int64(extra))
-	if e.copies {
-		smallTables = 20 << 20
-		four, eight, long := matchFinderBits(n)
+	four, eight, long := matchFinderBits(n)
+	if e.copies != noCopies {
 		m.free(m.take(4<<long + int64(unsafe.Sizeof(anchors{}))))
+	}
+	if e.copies == allCopies {
+		smallTables = 20 << 20
 		search := e.roughSearch(n)
 		rough := m.findAutomaton(n, search)
 		prices := m.take(literalPricesMemory(search.Limit))

@@ -15,15 +15,19 @@ type script struct {
 }
 
 // scriptRoom returns the most symbols, and bytes of extra bits, that n bytes can take.
-func scriptRoom(n int, copies bool) (symbols, extra int) {
-	if !copies {
+func scriptRoom(n int, copies copying) (symbols, extra int) {
+	// Extra bits are written 4 bytes at a time.
+	switch copies {
+	case allCopies: // the shortest copy has at most 22 extra bits
+		return maxSymbolsPerByte * n, n + n/2 + 8
+	case longCopies: // and any copy fewer than 40
+		return n, n/leastUnpriced*5 + 8
+	default:
 		return n, 0
 	}
-	// The shortest copy has at most 22 extra bits, and they are written 4 bytes at a time.
-	return maxSymbolsPerByte * n, n + n/2 + 8
 }
 
-func newScript(arena *offheap.Arena, n int, copies bool) *script {
+func newScript(arena *offheap.Arena, n int, copies copying) *script {
 	symbols, extra := scriptRoom(n, copies)
 	return &script{symbols: offheap.Make[uint16](arena, symbols)[:0], extra: offheap.Make[byte](arena, extra), recent: initialDistances}
 }

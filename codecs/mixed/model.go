@@ -179,7 +179,7 @@ func (m *model) consult(at int, symbol, ruledOut uint32) uint32 {
 	} else {
 		symbol = p.codeRanked(symbol, tried, m.matchers[0].length >= int(p.recipe.leadLength))
 	}
-	if m.coder.Decoding() {
+	if m.coder.Decoding() && p.compact { // with more lanes, so short a lead does not repay the work
 		p.foresee(&f.values, byte(symbol))
 	}
 	p.unsaved = symbol

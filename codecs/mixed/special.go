@@ -17,17 +17,16 @@ type specialty struct {
 	// recipe, the block is cut into spans like any other.
 	span   spanKind
 	recipe *recipe
+	// binary, if it is set, is the recipe for the records of a block that is so cut.
+	binary *recipe
 	// Those of these that are 0 are the level's.
 	minRepeat, slotBits, matchBits, directBits int
-	// long, if it is set, takes over from longBlock bytes up.
+	// long, if it is set, takes over from an eighth of the level's block size up.
 	long *specialty
 }
 
-const (
-	// minSpelledOut is the shortest block that repays the bytes of a recipe.
-	minSpelledOut = 48 << 10
-	longBlock     = 6 << 20
-)
+// minSpelledOut is the shortest block that repays the bytes of a recipe.
+const minSpelledOut = 48 << 10
 
 // For implements [content.Specializer].
 func (e encoder) For(kind content.Kind) codecs.Encoder {
@@ -36,7 +35,7 @@ func (e encoder) For(kind content.Kind) codecs.Encoder {
 }
 
 func (e encoder) specialtyFor(n int) specialty {
-	if e.specialty.long != nil && n >= longBlock {
+	if e.specialty.long != nil && n >= e.BlockSize()/8 {
 		return *e.specialty.long
 	}
 	return e.specialty
@@ -58,9 +57,12 @@ func (e encoder) params(n int) *params {
 		p.preset, p.recipes = 0, [modelledKinds]recipe{idleRecipe, idleRecipe, idleRecipe}
 		p.recipes[s.span] = *s.recipe
 	}
+	if s.binary != nil {
+		p.preset, p.recipes[records] = 0, *s.binary
+	}
 	resize := func(tableBits *int, most int) {
 		if most != 0 {
-			*tableBits = min(most, bits.Len(uint(n))+1)
+			*tableBits = min(most, bits.Len(uint(n-1))+1)
 		}
 	}
 	resize(&p.slotBits, s.slotBits)

@@ -2,18 +2,27 @@ package mixed
 
 import "github.com/antidictionary/dcar/codecs/internal/content"
 
-// specialties has each kind's specialty at each level. A kind that has none is
-// cut into spans like any block.
+// specialties has each kind's specialty at each level. A kind that has none is cut into spans
+// like any block. A long block has size to spare, and spends it on slots that stay in the CPU's cache.
 var specialties = [content.Kinds][len(levels)]specialty{
-	content.Unknown: {{}, {long: &specialty{minRepeat: 64, slotBits: 20, matchBits: 20, directBits: 10}}, {}},
-	content.Noise:   {{span: stored}, {span: stored}, {span: stored}},
+	content.Unknown: {
+		{long: &specialty{binary: &fastBinary, minRepeat: 64, slotBits: 15, matchBits: 18, directBits: 12}},
+		{long: &specialty{binary: &defaultBinary, minRepeat: 96, matchBits: 20}},
+	},
+	content.Noise: {{span: stored}, {span: stored}, {span: stored}},
 	content.CodedText: {
-		{span: text, recipe: &fastCodes, directBits: 11},
-		{span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20, long: &longCodes},
+		{span: text, recipe: &fastCodes, slotBits: 15, matchBits: 19, directBits: 12},
+		{
+			span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20,
+			long: &specialty{
+				span: text, recipe: defaultCodes.with(order(4), order(2), order(1), order(0, all(factWord))),
+				minRepeat: 96, slotBits: 18, matchBits: 20, directBits: 11,
+			},
+		},
 	},
 	content.CodedNumeric: {
-		{span: text, recipe: fastText.with(order(6), order(4), order(2))},
-		{span: text, recipe: &defaultNumbers, matchBits: 20},
+		{span: text, recipe: &fastNumbers, matchBits: 18, directBits: 11},
+		{span: text, recipe: &defaultNumbers, minRepeat: 128, slotBits: 17, matchBits: 20, directBits: 11},
 		{span: text, recipe: &bestText},
 	},
 	content.Armored: {
@@ -23,7 +32,7 @@ var specialties = [content.Kinds][len(levels)]specialty{
 	},
 	content.Bases: {
 		{span: bases, recipe: &fastReads, minRepeat: 256, slotBits: 18, matchBits: 20},
-		{span: bases, recipe: &defaultReads, minRepeat: 256, slotBits: 20, matchBits: 22},
+		{span: bases, recipe: &defaultReads, minRepeat: 256, slotBits: 19, matchBits: 20},
 		{span: bases, recipe: &bestBases},
 	},
 	content.Protein: {
@@ -33,7 +42,7 @@ var specialties = [content.Kinds][len(levels)]specialty{
 	},
 	content.Qualities: {
 		{span: text, recipe: &fastText},
-		{span: text, recipe: &defaultQualities, directBits: 14},
+		{span: text, recipe: &defaultQualities, slotBits: 16, directBits: 12},
 		{span: text, recipe: &bestText},
 	},
 	content.ARM64: {
@@ -50,42 +59,65 @@ func (r *recipe) with(slots ...contextSpec) *recipe {
 	return &changed
 }
 
+var fastBinary = recipe{
+	light:     true,
+	slots:     fastRecords.slots,
+	matchKeys: []uint8{5},
+	direct:    fastRecords.direct,
+	ranked:    3, candidates: 5, missLimit: 160, leadLength: 8,
+	keySparsity: 2, restLength: 8, shortcutLength: 2, shortcutDoubt: 36000,
+	countLimit: 20, weightRate: 500, biasRate: 150,
+}
+
+var defaultBinary = recipe{
+	slots:     defaultRecords.slots,
+	matchKeys: []uint8{6},
+	direct:    defaultRecords.direct,
+	gates:     []fact{factColumn},
+	ranked:    4, candidates: 1, missLimit: 160, leadLength: 8,
+	keySparsity: 2, restLength: 8, shortcutLength: 2, shortcutDoubt: 24000,
+	countLimit: 30, directLimit: 255, weightRate: 600, biasRate: 50,
+}
+
 // A code stands for a whole word, so short contexts reach far.
 var fastCodes = recipe{
 	light:     true,
 	slots:     []contextSpec{order(4), order(2), order(1)},
 	matchKeys: []uint8{5},
 	direct:    []contextSpec{order(1), order(0, low(16, factShape))},
-	ranked:    3, candidates: 4, missLimit: 200, leadLength: 8,
-	keySparsity: 2, restLength: 16, shortcutLength: 2, shortcutDoubt: 26000,
-	countLimit: 60, weightRate: 500, biasRate: 150,
+	ranked:    3, candidates: 5, missLimit: 200, leadLength: 8,
+	keySparsity: 1, restLength: 8, shortcutLength: 2, shortcutDoubt: 30000,
+	countLimit: 16, weightRate: 500, biasRate: 150,
 }
 
 var defaultCodes = recipe{
-	slots:     []contextSpec{order(5), order(3), order(2), order(1)},
-	matchKeys: []uint8{5},
-	direct:    defaultText.direct,
-	ranked:    4, candidates: 3, missLimit: 200, leadLength: 8,
-	keySparsity: 1, restLength: 24, shortcutLength: 3, shortcutDoubt: 21000,
-	countLimit: 60, directLimit: 255, weightRate: 600, biasRate: 50,
+	slots:     []contextSpec{order(5), order(3), order(2), order(0, all(factWord))},
+	matchKeys: []uint8{6},
+	direct:    []contextSpec{order(1), order(0, low(16, factShape)), order(0, all(factColumn))},
+	gates:     []fact{factHistory},
+	ranked:    3, candidates: 3, missLimit: 128, leadLength: 3,
+	keySparsity: 1, restLength: 16, shortcutLength: 3, shortcutDoubt: 21000,
+	countLimit: 30, directLimit: 255, weightRate: 600, biasRate: 50,
 }
 
-// A long block spends its size on time. Direct lanes with few rows keep the cells
-// in the CPU's cache, and more slots win back most of what that loses.
-var longCodes = specialty{span: text, minRepeat: 96, slotBits: 20, matchBits: 20, directBits: 9, recipe: func() *recipe {
-	r := defaultCodes
-	r.direct = []contextSpec{order(0), order(0, low(16, factShape)), order(0, low(8, factShape))}
-	return &r
-}()}
-
 // Numbers and their separators have few values, so contexts must be long.
+var fastNumbers = recipe{
+	light:     true,
+	slots:     []contextSpec{order(6), order(4), order(2)},
+	matchKeys: []uint8{8},
+	direct:    fastText.direct,
+	ranked:    3, candidates: 5, missLimit: 200, leadLength: 8,
+	keySparsity: 1, restLength: 8, shortcutLength: 2, shortcutDoubt: 30000,
+	countLimit: 20, weightRate: 500, biasRate: 150,
+}
+
 var defaultNumbers = recipe{
-	slots:     []contextSpec{order(8), order(6), order(4), order(2)},
-	matchKeys: []uint8{6},
+	slots:     []contextSpec{order(8), order(5), order(3), order(1)},
+	matchKeys: []uint8{7},
 	direct:    defaultText.direct,
-	ranked:    4, candidates: 6, missLimit: 200, leadLength: 8,
-	keySparsity: 2, restLength: 24, shortcutLength: 4, shortcutDoubt: 12000,
-	countLimit: 255, directLimit: 255, weightRate: 600, biasRate: 50,
+	ranked:    4, candidates: 2, missLimit: 128, leadLength: 3,
+	keySparsity: 1, restLength: 12, shortcutLength: 2, shortcutDoubt: 16000,
+	countLimit: 255, directLimit: 255, weightRate: 800, biasRate: 80,
 }
 
 // Only a repeat offers a candidate. The rest goes straight to its bits.
@@ -115,7 +147,7 @@ var defaultReads = recipe{
 	matchKeys: []uint8{12},
 	direct:    []contextSpec{lastBases(2), lastBases(4), lastBases(5)},
 	ranked:    1, leadLength: 8,
-	keySparsity: 2, restLength: 32, shortcutLength: 8, shortcutDoubt: 6000,
+	keySparsity: 2, restLength: 32, shortcutLength: 6, shortcutDoubt: 12000,
 	countLimit: 255, directLimit: 1020, weightRate: 300, biasRate: 6,
 }
 

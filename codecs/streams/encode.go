@@ -15,7 +15,7 @@ type encoder struct {
 	level      int
 	frozenOnly bool
 	// general codes most streams, and stationary those whose statistics never change
-	// and that have no repeats. The quick code trial compares ways to split a sample.
+	// and that have few repeats. The quick code trial compares ways to split a sample.
 	general, stationary, trial code
 }
 
@@ -44,13 +44,16 @@ func (e *encoder) codeFor(kind content.Kind) code {
 }
 
 func (e *encoder) EncodeMemory(n int) int64 {
-	coding := e.stationary.EncodeMemory(stationaryPiece(n))
+	var coding int64
+	if n >= minRacedQualities {
+		coding = e.stationary.EncodeMemory(e.stationaryPiece(n))
+	}
 	for kind := range content.Kinds {
 		coding = max(coding, e.codeFor(kind).EncodeMemory(n))
 	}
-	// The streams add up to about n. A step needs room for its parts too, but is over
-	// before any code starts, and every code needs more than that.
-	return int64(n+n/8) + coding + steps.VocabularyMemory(n) + steps.FieldsMemory + e.trial.EncodeMemory(min(n, maxSample)) + slack
+	// The streams add up to about n. A step needs room for its parts too, but is over before any code starts.
+	planning := int64(n) + steps.VocabularyMemory(n) + steps.FieldsMemory + e.trial.EncodeMemory(min(n, maxSample))
+	return int64(n+n/8) + max(planning, coding) + slack
 }
 
 func (e *encoder) Encode(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, error) {

@@ -53,8 +53,8 @@ func (p *planner) split(d *draft, step steps.Step) (parts []*draft) {
 	return parts
 }
 
-// cut returns d as a number of pieces of about one length.
-func (p *planner) cut(d *draft, pieces int) []*draft {
+// cutLeaf turns a leaf into a number of leaves of about one length, and returns them.
+func (p *planner) cutLeaf(d *draft, pieces int) []*draft {
 	if pieces == 1 {
 		return []*draft{d}
 	}
@@ -62,7 +62,13 @@ func (p *planner) cut(d *draft, pieces int) []*draft {
 	for piece := range pieces {
 		runs.Add(piece, (d.length+piece)/pieces)
 	}
-	return p.split(d, &runs)
+	parts := p.split(d, &runs)
+	for _, part := range parts {
+		part.kind, part.code = d.kind, d.code
+	}
+	at := slices.Index(p.leaves, d)
+	p.leaves = slices.Replace(p.leaves, at, at+1, parts...)
+	return parts
 }
 
 // leaf leaves d to the general code.
@@ -99,6 +105,7 @@ func (p *planner) planBlock(src []byte) *stream {
 		root, p.leaves = newRoot(), nil
 		p.leaf(root, content.Unknown)
 	}
+	p.freezeStationary()
 	return root.stream
 }
 
@@ -232,21 +239,20 @@ func (p *planner) planText(d *draft, kind content.Kind) {
 // enough to be worth a second thread.
 const minHalved, maxHalved = 8_000_000, 16 << 20
 
-// balance cuts a text in two if it is nearly all of a block's work.
+// balance cuts a text in two if it is nearly all of a block's work, unless one half
+// is likely to repeat much of the other.
 func (p *planner) balance() {
 	if p.frozenOnly || p.level == bestLevel || p.blockLength < minHalved || p.blockLength > maxHalved {
 		return
 	}
+	const phraseBytes, fewRepeats = 12, 0.04
 	total := 0
 	for _, leaf := range p.leaves {
 		total += leaf.effort()
 	}
-	for i, leaf := range p.leaves {
-		if leaf.kind == content.CodedText && leaf.effort() > total-total/4 {
-			p.leaves = slices.Delete(p.leaves, i, i+1)
-			for _, half := range p.cut(leaf, 2) {
-				p.leaf(half, leaf.kind)
-			}
+	for _, leaf := range p.leaves {
+		if leaf.kind == content.CodedText && leaf.effort() > total-total/4 && survey.RareRepeats(leaf.data, phraseBytes, leaf.length/4) < fewRepeats {
+			p.cutLeaf(leaf, 2)
 			return
 		}
 	}

@@ -24,7 +24,7 @@ func (p *planner) planFASTQ(d *draft, alphabet survey.Alphabet) {
 	parts := p.split(d, fields)
 	p.planNames(parts[names].named("read names"))
 	p.leaf(parts[bases].named("bases of reads"), content.Bases)
-	p.planQualities(parts[qualities].named("quality scores"))
+	p.leaf(parts[qualities].named("quality scores"), content.Qualities)
 	if len(parts) > pluses {
 		p.leaf(parts[pluses].named("separators of reads"), content.Unknown)
 	}
@@ -93,25 +93,3 @@ func (p *planner) planNames(d *draft) {
 	}
 	p.planText(d, content.Text)
 }
-
-// maxStationary is the most to give the stationary code at once, which bounds its memory.
-const maxStationary = 4 << 20
-
-// planQualities gives scores to the stationary code, unless the general one does better on a sample.
-func (p *planner) planQualities(d *draft) {
-	sample := d.data[:min(d.length/8, maxSample)]
-	if d.length < minApart || !p.frozenOnly && p.cost(p.stationary, sample) > p.cost(p.codeFor(content.Qualities), sample) {
-		p.leaf(d, content.Qualities)
-		return
-	}
-	for _, piece := range p.cut(d, (d.length-1)/stationaryPiece(p.blockLength)+1) {
-		p.leaf(piece, content.Qualities)
-		piece.code = p.stationary
-	}
-}
-
-// stationaryPiece returns the most that the stationary code is given of a block of n bytes.
-func stationaryPiece(n int) int { return max(min(n/2+1, maxStationary), n/maxPieces+1) }
-
-// maxPieces keeps the plan of a huge block within maxStreams.
-const maxPieces = 128

@@ -65,7 +65,7 @@ func (c codec) NewEncoder(settings ...codecs.Setting) (_ codecs.Encoder, err err
 	if e.frozenOnly {
 		e.general = newCode(frozen.Number)
 	}
-	e.stationary = newCode(frozen.Number, codecs.Setting{Key: "copies", Value: "off"}, codecs.Setting{Key: "depth", Value: "6"})
+	e.stationary = newCode(frozen.Number, codecs.Setting{Key: "copies", Value: "long"}, codecs.Setting{Key: "depth", Value: "8"})
 	e.trial = newCode(mixed.Number, codecs.Setting{Key: "level", Value: strconv.Itoa(fastLevel)})
 	return e, nil
 }

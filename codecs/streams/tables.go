@@ -8,6 +8,7 @@ import (
 	"github.com/antidictionary/dcar/codecs/internal/content"
 	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
 	"github.com/antidictionary/dcar/codecs/streams/internal/survey"
+	"github.com/antidictionary/dcar/internal/sparethreads"
 )
 
 const (
@@ -29,6 +30,16 @@ func (p *planner) cost(c code, sample []byte) int {
 		return len(sample)
 	}
 	return min(coded.Size(), len(sample))
+}
+
+// tryEach runs a trial on each of some streams, side by side, and returns the results.
+func tryEach[S []byte | *draft, R int | bool](p *planner, streams []S, trial func(S) R) []R {
+	results := make([]R, len(streams))
+	_ = sparethreads.Each(p.ctx, len(streams), p.EncodeMemory(min(p.blockLength, maxSample)), func(i int) error {
+		results[i] = trial(streams[i])
+		return nil
+	})
+	return results
 }
 
 // sampleOf returns whole lines from the middle of data, where no header is.
@@ -82,18 +93,20 @@ func (p *planner) chooseColumns(data []byte, table survey.Layout) steps.Fields {
 	// Sequences and their scores have codes of their own, whose gain a trial does not show.
 	var sequences []bool
 	// costs returns those of the parts when columns go in groups of a width, the first of which lacks some.
-	costs := func(width, lacking int) (costs []int) {
+	costs := func(width, lacking int) []int {
 		for column := range partOf {
 			partOf[column] = (column + lacking) / width
 		}
-		for _, part := range columnFields(table.Delimiter, quotes, partOf).Split(sample, steps.OnHeap) {
-			_, cost := p.tryDeltas(part)
-			if width == 1 {
+		parts := columnFields(table.Delimiter, quotes, partOf).Split(sample, steps.OnHeap)
+		if width == 1 {
+			for _, part := range parts {
 				sequences = append(sequences, len(part) > len(sample)/8 && (isDNA(part) || isQualities(part)))
 			}
-			costs = append(costs, cost)
 		}
-		return costs
+		return tryEach(p, parts, func(part []byte) int {
+			_, cost := p.tryDeltas(part)
+			return cost
+		})
 	}
 	alone := costs(1, 0)
 	inPairs := [2][]int{costs(2, 0), costs(2, 1)}
@@ -157,17 +170,21 @@ func (p *planner) dropPoorTables(src []byte, regions []survey.Region) {
 }
 
 func (p *planner) planColumns(d *draft, fields steps.Fields) {
-	for i, part := range p.split(d, fields) {
-		part.suffixed(fmt.Sprintf("part %d", i+1))
-		switch deltas, _ := p.tryDeltas(sampleOf(part.data)); {
-		case deltas:
+	parts := p.split(d, fields)
+	deltas := tryEach(p, parts, func(part *draft) bool {
+		pays, _ := p.tryDeltas(sampleOf(part.data))
+		return pays
+	})
+	for i, part := range parts {
+		switch part.suffixed(fmt.Sprintf("part %d", i+1)); {
+		case deltas[i]:
 			p.leaf(p.split(part, steps.Deltas{})[0].suffixed("differences"), content.Unknown)
 		case part.length < minApart:
 			p.leaf(part, content.Unknown)
 		case isDNA(part.data):
 			p.leaf(part, content.Bases)
 		case isQualities(part.data):
-			p.planQualities(part)
+			p.leaf(part, content.Qualities)
 		default:
 			p.planText(part, survey.KindOfText(part.data))
 		}

@@ -37,7 +37,7 @@ func (p *Policy) indexMemory() int64 {
 }
 
 func (p *Policy) historyMemory() int64 {
-	return p.Memory / 32
+	return min(p.Memory/32, 64<<20)
 }
 
 func newHistory(w *Writer) *history {

@@ -57,8 +57,8 @@ func countTokens(arena *offheap.Arena, text []byte, tokens *Tokens) *vocabulary 
 	v.terms = offheap.Make[term](arena, size/2)[:1]
 	var cuts [chunkBytes]cut
 	covered := 0
-	for first, chunk := 0, []byte(nil); first < len(text); first += len(chunk) {
-		chunk = tokens.chunk(text[first:])
+	for first := 0; first < len(text); {
+		chunk := tokens.chunk(text[first:])
 		for _, c := range tokens.cutChunk(chunk, &cuts) {
 			for at, end := first+int(c.start), first+int(c.end); at+1 < end; at += maxTokenBytes {
 				length := min(end-at, maxTokenBytes)
@@ -72,6 +72,7 @@ func countTokens(arena *offheap.Arena, text []byte, tokens *Tokens) *vocabulary 
 				v.sightings, covered = append(v.sightings, sighting(index<<gapBits|uint32(at-covered))), at+length
 			}
 		}
+		first += len(chunk)
 	}
 	return v
 }

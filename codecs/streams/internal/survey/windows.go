@@ -3,6 +3,7 @@ package survey
 import (
 	"bytes"
 	"context"
+	"iter"
 
 	"github.com/antidictionary/dcar/codecs/internal/content"
 	"github.com/antidictionary/dcar/codecs/internal/x86"
@@ -49,25 +50,30 @@ func (s *windowSurvey) cover(ctx context.Context, start, end int) {
 		verdicts = append(verdicts, s.judge(s.data[at:min(at+windowBytes, end)], at))
 	}
 	settle(verdicts)
-	for first, next := 0, 0; first < len(verdicts); first = next {
-		next = runEnd(verdicts, first)
+	for first, next := range runs(verdicts) {
 		s.add(verdicts[first], start+first*windowBytes, min(start+next*windowBytes, end))
 	}
 }
 
-func runEnd(verdicts []verdict, first int) int {
-	next := first
-	for next < len(verdicts) && verdicts[next] == verdicts[first] {
-		next++
+// runs yields where each run of equal verdicts starts and ends.
+func runs(verdicts []verdict) iter.Seq2[int, int] {
+	return func(yield func(first, next int) bool) {
+		for next := 0; next < len(verdicts); {
+			first := next
+			for next < len(verdicts) && verdicts[next] == verdicts[first] {
+				next++
+			}
+			if !yield(first, next) {
+				return
+			}
+		}
 	}
-	return next
 }
 
 // settle gives each short run the kind of the last long one.
 func settle(verdicts []verdict) {
 	var settled verdict
-	for first, next := 0, 0; first < len(verdicts); first = next {
-		next = runEnd(verdicts, first)
+	for first, next := range runs(verdicts) {
 		switch v := verdicts[first]; {
 		case v.kind == content.Noise:
 		case next-first >= windowsToSettle(v.kind) || settled.kind == content.Unknown || settled.kind == content.Bases || settled.kind == content.Armored:
@@ -86,14 +92,14 @@ func (s *windowSurvey) add(v verdict, start, end int) {
 			s.regions = append(s.regions, Region{Layout{Kind: kind}, start, end, address})
 		}
 	}
-	switch {
-	case v.kind == content.ARM64:
+	switch v.kind {
+	case content.ARM64:
 		first := min(start+(int(v.phase)-start)&3, end)
 		last := first + (end-first)&^3
 		region(content.Binary, start, first, 0)
 		region(content.ARM64, first, last, s.offsetInProgram(first)&^3)
 		region(content.Binary, last, end, 0)
-	case v.kind == content.Binary:
+	case content.Binary:
 		const piece = 32 << 10
 		for at := start; at < end; at += piece {
 			kind, stop := content.Binary, min(at+piece, end)
