@@ -8,6 +8,7 @@ var specialties = [content.Kinds][len(levels)]specialty{
 	content.Unknown: {
 		{long: &specialty{binary: &fastBinary, minRepeat: 64, slotBits: 15, matchBits: 18, directBits: 12}},
 		{long: &specialty{binary: &defaultBinary, minRepeat: 96, matchBits: 20}},
+		{slotBits: 24},
 	},
 	content.Noise: {{span: stored}, {span: stored}, {span: stored}},
 	content.CodedText: {
@@ -23,7 +24,7 @@ var specialties = [content.Kinds][len(levels)]specialty{
 	content.CodedNumeric: {
 		{span: text, recipe: &fastNumbers, matchBits: 18, directBits: 11},
 		{span: text, recipe: &defaultNumbers, minRepeat: 128, slotBits: 17, matchBits: 20, directBits: 11},
-		{span: text, recipe: &bestText},
+		{span: text, recipe: &bestText, slotBits: 24},
 	},
 	content.Armored: {
 		{span: text, recipe: &armored, slotBits: 12},
@@ -33,7 +34,7 @@ var specialties = [content.Kinds][len(levels)]specialty{
 	content.Bases: {
 		{span: bases, recipe: &fastReads, minRepeat: 256, slotBits: 18, matchBits: 20},
 		{span: bases, recipe: &defaultReads, minRepeat: 256, slotBits: 19, matchBits: 20},
-		{span: bases, recipe: &bestBases},
+		{span: bases, recipe: &bestBases, slotBits: 24},
 	},
 	content.Protein: {
 		{span: text, recipe: &fastProtein, minRepeat: 128, slotBits: 14, matchBits: 22},
@@ -43,12 +44,12 @@ var specialties = [content.Kinds][len(levels)]specialty{
 	content.Qualities: {
 		{span: text, recipe: &fastText},
 		{span: text, recipe: &defaultQualities, slotBits: 16, directBits: 12},
-		{span: text, recipe: &bestText},
+		{span: text, recipe: &bestText, slotBits: 24},
 	},
 	content.ARM64: {
 		{span: records, recipe: fastRecords.with(inWord(4), inWord(2), inWord(1))},
 		{span: records, recipe: &defaultInstructions, matchBits: 20},
-		{span: records, recipe: &bestRecords},
+		{span: records, recipe: &bestRecords, slotBits: 24},
 	},
 }
 
