@@ -31,7 +31,8 @@ var specialties = [content.Kinds][len(levels)]specialty{
 		{span: text, recipe: &armored, slotBits: 14, matchBits: 20},
 		{span: text, recipe: &defaultText, slotBits: 20},
 	},
-	content.Bases: {
+	content.Bases: {{span: bases}, {span: bases, matchBits: 21}, {span: bases}},
+	content.Reads: {
 		{span: bases, recipe: &fastReads, minRepeat: 256, slotBits: 18, matchBits: 20},
 		{span: bases, recipe: &defaultReads, minRepeat: 256, slotBits: 19, matchBits: 20},
 		{span: bases, recipe: &bestBases, slotBits: 24},

@@ -23,7 +23,7 @@ func (p *planner) planFASTQ(d *draft, alphabet survey.Alphabet) {
 	fields[1].Swaps = swapsFor(alphabet)
 	parts := p.split(d, fields)
 	p.planNames(parts[names].named("read names"))
-	p.leaf(parts[bases].named("bases of reads"), content.Bases)
+	p.leaf(parts[bases].named("bases of reads"), content.Reads)
 	p.leaf(parts[qualities].named("quality scores"), content.Qualities)
 	if len(parts) > pluses {
 		p.leaf(parts[pluses].named("separators of reads"), content.Unknown)
@@ -35,10 +35,14 @@ func (p *planner) planFASTA(d *draft, alphabet survey.Alphabet) {
 	fields := steps.Fields{until('>', sequences, 0, 1), until('\n', headers, 1, 0)}
 	fields[0].Swaps = swapsFor(alphabet)
 	parts := p.split(d, fields)
-	if alphabet != survey.AminoAcids {
-		p.planSequence(parts[sequences].named("bases"), content.Bases)
-	} else {
-		p.planSequence(parts[sequences].named("amino acids"), content.Protein)
+	const longestRead = 100_000
+	switch sequences := parts[sequences]; {
+	case alphabet == survey.AminoAcids:
+		p.planSequence(sequences.named("amino acids"), content.Protein)
+	case sequences.length/longestRead < countAmong(parts[headers].data, "\n"):
+		p.planSequence(sequences.named("bases"), content.Reads)
+	default:
+		p.planSequence(sequences.named("bases"), content.Bases)
 	}
 	p.planNames(parts[headers].named("sequence headers"))
 }

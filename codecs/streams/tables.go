@@ -182,7 +182,7 @@ func (p *planner) planColumns(d *draft, fields steps.Fields) {
 		case part.length < minApart:
 			p.leaf(part, content.Unknown)
 		case isDNA(part.data):
-			p.leaf(part, content.Bases)
+			p.leaf(part, content.Reads)
 		case isQualities(part.data):
 			p.leaf(part, content.Qualities)
 		default:

@@ -21,6 +21,7 @@ const (
 
 	Numeric   // text with many digits
 	Armored   // noise spelled in letters, as by Base64 or hex
+	Reads     // Bases in short pieces, which are likely to overlap
 	Protein   // amino acids
 	Qualities // the scores of sequencing reads
 	X86

@@ -79,7 +79,7 @@ func (d *tarDirectory) each(visit func(member) error) error {
 		case err != nil:
 			return d.source.blame(err)
 		case !isMember(header):
-			d.ledger.note("the archive's label or comment", "")
+			d.ledger.note("the tar file's label or global header", "")
 			continue
 		}
 		m := d.memberOf(header)
