@@ -92,3 +92,22 @@ func TestADryRunForetellsTheUnpack(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExactPathDoesNotTakeItsTwin(t *testing.T) {
+	const composed, decomposed = "caf\u00e9", "cafe\u0301"
+	content := files{composed: "1", decomposed: "2", "d/" + composed + "/in": "3", "d/" + decomposed + "/in": "4", "only/" + composed: "5"}
+	data := write(t, stored(0), content)
+	for pattern, path := range map[string]string{
+		composed: composed, decomposed: decomposed, "d/" + composed: "d/" + composed + "/in", "only/" + decomposed: "only/" + composed,
+	} {
+		bothWays(t, func(t *testing.T, open opener) {
+			got, err := walk(t, open(data, archive.Options{}), pattern)
+			check(t, err)
+			wantFiles(t, got, files{path: content[path]})
+		})
+		name, rest := onDisk(t, data), maps.Clone(content)
+		delete(rest, path)
+		check(t, remove(t, name, pattern))
+		wantArchive(t, name, rest)
+	}
+}

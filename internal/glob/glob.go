@@ -2,7 +2,7 @@
 //
 // A pattern takes the paths that it matches, and all under them. One that ends in
 // "/" or "/**" matches only folders. Composed and decomposed spellings of a name
-// match each other.
+// match each other, but a pattern that is a path byte for byte does not take its twin.
 //
 // Names can hold wildcards, as "[id].js" does, so a pattern may be meant as a name
 // or as a glob. The paths decide: once one is met that the pattern spells letter
@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 )
 
@@ -46,6 +47,9 @@ type pattern struct {
 	// which has been overruled since.
 	matched, narrowed bool
 	tookAs            [asPath + 1]bool
+	// spelled says that a path has its very bytes, and tookTwin that it took one with
+	// the other form of accents.
+	spelled, tookTwin bool
 }
 
 // AddSelector adds a pattern that is matched from the top of the archive, unless
@@ -103,11 +107,16 @@ func (s *Set) Match(name string, folder bool) int {
 	readings := s.matcher.match(name, folder)
 	for _, r := range readings {
 		r.pattern.spells(r.sense)
+		if p := r.pattern; r.sense == asPath && p.accented && p.isSpelledBy(name) {
+			p.spelled, p.narrowed = true, p.narrowed || p.tookTwin
+		}
 	}
 	first := -1
 	for _, r := range readings {
-		if p := r.pattern; p.allows(r.sense) {
-			p.matched = true
+		p := r.pattern
+		twin := p.accented && !p.isSpelledBy(name) && slices.Contains(readings, reading{p, asPath, p.folder})
+		if p.allows(r.sense) && (!twin || !p.spelled) {
+			p.matched, p.tookTwin = true, p.tookTwin || twin
 			p.tookAs[r.sense] = true
 			if first < 0 || p.index < first {
 				first = p.index
@@ -128,6 +137,12 @@ func (p *pattern) spells(in sense) {
 	}
 }
 
+// isSpelledBy reports whether name, or a folder above it, has the pattern's very bytes.
+func (p *pattern) isSpelledBy(name string) bool {
+	rest, found := strings.CutPrefix(name, p.path)
+	return found && (rest == "" || rest[0] == '/')
+}
+
 func (p *pattern) allows(in sense) bool {
 	return in >= p.sense || in == asName && !p.selector
 }
@@ -136,7 +151,8 @@ func (p *pattern) allows(in sense) bool {
 // pattern takes. If likely is set, it leaves aside the patterns with a "*".
 func (s *Set) Undecided(likely bool) bool {
 	for _, p := range s.patterns {
-		if p.special && p.sense != asPath && (!likely || !p.starred || p.malformed) {
+		open := p.special && p.sense != asPath || p.accented && !p.spelled
+		if open && (!likely || !p.starred || p.malformed) {
 			return true
 		}
 	}
@@ -148,7 +164,7 @@ func (s *Set) Undecided(likely bool) bool {
 func (s *Set) Rewind() (narrowed bool) {
 	for _, p := range s.patterns {
 		narrowed = narrowed || p.narrowed
-		p.matched, p.narrowed, p.tookAs = false, false, [len(p.tookAs)]bool{}
+		p.matched, p.narrowed, p.tookTwin, p.tookAs = false, false, false, [len(p.tookAs)]bool{}
 	}
 	return narrowed
 }

@@ -18,6 +18,8 @@ type shape struct {
 // A syntax is what the text of a pattern says.
 type syntax struct {
 	typed string
+	// path is typed as an archive would store it.
+	path string
 	// shape is the text letter for letter, and globs are the choices that its braces
 	// stand for. A plain name has none.
 	shape
@@ -28,6 +30,7 @@ type syntax struct {
 	wild      bool // it has a wildcard that no backslash escapes
 	starred   bool
 	malformed bool
+	accented  bool // it has a composed and a decomposed form
 }
 
 // maxChoices bounds the globs that one pattern's braces stand for.
@@ -45,8 +48,12 @@ func Rooted(typed string) bool {
 }
 
 func parse(typed string) syntax {
-	text := norm.NFC.String(filepath.ToSlash(typed[len(volumeOf(typed)):]))
-	s := syntax{typed: typed, shape: shapeOf(text), rooted: Rooted(typed), starred: strings.Contains(text, "*")}
+	raw := filepath.ToSlash(typed[len(volumeOf(typed)):])
+	text := norm.NFC.String(raw)
+	s := syntax{
+		typed: typed, path: Relative(raw), shape: shapeOf(text),
+		rooted: Rooted(typed), starred: strings.Contains(text, "*"), accented: text != raw || !norm.NFD.IsNormalString(text),
+	}
 	if len(s.elements) == 0 && typed != "" {
 		s.globs = []shape{{elements: []string{"*"}}}
 	}
