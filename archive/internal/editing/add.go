@@ -50,8 +50,10 @@ func (e *Editor) Compare(ctx context.Context, found []*inputs.Input, attributes 
 	a := &Addition{Editor: e, policy: policy, newXattrs: attributes, byPath: map[string]*oldEntry{}, buffer: make([]byte, 256<<10)}
 	a.listEntries()
 	found = a.withoutClashes(found)
-	// The names of one file are passed over together, or else all added again.
-	changed, linkedTo := map[*inputs.Input]bool{}, map[disk.ID]*oldEntry{}
+	// The names of one file are passed over together, or else all added again. So
+	// are those of files that the archive has as one, and that have parted since.
+	sameAs, linkedTo := map[*inputs.Input]*oldEntry{}, map[disk.ID]*oldEntry{}
+	heldBy := map[*oldEntry]disk.ID{}
 	for _, in := range found {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -60,11 +62,17 @@ func (e *Editor) Compare(ctx context.Context, found []*inputs.Input, attributes 
 		if first, seen := linkedTo[in.ID]; in.Linked && seen && first != same {
 			same = nil
 		}
-		if changed[in] = same == nil; in.Linked {
+		if holder, held := heldBy[same]; held && holder != in.ID {
+			same = nil
+		} else if same != nil {
+			heldBy[same] = in.ID
+		}
+		sameAs[in] = same
+		if in.Linked {
 			linkedTo[in.ID] = same
 		}
 	}
-	a.Inputs = slices.DeleteFunc(found, func(in *inputs.Input) bool { return !changed[in] && (!in.Linked || linkedTo[in.ID] != nil) })
+	a.Inputs = slices.DeleteFunc(found, func(in *inputs.Input) bool { return sameAs[in] != nil && (!in.Linked || linkedTo[in.ID] != nil) })
 	return a, ctx.Err()
 }
 
