@@ -74,7 +74,7 @@ type RemoveOptions struct {
 // takes its place. If a pattern takes nothing, the error is [ErrNoMatch] and nothing is
 // removed. The Summary counts what was removed.
 //
-// A block that loses bytes is coded again with its own codec, and any other is copied as it
+// A block that loses bytes is coded again with its own codec and checked, and any other is copied as it
 // is. The archive keeps its percentage of parity if opts.Recovery is 0, and loses it if that is negative.
 //
 // Every stored byte is checked first, and a damaged archive is refused with [ErrDamaged].

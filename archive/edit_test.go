@@ -312,3 +312,14 @@ func TestEditsAtOnceLoseNoWork(t *testing.T) {
 	}
 	wantArchive(t, name, want)
 }
+
+func TestABlockThatIsCodedAgainIsAlwaysChecked(t *testing.T) {
+	content := files{"a": hexNoise(1, 1000), "b": hexNoise(2, 1000)}
+	name := onDisk(t, write(t, countedBlocks(0), content))
+	counter.faulty = true
+	defer func() { counter.faulty = false }()
+	if err := remove(t, name, "a"); err == nil || !strings.Contains(err.Error(), "does not decode to its input") {
+		t.Errorf("got %v", err)
+	}
+	wantArchive(t, name, content)
+}

@@ -31,6 +31,8 @@ type counted struct {
 	decodes map[uint64]int
 	// hold, unless it is nil, is called with each block that is decoded.
 	hold func([]byte)
+	// faulty makes the encoder spoil its payload.
+	faulty bool
 }
 
 var counter = &counted{decodes: map[uint64]int{}}
@@ -46,11 +48,14 @@ func (*counted) EncodeMemory(n int) int64                               { return
 func (*counted) DecodeMemory(codecs.Block, int) (int64, error)          { return 0, nil }
 
 // Encode packs two hex digits in a byte, which is all that hexNoise holds.
-func (*counted) Encode(_ context.Context, src []byte, _ codecs.Progress) (codecs.Block, error) {
+func (c *counted) Encode(_ context.Context, src []byte, _ codecs.Progress) (codecs.Block, error) {
 	even := len(src) &^ 1
 	payload, err := hex.AppendDecode(nil, src[:even])
 	if err != nil || hex.EncodeToString(payload) != string(src[:even]) {
 		return codecs.Block{Payload: slices.Clone(src)}, nil //nolint:nilerr // it will be stored
+	}
+	if c.faulty {
+		payload[0]++
 	}
 	return codecs.Block{Params: slices.Clone(src[even:]), Payload: payload}, nil
 }

@@ -129,7 +129,7 @@ func (w *Writer) recodeJob(b *pendingBlock, body []byte, keep []Span) (job pipel
 	if err != nil {
 		return job, asDamage(err)
 	}
-	encoder, err := encoderLike(old, w.Check)
+	encoder, err := encoderLike(old)
 	if err != nil {
 		return job, err
 	}
@@ -161,7 +161,9 @@ type settingsTeller interface {
 }
 
 // encoderLike returns an encoder with the block's codec, and its settings if they can be told.
-func encoderLike(block format.Block, check bool) (*blockEncoder, error) {
+// It checks what it writes, since that takes the place of the only copy of some files.
+func encoderLike(block format.Block) (*blockEncoder, error) {
+	const check = true
 	codec, err := codecs.ByNumber(codecs.Number(block.Mode))
 	if err != nil {
 		return nil, err
