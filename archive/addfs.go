@@ -30,7 +30,7 @@ func FileInfoEntry(info fs.FileInfo, target string) (Entry, error) {
 	if original, ok := info.Sys().(Entry); ok {
 		e.Owner = original.Owner
 	} else if details := disk.Describe(info); details.HasOwner {
-		e.Owner = &Owner{details.UID, details.GID}
+		e.Owner = &Owner{UID: details.UID, GID: details.GID}
 	}
 	return e, nil
 }

@@ -25,9 +25,9 @@
 package archive
 
 import (
-	"github.com/antidictionary/dcar/archive/internal/limits"
 
 	// The built-in codecs register themselves.
+	"github.com/antidictionary/dcar/archive/internal/report"
 	_ "github.com/antidictionary/dcar/codecs/dynamic"
 	_ "github.com/antidictionary/dcar/codecs/extended"
 	_ "github.com/antidictionary/dcar/codecs/frozen"
@@ -51,4 +51,4 @@ const (
 
 // DefaultMemory is the memory budget when none is given: 4 GiB, or 1 GiB on a
 // 32-bit system.
-const DefaultMemory int64 = limits.DefaultMemory
+const DefaultMemory int64 = report.DefaultMemory

@@ -3,6 +3,8 @@ package archive
 import (
 	"context"
 	"io"
+
+	"github.com/antidictionary/dcar/archive/internal/report"
 )
 
 // Cat writes to w the content of the files with the given paths, which are not
@@ -13,7 +15,7 @@ import (
 // Each block is checked before any of it is written, but of a file that spans
 // blocks the start may be written and the rest lost.
 func (r *Reader) Cat(ctx context.Context, w io.Writer, paths ...string) error {
-	reporter, err := r.opts.newReporter()
+	reporter, err := report.New(r.opts)
 	if err != nil {
 		return err
 	}

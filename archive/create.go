@@ -23,7 +23,7 @@ func (w *Writer) Create(e Entry) (io.Writer, error) {
 	file := &createdFile{buffer: bufio.NewWriterSize(pipe, 32<<10), pipe: pipe, added: make(chan struct{})}
 	go func() {
 		defer close(file.added)
-		content.CloseWithError(w.blocks.Add(e.internal(), content))
+		content.CloseWithError(w.blocks.Add(e, content))
 	}()
 	// An empty write waits until Add has accepted the entry, or has refused it.
 	if _, err := pipe.Write(nil); err != nil {

@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/antidictionary/dcar/archive/internal/editing"
-	"github.com/antidictionary/dcar/archive/internal/packing"
+	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -52,7 +52,7 @@ func Add(ctx context.Context, name string, paths []string, opts PackOptions) (Su
 			case err != nil:
 				return err
 			case opts.DryRun:
-				return packing.Rehearse(ctx, addition.Inputs, plan.reporter)
+				return inputs.DryRun(ctx, addition.Inputs, plan.reporter)
 			}
 			return addition.Add(ctx, plan.stdin, dir)
 		},
@@ -90,12 +90,12 @@ func Remove(ctx context.Context, name string, opts RemoveOptions) (Summary, erro
 			return Summary{}, fmt.Errorf(`%w: %q stands for the whole archive; to remove every entry, give "*"`, ErrOption, pattern)
 		}
 	}
-	selector, err := selection.New(opts.Patterns, opts.Exclude)
+	selector, err := selection.New(opts.Selection)
 	if err != nil {
 		return Summary{}, err
 	}
 	return edit(ctx, name, opts.WriteOptions, opts.DryRun, editSteps{
-		plan:   func(fs.FileInfo) (*report.Reporter, error) { return opts.newReporter() },
+		plan:   func(fs.FileInfo) (*report.Reporter, error) { return report.New(opts.Options) },
 		change: func(editor *editing.Editor, _ string) error { return editor.Remove(selector) },
 	})
 }
@@ -108,11 +108,11 @@ type editSteps struct {
 }
 
 func edit(ctx context.Context, name string, opts WriteOptions, dryRun bool, steps editSteps) (Summary, error) {
-	reporter, err := opts.newReporter()
+	reporter, err := report.New(opts.Options)
 	if err != nil {
 		return Summary{}, err
 	}
-	if _, err := opts.rewriting(0, reporter); err != nil {
+	if _, err := rewriting(opts, 0, reporter); err != nil {
 		return Summary{}, err
 	}
 	file, err := disk.Lock(ctx, name, func() {
@@ -126,7 +126,7 @@ func edit(ctx context.Context, name string, opts WriteOptions, dryRun bool, step
 		return Summary{}, err
 	}
 	err = editLocked(ctx, file, opts, dryRun, reporter, steps)
-	return Summary(reporter.Summary), reporter.Outcome(err)
+	return reporter.Summary, reporter.Outcome(err)
 }
 
 func editLocked(ctx context.Context, file *disk.Locked, opts WriteOptions, dryRun bool, reporter *report.Reporter, steps editSteps) (err error) {
@@ -144,7 +144,7 @@ func editLocked(ctx context.Context, file *disk.Locked, opts WriteOptions, dryRu
 	if err := steps.change(editor, file.Dir()); err != nil {
 		return err
 	}
-	policy, err := opts.rewriting(editor.Recovery, reporter)
+	policy, err := rewriting(opts, editor.Recovery, reporter)
 	if err != nil || dryRun || !editor.Changed && policy.Recovery == editor.Recovery && opts.Wrap == nil {
 		reporter.Summary.ArchiveSize = old.Size()
 		return err
@@ -153,7 +153,7 @@ func editLocked(ctx context.Context, file *disk.Locked, opts WriteOptions, dryRu
 }
 
 // rewriting returns the policy for carrying over an archive that has that percentage of parity.
-func (o WriteOptions) rewriting(recovery float64, reporter *report.Reporter) (*writing.Policy, error) {
-	opts := writing.Options{NoDedup: true, Recovery: max(0, cmp.Or(o.Recovery, recovery)), Check: o.Check, Wrap: o.Wrap}
+func rewriting(o WriteOptions, recovery float64, reporter *report.Reporter) (*writing.Policy, error) {
+	opts := WriteOptions{NoDedup: true, Recovery: max(0, cmp.Or(o.Recovery, recovery)), Check: o.Check, Wrap: o.Wrap}
 	return writing.NewPolicy(opts, reporter.Limits)
 }

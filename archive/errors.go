@@ -1,8 +1,6 @@
 package archive
 
 import (
-	"fmt"
-
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
@@ -48,35 +46,6 @@ var (
 // A LimitError says that an archive or an input needs more than a limit allows.
 // It is returned before what is needed is allocated.
 type LimitError = format.LimitError
-
-// A DamageError locates damage. It is [ErrDamaged], and [ErrTruncated] where that applies.
-type DamageError struct {
-	// Start and End bound the bytes of the archive that are of no use. They are
-	// equal where bytes are missing between sound records.
-	Start, End int64
-	Reason     string
-
-	truncated bool
-}
-
-func (e *DamageError) Error() string {
-	switch {
-	case e.truncated:
-		return fmt.Sprintf("%v at byte %d: %s", ErrTruncated, e.End, e.Reason)
-	case e.Start == e.End:
-		return fmt.Sprintf("%v at byte %d: %s", ErrDamaged, e.Start, e.Reason)
-	}
-	return fmt.Sprintf("%v in bytes %d to %d: %s", ErrDamaged, e.Start, e.End-1, e.Reason)
-}
-
-// Is makes the error work with [errors.Is].
-func (e *DamageError) Is(target error) bool {
-	return target == ErrDamaged || target == ErrTruncated && e.truncated
-}
-
-func exportDamage(d *records.DamageError) error {
-	return &DamageError{Start: d.Start, End: d.End, Reason: d.Reason, truncated: d.Truncated}
-}
 
 // Escape returns name with backslashes, characters that do not print, and bytes
 // that are not UTF-8 written as in a Go string, so that it is safe to show.

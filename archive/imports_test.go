@@ -24,9 +24,9 @@ func reach(t *testing.T, name string) (names []string) {
 }
 
 func TestWritingAndReadingDoNotSeeEachOther(t *testing.T) {
-	writers := []string{"inputs", "writing", "packing", "repeats"}
-	readers := []string{"reading", "extract", "compare", "archivefs"}
-	if !slices.Contains(reach(t, "packing"), "pipeline") {
+	writers := []string{"inputs", "writing", "repeats"}
+	readers := []string{"reading", "extract", "compare"}
+	if !slices.Contains(reach(t, "inputs"), "pipeline") {
 		t.Fatal("an indirect import is not seen")
 	}
 	for _, sides := range [][2][]string{{writers, readers}, {readers, writers}} {

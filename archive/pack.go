@@ -8,41 +8,10 @@ import (
 	"os"
 
 	"github.com/antidictionary/dcar/archive/internal/inputs"
-	"github.com/antidictionary/dcar/archive/internal/packing"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/writing"
 	"github.com/antidictionary/dcar/internal/disk"
 )
-
-// PackOptions say what to pack and how. The zero value is ready to use.
-type PackOptions struct {
-	WriteOptions
-
-	// Dir is the folder in which relative paths start. If "", it is the current one.
-	Dir string
-	// Exclude leaves out what its patterns take, as [Selection.Exclude] does. An
-	// absolute pattern also takes what is at that place on disk.
-	Exclude []string
-	// ExcludeCaches leaves out what is in a folder that has a CACHEDIR.TAG, but for that file.
-	ExcludeCaches bool
-	// OneFileSystem leaves out what is in a folder on another file system than the path above it.
-	OneFileSystem bool
-	// Dereference stores what each symlink leads to in its place. One that leads
-	// nowhere, or back to a folder above it, is stored as it is, with a notice.
-	Dereference bool
-	// Xattrs stores extended attributes, and with them the ACLs of Linux. [Add] does so
-	// anyway if the archive has some.
-	Xattrs bool
-	// DryRun writes nothing and reads no content. It only passes each entry to
-	// [Options.Visit], and to [Options.Warn] what would be left out.
-	DryRun bool
-	// Stdin, unless it is nil, is read for the path "-". Its entry is named
-	// StdinName, or else "stdin".
-	Stdin     io.Reader
-	StdinName string
-	// Overwrite lets [PackFile] replace a file.
-	Overwrite bool
-}
 
 // Pack writes to w an archive of the named files and of all under the named folders.
 //
@@ -65,7 +34,7 @@ func Pack(ctx context.Context, w io.Writer, paths []string, opts PackOptions) (S
 		return Summary{}, err
 	}
 	err = p.write(ctx, w)
-	return Summary(p.reporter.Summary), p.reporter.Outcome(err)
+	return p.reporter.Summary, p.reporter.Outcome(err)
 }
 
 // PackFile is [Pack] to a file. The archive gets its name only once all of it is
@@ -88,7 +57,7 @@ func PackFile(ctx context.Context, name string, paths []string, opts PackOptions
 	} else {
 		err = disk.WriteFile(ctx, name, opts.Overwrite, func(w io.Writer) error { return p.write(ctx, w) })
 	}
-	return Summary(p.reporter.Summary), p.reporter.Outcome(err)
+	return p.reporter.Summary, p.reporter.Outcome(err)
 }
 
 // A packPlan is the inputs that have been found, and how they are to be written.
@@ -103,21 +72,13 @@ type packPlan struct {
 
 func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (p *packPlan, err error) {
 	p = &packPlan{stdin: opts.Stdin, dryRun: opts.DryRun, xattrs: opts.Xattrs}
-	if p.policy, p.reporter, err = opts.prepare(); err != nil {
+	if p.policy, p.reporter, err = prepare(opts.WriteOptions); err != nil {
 		return nil, err
 	}
-	search := inputs.Options{
-		Dir: opts.Dir, Exclude: opts.Exclude, Stdin: opts.Stdin, StdinName: opts.StdinName,
-		Dereference: opts.Dereference, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches,
-		Self: self, EncoderFor: p.policy.EncoderFor,
-	}
-	if opts.ClampModTime && !opts.ModTime.IsZero() {
-		search.StdinSeconds = opts.ModTime.Unix()
-	}
-	if p.finder, err = inputs.NewFinder(search, p.reporter); err != nil {
+	if p.finder, err = inputs.NewFinder(opts, self, p.reporter); err != nil {
 		return nil, err
 	}
-	if p.found, err = p.finder.Find(ctx, paths); err != nil {
+	if p.found, err = p.finder.Find(ctx, paths, p.policy); err != nil {
 		return nil, err
 	}
 	return p, p.policy.CheckRules()
@@ -129,12 +90,12 @@ func (p *packPlan) write(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	if p.dryRun {
-		return packing.Rehearse(ctx, p.found, p.reporter)
+		return inputs.DryRun(ctx, p.found, p.reporter)
 	}
 	p.policy.Expect(inputs.DataSize(p.found))
 	writer := writing.NewWriter(ctx, w, p.policy, p.reporter)
 	writer.WriteXattrs(attributes)
-	return packing.Write(writer, p.found, p.stdin, p.reporter)
+	return inputs.Write(writer, p.found, p.stdin, p.reporter)
 }
 
 func checkFree(name string, overwrite bool) error {

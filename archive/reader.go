@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -62,7 +61,7 @@ func (r *Reader) describeFile() fs.FileInfo {
 // first error that fn returns. It decodes no block, so it does not find all damage.
 func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) error {
 	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
-		return a.List(ctx, reporter, selector.Wants, func(e entry.Entry) error { return fn(exportEntry(e)) })
+		return a.List(ctx, reporter, selector.Wants, fn)
 	})
 	return err
 }
@@ -74,5 +73,5 @@ func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) 
 // For a large or sparse file, fn is called before the whole is checked, and reading
 // it fails if a part is lost. From a pipe, one that spans blocks has a Size of -1 and no Sum.
 func (r *Reader) Walk(ctx context.Context, sel Selection, fn func(Entry, io.Reader) error) error {
-	return r.walk(ctx, sel, nil, func(e entry.Entry, content io.Reader) error { return fn(exportEntry(e), content) })
+	return r.walk(ctx, sel, nil, fn)
 }

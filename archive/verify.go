@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"strconv"
 
 	"github.com/antidictionary/dcar/archive/internal/compare"
@@ -14,33 +13,6 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/xattrs"
 )
-
-// VerifyOptions say how to verify. The zero value decodes everything and checks
-// every checksum.
-type VerifyOptions struct {
-	// Quick checks only the stored bytes, which finds any damage since the archive
-	// was written. If they are sound, it counts no entries.
-	Quick bool
-	// Against, unless it is "", is a folder with which to compare the type, content,
-	// link target and stored extended attributes of each entry. What is in the archive's
-	// folders there, but not in the archive, gets a notice of [ErrNotArchived].
-	Against string
-	// Complete makes such a thing a difference, unless it is a socket or a device, or
-	// only lies beside the paths that were packed. An archive does not say whether
-	// the folder itself was packed, as "." does; docs/files.md has how that is told.
-	Complete bool
-	// Exempt, unless it is nil, says what in that folder need not be in the archive.
-	Exempt *Exemptions
-}
-
-// Exemptions say what [Reader.Verify] does not expect to find in the archive.
-type Exemptions struct {
-	// Patterns work as those of [Selection.Exclude] do.
-	Patterns []string
-	// ArchiveFile describes the file that holds the archive, for a Reader that is not
-	// given that file itself. Its time also tells which files are newer than the archive.
-	ArchiveFile fs.FileInfo
-}
 
 // A Report is what [Reader.Verify] found. Losses are passed to [Options.Warn].
 type Report struct {
@@ -76,7 +48,7 @@ func (r Recovery) String() string {
 // Verify reads every byte of the archive and checks it. If there is damage, it
 // finds out whether that can be repaired.
 func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error) {
-	reporter, err := r.opts.newReporter()
+	reporter, err := report.New(r.opts)
 	if err != nil {
 		return Report{}, err
 	}
@@ -92,7 +64,7 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 	default:
 		protected, err = r.verifyContent(ctx, reporter, opts)
 	}
-	result := Report{Summary: Summary(reporter.Summary)}
+	result := Report{Summary: reporter.Summary}
 	if protected {
 		result.Recovery = RecoveryPresent
 		if err == nil && !r.archive.IsPipe() && errors.Is(reporter.Outcome(nil), ErrDamaged) {
@@ -112,7 +84,7 @@ func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, o
 		if self == nil {
 			self = r.describeFile()
 		}
-		err = compare.Against(ctx, p, compare.Options{Dir: opts.Against, Complete: opts.Complete, Exclude: opts.Exempt.Patterns, Self: self})
+		err = compare.Against(ctx, p, opts, self)
 	} else {
 		err = p.Assemble(ctx, reading.VisitSink(reporter))
 	}

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -46,9 +45,9 @@ func (w *Writer) SetXattrs(byPath map[string][]format.Xattr) error {
 // WalkXattrs is [Reader.Walk], and also passes fn each entry's extended attributes.
 func (r *Reader) WalkXattrs(ctx context.Context, sel Selection, fn func(Entry, []format.Xattr, io.Reader) error) error {
 	set := &xattrs.Set{}
-	return r.walk(ctx, sel, set, func(e entry.Entry, content io.Reader) error {
+	return r.walk(ctx, sel, set, func(e Entry, content io.Reader) error {
 		list, _ := set.Of(e.Path)
-		return fn(exportEntry(e), slices.Clone(list), content)
+		return fn(e, slices.Clone(list), content)
 	})
 }
 

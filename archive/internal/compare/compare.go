@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -22,18 +21,11 @@ import (
 	"github.com/antidictionary/dcar/internal/quote"
 )
 
-// Options say what to compare with. The first three are archive.VerifyOptions' own.
-type Options struct {
-	Dir      string
-	Complete bool
-	Exclude  []string
-	// Self describes the archive's own file, if that is known.
-	Self fs.FileInfo
-}
-
 // A comparer is the sink that compares entries with what is on disk.
 type comparer struct {
-	Options
+	VerifyOptions
+	// Self describes the archive's own file, if that is known.
+	Self     fs.FileInfo
 	reporter *report.Reporter
 	exclude  glob.Set
 	buffer   []byte
@@ -42,7 +34,7 @@ type comparer struct {
 	folders []string
 	// newest is the latest time of an entry.
 	newest time.Time
-	count  limits.EntryCount
+	count  report.EntryCount
 	// xattrs is filled by the traversal before any entry comes.
 	xattrs         *xattrs.Set
 	unstoredXattrs quote.List
@@ -50,15 +42,15 @@ type comparer struct {
 
 // Against compares the entries of a traversal with what is in a folder. The
 // traversal must have a set for extended attributes.
-func Against(ctx context.Context, p *reading.Traversal, opts Options) error {
-	if _, err := disk.Stat(opts.Dir); err != nil {
-		return report.About(opts.Dir, disk.Cause(err))
+func Against(ctx context.Context, p *reading.Traversal, opts VerifyOptions, self fs.FileInfo) error {
+	if _, err := disk.Stat(opts.Against); err != nil {
+		return report.About(opts.Against, disk.Cause(err))
 	}
-	c := &comparer{Options: opts, reporter: p.Reporter, xattrs: p.Xattrs, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
+	c := &comparer{VerifyOptions: opts, Self: self, reporter: p.Reporter, xattrs: p.Xattrs, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
 	if c.Self != nil && !c.Self.Mode().IsRegular() {
 		c.Self = nil
 	}
-	if err := selection.AddFilters(&c.exclude, opts.Exclude...); err != nil {
+	if err := selection.AddFilters(&c.exclude, opts.Exempt.Patterns...); err != nil {
 		return err
 	}
 	if err := p.Assemble(ctx, c); err != nil {
@@ -70,7 +62,7 @@ func Against(ctx context.Context, p *reading.Traversal, opts Options) error {
 
 // onDisk does not clean the path, which would change where ".." leads after a symlink.
 func (c *comparer) onDisk(path string) string {
-	return strings.TrimSuffix(c.Dir, "/") + "/" + path
+	return strings.TrimSuffix(c.Against, "/") + "/" + path
 }
 
 // finish counts an entry as sound, and reports its difference, if any.
@@ -118,7 +110,7 @@ func (c *comparer) stat(e entry.Entry) (info fs.FileInfo, followed bool, err err
 		return info, false, err
 	}
 	target, err := disk.Stat(c.onDisk(e.Path))
-	_, below := c.seen[e.Path[:max(0, strings.LastIndexByte(e.Path, '/'))]]
+	_, below := c.seen[entry.Parent(e.Path)]
 	named := e.Type == entry.Dir && !below // as "link/" is
 	if err == nil && (named || c.Self != nil && c.predates(info) || c.Self == nil && target.ModTime().Equal(e.ModTime)) {
 		return target, true, nil
@@ -143,7 +135,7 @@ func (c *comparer) compareNode(ctx context.Context, e entry.Entry) error {
 	switch {
 	case err != nil:
 		return err
-	case disk.ModeOf(info).Type() != e.Type.ModeBits():
+	case disk.ModeOf(info).Type() != entry.ModeBits(e.Type):
 		return fmt.Errorf("on disk it is not a %v", e.Type)
 	case e.Type == entry.Symlink:
 		target, err := disk.Readlink(c.onDisk(e.Path))
@@ -167,7 +159,7 @@ func (c *comparer) compareHardLink(ctx context.Context, link entry.Entry) error 
 	switch {
 	case err == nil && os.SameFile(info, target):
 		return nil
-	case err != nil || !e.Type.Linkable():
+	case err != nil || !entry.Linkable(e.Type):
 		return differs
 	case e.Type != entry.File:
 		if e.Target, _ = disk.Readlink(c.onDisk(link.Target)); c.compareNode(ctx, e) != nil {

@@ -72,7 +72,7 @@ func (c *comparer) impliedFolders() map[string]impliedFolder {
 	for path, kind := range c.seen {
 		c.exclude.Match(path, kind == entry.Dir) // shows which patterns are names
 		for known := !disk.Inside(path); !known; kind = entry.Dir {
-			path = path[:max(0, strings.LastIndexByte(path, '/'))]
+			path = entry.Parent(path)
 			if _, hasEntry := c.seen[path]; hasEntry {
 				break
 			}
@@ -140,7 +140,7 @@ func (c *comparer) wasPackedWhole(path string, folder impliedFolder, strays []st
 	// A folder that the user has spelled out is more likely to be the thing that was
 	// packed than to be where it happens to lie.
 	here, _ := disk.Stat(".")
-	spelledOut := path == "" && !disk.IsNamed(here, c.Dir) && glob.Relative(filepath.ToSlash(c.Dir)) != ""
+	spelledOut := path == "" && !disk.IsNamed(here, c.Against) && glob.Relative(filepath.ToSlash(c.Against)) != ""
 	switch {
 	case folder.names == 0, spelledOut && folder.hasFiles:
 		return true

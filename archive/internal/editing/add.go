@@ -7,11 +7,9 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/inputs"
-	"github.com/antidictionary/dcar/archive/internal/packing"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/writing"
 	"github.com/antidictionary/dcar/archive/internal/xattrs"
@@ -115,7 +113,7 @@ func (a *Addition) listEntries() {
 func (a *Addition) withoutClashes(found []*inputs.Input) []*inputs.Input {
 	holdsEntries, newFolders := map[string]bool{}, map[string]bool{}
 	for _, old := range a.entries {
-		for above := parentOf(old.Path); above != "" && !holdsEntries[above]; above = parentOf(above) {
+		for above := entry.Parent(old.Path); above != "" && !holdsEntries[above]; above = entry.Parent(above) {
 			holdsEntries[above] = true
 		}
 	}
@@ -130,7 +128,7 @@ func (a *Addition) withoutClashes(found []*inputs.Input) []*inputs.Input {
 		if e.Type != entry.Dir && holdsEntries[e.Path] {
 			clash = errors.New("in the archive it is a folder with entries in it; remove that first")
 		}
-		for above := parentOf(e.Path); above != "" && clash == nil; above = parentOf(above) {
+		for above := entry.Parent(e.Path); above != "" && clash == nil; above = entry.Parent(above) {
 			if old := a.byPath[above]; old != nil && old.Type != entry.Dir && !newFolders[above] {
 				clash = fmt.Errorf("in the archive %s is a %v, not a folder; remove that first", report.Name(above), old.Type)
 			}
@@ -140,10 +138,6 @@ func (a *Addition) withoutClashes(found []*inputs.Input) []*inputs.Input {
 		}
 		return clash != nil
 	})
-}
-
-func parentOf(path string) string {
-	return path[:max(0, strings.LastIndexByte(path, '/'))]
 }
 
 // unchanged returns the old entry that holds just what in would add, or nil. A file's
@@ -208,7 +202,7 @@ func (a *Addition) Add(ctx context.Context, stdin io.Reader, dir string) error {
 }
 
 func (a *Addition) pack(w *writing.Writer, stdin io.Reader) error {
-	if err := packing.Write(w, a.Inputs, stdin, a.reporter); err != nil {
+	if err := inputs.Write(w, a.Inputs, stdin, a.reporter); err != nil {
 		return err
 	}
 	for i := range a.stage.Carried {

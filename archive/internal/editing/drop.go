@@ -32,7 +32,7 @@ func (e *Editor) findHeirs(going map[string]bool) map[string]string {
 	heirs, linkable := map[string]string{}, map[string]bool{}
 	for row := range entriesOf(e.old()) {
 		switch {
-		case going[row.Path] && entry.Type(row.Type).Linkable():
+		case going[row.Path] && entry.Linkable(entry.Type(row.Type)):
 			linkable[row.Path] = true
 		case !going[row.Path] && row.Type == format.TypeHardLink && linkable[row.Target] && heirs[row.Target] == "":
 			heirs[row.Target] = row.Path

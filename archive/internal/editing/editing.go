@@ -120,7 +120,7 @@ func (e *Editor) Remove(s *selection.Selector) error {
 			selected = append(selected, row)
 			continue
 		}
-		for above := parentOf(row.Path); above != "" && !stillHolds[above]; above = parentOf(above) {
+		for above := entry.Parent(row.Path); above != "" && !stillHolds[above]; above = entry.Parent(above) {
 			stillHolds[above] = true
 		}
 	}

@@ -3,6 +3,7 @@ package editing
 import (
 	"slices"
 
+	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/format"
 )
 
@@ -25,7 +26,7 @@ func (e *Editor) raiseFolders() {
 				continue
 			}
 			at := len(rows)
-			for above := parentOf(row.Path); above != "" && !row.Continued && room > 0; above = parentOf(above) {
+			for above := entry.Parent(row.Path); above != "" && !row.Continued && room > 0; above = entry.Parent(above) {
 				if folder, late := toCome[above]; late {
 					delete(toCome, above)
 					rows, raised[above], c.Edited, room = slices.Insert(rows, at, folder), true, true, room-1

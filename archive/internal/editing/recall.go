@@ -71,7 +71,7 @@ type nameAndSize struct {
 }
 
 func lastTwo(p string) string {
-	return p[len(parentOf(parentOf(p))):]
+	return p[len(entry.Parent(entry.Parent(p))):]
 }
 
 func newLikenesses(entries []*oldEntry) *likenesses {
@@ -102,7 +102,7 @@ func (l *likenesses) nearest(size int64) (best *oldEntry) {
 	return best
 }
 
-func (a *Addition) likest(ctx context.Context, l *likenesses, in *inputs.Input, size int64) *oldEntry {
+func (a *Addition) closestOld(ctx context.Context, l *likenesses, in *inputs.Input, size int64) *oldEntry {
 	p := in.Entry().Path
 	if old := l.byNameAndSize[nameAndSize{path.Base(p), size}]; old != nil && old == cmp.Or(a.byPath[p], old) {
 		return old
@@ -131,7 +131,7 @@ func (a *Addition) chooseBlocks(ctx context.Context, stdinSize int64) []bool {
 		if size == 0 || ctx.Err() != nil {
 			continue
 		}
-		old := a.likest(ctx, l, in, size)
+		old := a.closestOld(ctx, l, in, size)
 		switch {
 		case size == entry.UnknownSize && old != nil:
 			size = old.Size + unknownSize

@@ -4,6 +4,7 @@ package entry
 import (
 	"fmt"
 	"io/fs"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,7 +37,7 @@ func (t Type) String() string {
 }
 
 // Linkable reports whether a hard link may have an entry of this type as its target.
-func (t Type) Linkable() bool {
+func Linkable(t Type) bool {
 	return t != Dir && t != HardLink
 }
 
@@ -48,22 +49,53 @@ type Owner struct {
 // UnknownSize stands for the size of a file that has not been read to its end.
 const UnknownSize = -1
 
-// An Entry has the fields of archive.Entry, which documents them.
+// An Entry describes one thing in an archive.
 type Entry struct {
-	Path    string
-	Type    Type
+	// Path is raw bytes, with "/" between its elements. One that was read from an
+	// archive may be anything, even absolute or with "..".
+	Path string
+	Type Type
+	// Mode has the permission bits, with [fs.ModeSetuid], [fs.ModeSetgid] and
+	// [fs.ModeSticky], but no type bits.
 	Mode    fs.FileMode
 	ModTime time.Time
-	Owner   *Owner
-	Size    int64
-	Target  string
-	Sum     uint64
-	HasSum  bool
-	Codec   string
+	// Owner is nil if none is recorded.
+	Owner *Owner
+	// Size is a file's length, holes included. It is 0 for other types.
+	Size int64
+	// Target is what a symlink points to, or the path of the earlier file, symlink
+	// or FIFO that a hard link is another name for.
+	Target string
+
+	// Sum is the XXH64 of a file's content, if HasSum is set. Every file has one,
+	// unless it has more than 16 GiB of holes.
+	Sum    uint64
+	HasSum bool
+	// Codec names the codec of the block that holds a file, or the last that does.
+	// It is "#" and a number if the codec is not registered, and "" if the entry
+	// has no data.
+	Codec string
+}
+
+// Info returns the entry as a file's description. Its Sys method returns the entry.
+func (e Entry) Info() fs.FileInfo {
+	return entryInfo{e}
+}
+
+type entryInfo struct{ entry Entry }
+
+func (i entryInfo) Name() string       { return path.Base(i.entry.Path) }
+func (i entryInfo) Size() int64        { return i.entry.Size }
+func (i entryInfo) ModTime() time.Time { return i.entry.ModTime }
+func (i entryInfo) IsDir() bool        { return i.entry.Type == Dir }
+func (i entryInfo) Sys() any           { return i.entry }
+
+func (i entryInfo) Mode() fs.FileMode {
+	return i.entry.Mode | ModeBits(i.entry.Type)
 }
 
 // ModeBits returns the type as bits of an [fs.FileMode].
-func (t Type) ModeBits() fs.FileMode {
+func ModeBits(t Type) fs.FileMode {
 	switch t {
 	case Dir:
 		return fs.ModeDir
@@ -102,7 +134,7 @@ func GoMode(bits uint16) fs.FileMode {
 }
 
 // Row returns the entry as a catalog has it, with no data yet.
-func (e Entry) Row() format.Entry {
+func Row(e Entry) format.Entry {
 	row := format.Entry{Type: format.Type(e.Type), Path: e.Path, Target: e.Target, Mode: UnixMode(e.Mode)}
 	if !e.ModTime.IsZero() {
 		row.Seconds, row.Nanoseconds = e.ModTime.Unix(), uint32(e.ModTime.Nanosecond())
@@ -148,4 +180,9 @@ func Check(e Entry) error {
 		return fmt.Errorf("%w: %w", fs.ErrInvalid, disk.ErrUnsafeName)
 	}
 	return nil
+}
+
+// Parent returns the path of the folder that holds an entry, which is "" for the top.
+func Parent(path string) string {
+	return path[:max(0, strings.LastIndexByte(path, '/'))]
 }

@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -20,18 +19,10 @@ import (
 	"github.com/antidictionary/dcar/internal/quote"
 )
 
-// Options have the fields of archive.UnpackOptions, which documents them.
-type Options struct {
-	Overwrite, SkipExisting                          bool
-	StripComponents                                  int
-	MaxSize                                          int64
-	NoSameOwner, NoSamePermissions, NoXattrs, DryRun bool
-}
-
 // Unpack makes inside dir the entries of a that s selects.
-func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, s *selection.Selector, dir string, opts Options) error {
+func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, s *selection.Selector, dir string, opts UnpackOptions) error {
 	u := &unpacker{
-		Options: opts, reporter: reporter, dir: cmp.Or(dir, "."), isRoot: os.Geteuid() == 0,
+		UnpackOptions: opts, reporter: reporter, dir: cmp.Or(dir, "."), isRoot: os.Geteuid() == 0,
 		linkGroups: map[string]*linkGroup{}, skipped: map[string]likeness{}, standsFor: map[string]string{},
 		folders: folderSet{kept: map[string]*folder{}, filled: map[string]bool{}, onTheWay: map[string]entry.Entry{}},
 		swept:   map[string]bool{},
@@ -48,7 +39,7 @@ func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, 
 
 // An unpacker is the sink that writes entries to disk.
 type unpacker struct {
-	Options
+	UnpackOptions
 	reporter *report.Reporter
 	dir      string
 	isRoot   bool
@@ -80,7 +71,7 @@ type unpacker struct {
 	// refused names the entries whose attributes the file system refused, the first for the reason refusal.
 	refused quote.List
 	refusal error
-	count   limits.EntryCount
+	count   report.EntryCount
 	// waitingLinks holds, by target, the hard links whose targets were not made.
 	waitingLinks map[string][]entry.Entry
 }
@@ -116,7 +107,7 @@ func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.S
 	err := p.Prepare(ctx, everything)
 	var sink reading.Sink = u
 	if err == nil && u.DryRun {
-		sink, err = reading.ListSink(u.rehearse), u.openTreeToLook()
+		sink, err = reading.ListSink(u.dryRun), u.openTreeToLook()
 	}
 	if err == nil {
 		err = p.Assemble(ctx, sink)
@@ -187,7 +178,7 @@ func (u *unpacker) settle(e entry.Entry, err error) error {
 		u.reporter.Visit(e)
 	case fatal || disk.Fatal(err):
 		return report.About(e.Path, err)
-	case errors.Is(err, errExists) && e.Type.Linkable():
+	case errors.Is(err, errExists) && entry.Linkable(e.Type):
 		u.skipped[e.Path] = u.likenessOf(e)
 	case !errors.Is(err, errPassedOver):
 		u.reporter.Warn(report.Failed, e.Path, err)

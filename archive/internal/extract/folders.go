@@ -46,10 +46,6 @@ type folderSet struct {
 	private quote.List
 }
 
-func parentOf(path string) string {
-	return path[:max(0, strings.LastIndexByte(path, '/'))]
-}
-
 // passFolder takes the entry of a folder that is not selected.
 func (u *unpacker) passFolder(e entry.Entry) error {
 	if u.made[u.strip(e.Path)].implied {
@@ -61,12 +57,12 @@ func (u *unpacker) passFolder(e entry.Entry) error {
 
 // makeFoldersAbove makes those folders above path whose entries were passed.
 func (u *unpacker) makeFoldersAbove(path string) error {
-	set, parent := &u.folders, parentOf(path)
+	set, parent := &u.folders, entry.Parent(path)
 	if len(set.onTheWay) == 0 || parent == set.lastParent {
 		return nil
 	}
 	var above []entry.Entry
-	for at := parent; at != ""; at = parentOf(at) {
+	for at := parent; at != ""; at = entry.Parent(at) {
 		if e, passed := set.onTheWay[at]; passed {
 			above = append(above, e)
 			delete(set.onTheWay, at)
@@ -146,7 +142,7 @@ func (u *unpacker) open(s *destination, status disk.Status) bool {
 
 // filled notes that something was made at path, which has changed its folder's time.
 func (u *unpacker) filled(path string) {
-	u.folders.filled[parentOf(path)] = true
+	u.folders.filled[entry.Parent(path)] = true
 }
 
 // grace is how long folders go on getting their attributes after cancellation, so

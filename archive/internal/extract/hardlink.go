@@ -45,7 +45,7 @@ func (u *unpacker) groupOf(ctx context.Context, target string) *linkGroup {
 func (u *unpacker) hasMade(target string) bool {
 	path := u.strip(target)
 	made, ok := u.made[path]
-	return ok && made.kind.Linkable() && made.stripped == target[:len(target)-len(path)]
+	return ok && entry.Linkable(made.kind) && made.stripped == target[:len(target)-len(path)]
 }
 
 func checkLinkTarget(e entry.Entry) error {
@@ -129,7 +129,7 @@ func (u *unpacker) copy(ctx context.Context, link entry.Entry, source string) er
 	if err != nil {
 		return err
 	}
-	if err := pour(from, name, status.Size, f); err != nil {
+	if err := copyContent(from, name, status.Size, f); err != nil {
 		return report.Join(err, f.Abort(err))
 	}
 	return f.finish(e)

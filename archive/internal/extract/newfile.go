@@ -78,7 +78,7 @@ func (u *unpacker) create(ctx context.Context, e entry.Entry, direct bool) (*new
 	if err := u.probe(e, s); err != nil {
 		return nil, err
 	}
-	if parent := parentOf(s.path); !u.swept[parent] {
+	if parent := entry.Parent(s.path); !u.swept[parent] {
 		u.swept[parent] = true
 		s.dir.Sweep(u.isOurs)
 	}

@@ -122,7 +122,7 @@ func (u *unpacker) makeSpecial(e entry.Entry) error {
 			err = s.dir.Mkfifo(at)
 		}
 		if err == nil {
-			u.notice(e.Path, s.dir.Restore(at, u.attributes(e), e.Type.ModeBits()))
+			u.notice(e.Path, s.dir.Restore(at, u.attributes(e), entry.ModeBits(e.Type)))
 		}
 		return err
 	})

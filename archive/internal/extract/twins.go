@@ -26,7 +26,7 @@ type likeness struct {
 // likenessOf returns the likeness that e would have on disk.
 func (u *unpacker) likenessOf(e entry.Entry) likeness {
 	a := u.attributes(e)
-	l := likeness{kind: e.Type.ModeBits(), target: e.Target, uid: uint32(max(0, os.Geteuid()))}
+	l := likeness{kind: entry.ModeBits(e.Type), target: e.Target, uid: uint32(max(0, os.Geteuid()))}
 	if a.Owned {
 		l.uid = a.UID
 	}
@@ -59,7 +59,7 @@ func (u *unpacker) likenessAt(ctx context.Context, path string) (l likeness, id 
 	case status.Type.IsRegular():
 		s := &summer{ctx: ctx}
 		s.sum.Reset()
-		err = pour(dir, name, status.Size, s)
+		err = copyContent(dir, name, status.Size, s)
 		l.size, l.sum, ok = status.Size, s.sum.Sum64(), s.sum.Known()
 		return l, status.ID, ok && err == nil
 	}
@@ -72,8 +72,8 @@ type contentWriter interface {
 	Skip(n int64) error
 }
 
-// pour passes the content of a file on disk to w.
-func pour(dir disk.Dir, name string, size int64, w contentWriter) error {
+// copyContent passes the content of a file on disk to w.
+func copyContent(dir disk.Dir, name string, size int64, w contentWriter) error {
 	file, err := dir.OpenSource(name)
 	if err != nil {
 		return err

@@ -57,7 +57,7 @@ type linkTargetSink struct{ *unpacker }
 // underFirstLink returns e under the name of its first link.
 func (a linkTargetSink) underFirstLink(e entry.Entry) (entry.Entry, bool) {
 	links := a.waitingLinks[e.Path]
-	if len(links) == 0 || !e.Type.Linkable() {
+	if len(links) == 0 || !entry.Linkable(e.Type) {
 		return e, false
 	}
 	a.standsFor[links[0].Path], e.Path = e.Path, links[0].Path

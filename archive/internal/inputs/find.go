@@ -1,4 +1,4 @@
-// Package inputs finds the files that are to be packed, and reads them.
+// Package inputs finds the files that are to be packed, and feeds them to package writing.
 package inputs
 
 import (
@@ -6,39 +6,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/archive/internal/writing"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/glob"
 )
 
-// Options say what to find. Those without a comment are archive.PackOptions' own.
-type Options struct {
-	Dir       string
-	Exclude   []string
-	Stdin     io.Reader
-	StdinName string
-
-	Dereference, OneFileSystem, ExcludeCaches bool
-
-	// StdinSeconds is the modification time of a stream's entry.
-	StdinSeconds int64
-	// Self describes the archive's own file, if it has one.
-	Self fs.FileInfo
-	// EncoderFor returns the number of the encoder for the file with that path.
-	EncoderFor func(path string) int
-}
-
 // A Finder walks the paths to be packed.
 type Finder struct {
-	opts      Options
+	opts      PackOptions
 	reporter  *report.Reporter
 	exclude   *excluder
 	stdinName string
@@ -58,23 +40,17 @@ type walkResult struct {
 	taken map[string]*Input
 	// selfFound says that the archive's own file is one of the roots, or under one.
 	selfFound bool
-	count     limits.EntryCount
+	count     report.EntryCount
 	// warnings wait for the walk's end, since it may be made again.
-	warnings  []warning
+	warnings  []report.Warning
 	omissions omissions
 }
 
-type warning struct {
-	kind report.Kind
-	path string
-	err  error
-}
-
-// NewFinder checks opts.
-func NewFinder(opts Options, reporter *report.Reporter) (*Finder, error) {
+// NewFinder checks opts. self describes the archive's own file, if it has one.
+func NewFinder(opts PackOptions, self fs.FileInfo, reporter *report.Reporter) (*Finder, error) {
 	f := &Finder{opts: opts, reporter: reporter}
-	if opts.Self != nil && opts.Self.Mode().IsRegular() {
-		f.self = opts.Self
+	if self != nil && self.Mode().IsRegular() {
+		f.self = self
 	}
 	f.stdinName = glob.Relative(filepath.ToSlash(cmp.Or(opts.StdinName, "stdin")))
 	if err := entry.Check(entry.Entry{Path: f.stdinName}); err != nil {
@@ -83,8 +59,8 @@ func NewFinder(opts Options, reporter *report.Reporter) (*Finder, error) {
 	return f, nil
 }
 
-// Find returns what is at and under paths, in the order in which it is to be packed.
-func (f *Finder) Find(ctx context.Context, paths []string) ([]*Input, error) {
+// Find returns what is at and under paths, in the order in which policy is to pack it.
+func (f *Finder) Find(ctx context.Context, paths []string, policy *writing.Policy) ([]*Input, error) {
 	roots, err := f.roots(paths)
 	if err != nil {
 		return nil, err
@@ -102,27 +78,32 @@ func (f *Finder) Find(ctx context.Context, paths []string) ([]*Input, error) {
 		return nil, err
 	}
 	for _, w := range f.warnings {
-		f.reporter.Warn(w.kind, w.path, w.err)
+		f.reporter.Warn(w.Kind, w.Path, w.Err)
 	}
 	f.reportOmissions()
 	f.taken, f.warnings = nil, nil
-	arrange(f.found, f.opts.EncoderFor)
+	arrange(f.found, policy.EncoderFor)
 	return f.found, nil
 }
 
-func (f *Finder) warn(kind report.Kind, path string, err error) {
-	f.warnings = append(f.warnings, warning{kind, path, err})
+func (f *Finder) warn(kind report.WarningKind, path string, err error) {
+	f.warnings = append(f.warnings, report.Warning{Kind: kind, Path: path, Err: err})
 }
 
 func (f *Finder) walkAll(ctx context.Context, roots []*root) error {
 	f.walkResult = walkResult{}
-	if f.exclude.rewind(); len(roots) > 1 {
+	f.exclude.rewind()
+	if len(roots) > 1 {
 		f.taken = map[string]*Input{}
 	}
 	for _, r := range roots {
 		if r.stream {
 			// A stream has no time of its own, and the clock's would make each run's bytes differ.
-			f.take(&Input{root: r, path: r.path, mode: 0o644, Data: entry.UnknownSize, seconds: f.opts.StdinSeconds})
+			in := &Input{root: r, path: r.path, mode: 0o644, Data: entry.UnknownSize}
+			if f.opts.ClampModTime && !f.opts.ModTime.IsZero() {
+				in.seconds = f.opts.ModTime.Unix()
+			}
+			f.take(in)
 		} else if err := f.walk(ctx, r, r.path, nil); err != nil {
 			return err
 		}

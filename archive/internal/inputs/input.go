@@ -22,7 +22,7 @@ type Input struct {
 	nanoseconds int32
 	mode        fs.FileMode
 	owner       entry.Owner
-	// Encoder is what [Options.EncoderFor] gave.
+	// Encoder is what [writing.Policy.EncoderFor] gave.
 	Encoder int32
 
 	kind             entry.Type

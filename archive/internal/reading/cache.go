@@ -176,7 +176,7 @@ func (c *BlockCache) decode(block *Block) ([]byte, error) {
 		return nil, err
 	}
 	if b.damage != nil {
-		return nil, c.reporter.DamageError(b.damage)
+		return nil, b.damage
 	}
 	return slices.Clone(b.data), b.failure
 }

@@ -60,7 +60,7 @@ func (r *Archive) Inventory(ctx context.Context, reporter *report.Reporter) (inv
 func (r *Archive) ReadBody(reporter *report.Reporter, record records.Record, dst []byte) error {
 	err := records.ReadBody(r.file, record, dst)
 	if damage, ok := errors.AsType[*records.DamageError](err); ok {
-		return reporter.DamageError(damage)
+		return damage
 	}
 	return err
 }

@@ -8,8 +8,8 @@ import (
 	"sort"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/internal/spill"
 )
 
@@ -64,7 +64,7 @@ func (k *keeper) needs(block *Block) bool {
 }
 
 // open readies the keeper, and returns the budget that it leaves for decoding. The caller must call close.
-func (k *keeper) open(bounds limits.Limits) (budget int64) {
+func (k *keeper) open(bounds report.Limits) (budget int64) {
 	memory := bounds.Memory / everythingShare
 	if k.needed != nil {
 		memory = min(k.neededBytes, bounds.Memory/neededShare)

@@ -10,16 +10,23 @@ import (
 	"github.com/antidictionary/dcar/format"
 )
 
-// Layout has the fields of archive.Layout that are not its Summary.
+// A Layout is how an archive holds its entries.
 type Layout struct {
-	Blocks   []BlockInfo
+	report.Summary
+	// Blocks are in the archive's order.
+	Blocks []BlockInfo
+	// Repeated counts the bytes of files that are in no block of their own, since
+	// they repeat bytes that are stored elsewhere.
 	Repeated int64
+	// Recovery is the percentage of parity, as WriteOptions.Recovery gave it.
 	Recovery float64
 }
 
-// BlockInfo has the fields of archive.BlockInfo.
+// A BlockInfo describes a block.
 type BlockInfo struct {
-	Codec            string
+	// Codec is as in an [entry.Entry].
+	Codec string
+	// Size counts its original bytes, and StoredSize those that it takes in the archive.
 	Size, StoredSize int64
 }
 

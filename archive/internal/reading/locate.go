@@ -17,7 +17,7 @@ type Located struct {
 
 // LinkTarget returns what a hard link is another name for, or nil if that is not valid.
 func (e *Located) LinkTarget(found map[string]*Located) *Located {
-	if target := found[e.Target]; target != nil && target.Order < e.Order && target.Type.Linkable() {
+	if target := found[e.Target]; target != nil && target.Order < e.Order && entry.Linkable(target.Type) {
 		return target
 	}
 	return nil

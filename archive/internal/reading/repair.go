@@ -12,9 +12,11 @@ import (
 	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
-// RepairReport has the fields of archive.RepairReport.
+// A RepairReport is what a repair did.
 type RepairReport struct {
+	// Damaged is false if the archive was sound, and was only copied.
 	Damaged bool
+	// Sectors counts the 4 KiB sectors of data that were rebuilt from parity.
 	Sectors int64
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/antidictionary/dcar/archive/internal/blockcodec"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
@@ -55,7 +54,7 @@ var (
 
 // read gets the record's body from fill, once reserve has made room for it. It
 // returns the bytes that decode takes.
-func (b *loadedBlock) read(bounds limits.Limits, reserve func(int64) error, fill func([]byte) error) (memory int64, err error) {
+func (b *loadedBlock) read(bounds report.Limits, reserve func(int64) error, fill func([]byte) error) (memory int64, err error) {
 	const what = "decoding a block"
 	size := b.record.Length
 	if err := bounds.CheckMemory(what, size+int64(b.Length)); err != nil {
@@ -79,7 +78,7 @@ func (b *loadedBlock) read(bounds limits.Limits, reserve func(int64) error, fill
 
 // readFrom is read for a block in a file. Like the methods below, it notes damage
 // in b and returns only errors that stop the work.
-func (b *loadedBlock) readFrom(file *io.SectionReader, bounds limits.Limits, reserve func(int64) error) (memory int64, err error) {
+func (b *loadedBlock) readFrom(file *io.SectionReader, bounds report.Limits, reserve func(int64) error) (memory int64, err error) {
 	if b.record, err = records.ReadBlockHeader(file, b.offset, min(b.offset+format.MaxHeader, file.Size())); err == nil {
 		memory, err = b.read(bounds, reserve, func(body []byte) error { return records.ReadBody(file, b.record, body) })
 	}

@@ -18,16 +18,29 @@ var (
 	ErrTruncated  = errors.New("the archive is cut short")
 )
 
-// A DamageError is a range of an archive that holds no sound record. Reading can go
-// on after it.
+// A DamageError locates damage. It is [ErrDamaged], and [ErrTruncated] where that applies.
 type DamageError struct {
+	// Start and End bound the bytes of the archive that are of no use. They are
+	// equal where bytes are missing between sound records.
 	Start, End int64
 	Reason     string
-	Truncated  bool
+	// Truncated says that the archive stops before its end record.
+	Truncated bool
 }
 
-func (d *DamageError) Error() string {
-	return fmt.Sprintf("bytes %d to %d: %s", d.Start, d.End, d.Reason)
+func (e *DamageError) Error() string {
+	switch {
+	case e.Truncated:
+		return fmt.Sprintf("%v at byte %d: %s", ErrTruncated, e.End, e.Reason)
+	case e.Start == e.End:
+		return fmt.Sprintf("%v at byte %d: %s", ErrDamaged, e.Start, e.Reason)
+	}
+	return fmt.Sprintf("%v in bytes %d to %d: %s", ErrDamaged, e.Start, e.End-1, e.Reason)
+}
+
+// Is makes the error work with [errors.Is].
+func (e *DamageError) Is(target error) bool {
+	return target == ErrDamaged || target == ErrTruncated && e.Truncated
 }
 
 // IsCatalog reports whether a record of this kind is a catalog, linked or not.

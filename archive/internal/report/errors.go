@@ -95,9 +95,3 @@ func (e importantError) Unwrap() error { return e.error }
 func Important(notice error) error {
 	return importantError{notice}
 }
-
-// IsImportant reports whether [Important] has marked a notice.
-func IsImportant(notice error) bool {
-	_, marked := errors.AsType[importantError](notice)
-	return marked
-}

@@ -1,4 +1,5 @@
-// Package report carries an operation's progress, warnings and errors to its caller.
+// Package report holds what every operation has: its limits on threads and memory,
+// and the way by which its progress, warnings and errors reach the caller.
 package report
 
 import (
@@ -7,66 +8,33 @@ import (
 	"sync"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/records"
 )
-
-// A Kind says what a warning means for the result. The values are those of archive.WarningKind.
-type Kind int
-
-// The kinds of warning.
-const (
-	Notice Kind = iota
-	Skipped
-	Changed
-	Damage
-	Lost
-	Failed
-	Differs
-
-	kinds
-)
-
-// Progress has the fields of archive.Progress.
-type Progress struct {
-	Done, Total int64
-	Name        string
-}
-
-// Summary has the fields of archive.Summary.
-type Summary struct {
-	Entries, Files    int64
-	Size, ArchiveSize int64
-}
-
-// Callbacks connect a Reporter to the caller of package archive. The first three may be nil.
-type Callbacks struct {
-	Progress func(Progress)
-	Visit    func(entry.Entry)
-	Warn     func(kind Kind, path string, err error)
-	// DamageError returns damage as the error that the caller is to see.
-	DamageError func(*records.DamageError) error
-}
 
 // A Reporter passes one operation's events to the callbacks, one at a time, and
 // keeps what is needed to sum it up. It carries the operation's limits too.
 type Reporter struct {
-	limits.Limits
+	Limits
 	Summary   Summary
-	callbacks Callbacks
+	callbacks Options
 
 	mu       sync.Mutex
 	progress Progress
-	counts   [kinds]int
-	first    [kinds]error
+	counts   [warningKinds]int
+	first    [warningKinds]error
 	// damaged holds the reported damage, since a second traversal meets it again.
 	damaged   map[records.DamageError]bool
 	truncated bool
 	lost      map[string]error // by path
 }
 
-// New returns the Reporter of an operation whose limits are settled.
-func New(settled limits.Limits, callbacks Callbacks) *Reporter {
+// New checks the options, and returns the Reporter of one operation.
+func New(opts Options) (*Reporter, error) {
+	settled, err := Limits{Threads: opts.Threads, Memory: opts.Memory}.settled()
+	return newReporter(settled, opts), err
+}
+
+func newReporter(settled Limits, callbacks Options) *Reporter {
 	return &Reporter{
 		Limits: settled, callbacks: callbacks, progress: Progress{Total: -1},
 		damaged: map[records.DamageError]bool{}, lost: map[string]error{},
@@ -75,7 +43,7 @@ func New(settled limits.Limits, callbacks Callbacks) *Reporter {
 
 // Silent returns a Reporter with the same limits that tells the caller nothing.
 func (r *Reporter) Silent() *Reporter {
-	return New(r.Limits, Callbacks{DamageError: r.callbacks.DamageError})
+	return newReporter(r.Limits, Options{})
 }
 
 // ShowsProgress reports whether anyone is told of progress.
@@ -84,7 +52,7 @@ func (r *Reporter) ShowsProgress() bool {
 }
 
 // First returns the error of the first warning of a kind, or nil.
-func (r *Reporter) First(kind Kind) error {
+func (r *Reporter) First(kind WarningKind) error {
 	return r.first[kind]
 }
 
@@ -94,14 +62,15 @@ func (r *Reporter) LossOf(path string) error {
 }
 
 // Warn reports something that does not stop the work.
-func (r *Reporter) Warn(kind Kind, path string, err error) {
+func (r *Reporter) Warn(kind WarningKind, path string, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.counts[kind]++; r.first[kind] == nil {
+	r.counts[kind]++
+	if r.first[kind] == nil {
 		r.first[kind] = err
 	}
 	if r.callbacks.Warn != nil {
-		r.callbacks.Warn(kind, path, err)
+		r.callbacks.Warn(Warning{kind, path, err})
 	}
 }
 
@@ -111,12 +80,7 @@ func (r *Reporter) Damage(d *records.DamageError) {
 		return
 	}
 	r.damaged[*d], r.truncated = true, r.truncated || d.Truncated
-	r.Warn(Damage, "", r.callbacks.DamageError(d))
-}
-
-// DamageError returns damage as the error that the caller is to see.
-func (r *Reporter) DamageError(d *records.DamageError) error {
-	return r.callbacks.DamageError(d)
+	r.Warn(Damage, "", d)
 }
 
 // Loss reports, once, a file whose content cannot be had.

@@ -10,18 +10,40 @@ import (
 	"github.com/antidictionary/dcar/internal/glob"
 )
 
+// A Selection picks entries by path. The zero value picks all.
+//
+// In a pattern, "*", "?" and "[a-z]" match within an element of a path, "**"
+// matches any number of elements, and "{a,b}" either text. A pattern takes the
+// paths that it matches, and all under them. One that ends in "/" or "/**" matches
+// only folders. Composed and decomposed spellings of a name (NFC and NFD) match
+// each other.
+//
+// A pattern that is exactly the path of an entry is that path, and no glob. So is
+// one without a "*" that is exactly a name further down. To find that out, an
+// archive in a pipe is first copied to a temporary file if a pattern has wildcards
+// but no "*".
+type Selection struct {
+	// Patterns, if there are any, pick what they take. They are matched from the top
+	// of the archive, but one with a wildcard and no slash is matched at any depth.
+	// One that takes nothing gives [report.ErrNoMatch], after the others are served.
+	Patterns []string
+	// Exclude drops what its patterns take. They are matched at any depth, unless
+	// they start with "/" or "./".
+	Exclude []string
+}
+
 // A Selector tells which paths some patterns take and others do not drop.
 type Selector struct {
 	include, exclude glob.Set
 }
 
-// New returns the Selector for the fields of an archive.Selection.
-func New(patterns, exclude []string) (*Selector, error) {
+// New returns the Selector for a Selection.
+func New(sel Selection) (*Selector, error) {
 	s := &Selector{}
-	for _, pattern := range patterns {
+	for _, pattern := range sel.Patterns {
 		s.include.AddSelector(pattern)
 	}
-	return s, AddFilters(&s.exclude, exclude...)
+	return s, AddFilters(&s.exclude, sel.Exclude...)
 }
 
 // SelectsAll reports whether there are no patterns.

@@ -29,7 +29,7 @@ func (w *Writer) Dense(content io.Reader) Source {
 // is not also in w.err comes from src, and the entry was left out.
 func (w *Writer) add(e entry.Entry, src Source, size int64) error {
 	w.Adjust(&e)
-	w.row = e.Row()
+	w.row = entry.Row(e)
 	if w.tableIsFull() || e.Type == entry.File && !w.makeRoom(size) {
 		w.flush()
 	}

@@ -3,11 +3,8 @@ package writing
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
@@ -15,32 +12,12 @@ import (
 	"github.com/antidictionary/dcar/internal/glob"
 )
 
-// Options have the fields of archive.WriteOptions, which documents them.
-type Options struct {
-	Codec        string
-	CodecFor     []CodecRule
-	BlockSize    int64
-	NoDedup      bool
-	NoSolid      bool
-	Recovery     float64
-	Check        bool
-	NoOwner      bool
-	ModTime      time.Time
-	ClampModTime bool
-	Wrap         func(io.Writer) (io.WriteCloser, error)
-}
-
-// A CodecRule chooses a codec for the files that a pattern takes.
-type CodecRule struct {
-	Pattern, Codec string
-}
-
 // A Policy is Options, checked and ready for use.
 type Policy struct {
-	Options
+	WriteOptions
 	// Limits are as they were asked for, until a Writer fits them to those of the system.
-	limits.Limits
-	system   limits.Limits
+	report.Limits
+	system   report.Limits
 	expected int64   // bytes in all blocks
 	shrunk   []error // notices of blocks that were made smaller to fit
 	// encoders[0] is the default, and encoders[coderOf[i]] that of rule i.
@@ -55,14 +32,14 @@ type Policy struct {
 }
 
 // NewPolicy checks opts, and fits the blocks to limits that are settled.
-func NewPolicy(opts Options, settled limits.Limits) (p *Policy, err error) {
+func NewPolicy(opts WriteOptions, settled report.Limits) (p *Policy, err error) {
 	switch {
 	case opts.BlockSize < 0 || opts.BlockSize > format.MaxBlock:
 		return nil, fmt.Errorf("%w: a block size of %d is not between 1 byte and 1 GiB", report.ErrOption, opts.BlockSize)
 	case !(opts.Recovery >= 0 && opts.Recovery <= 100):
 		return nil, fmt.Errorf("%w: recovery of %v%% is not between 0 and 100", report.ErrOption, opts.Recovery)
 	}
-	p = &Policy{Options: opts, Limits: settled.AsAsked(), system: settled, expected: entry.UnknownSize}
+	p = &Policy{WriteOptions: opts, Limits: settled.AsAsked(), system: settled, expected: entry.UnknownSize}
 	if p.catalog, err = newBlockEncoder(catalogCodec(opts.Codec), opts.Check); err != nil {
 		return nil, err
 	}

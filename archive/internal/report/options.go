@@ -1,12 +1,6 @@
-package archive
+package report
 
-import (
-	"fmt"
-
-	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/limits"
-	"github.com/antidictionary/dcar/archive/internal/report"
-)
+import "github.com/antidictionary/dcar/archive/internal/entry"
 
 // Options are what all operations share. The zero value is ready to use.
 //
@@ -17,7 +11,7 @@ type Options struct {
 	Threads int
 	// Memory is the most bytes to spend on blocks and their models. Fewer blocks are
 	// coded at once to stay within it, and one that needs more by itself gives a
-	// [*LimitError]. If 0, it is [DefaultMemory] or, if that is less, GOMEMLIMIT. It is
+	// [*format.LimitError]. If 0, it is [DefaultMemory] or, if that is less, GOMEMLIMIT. It is
 	// lowered to what the process's cgroup and resource limits leave, which changes an
 	// archive's bytes only if a single block does not fit.
 	Memory int64
@@ -26,28 +20,9 @@ type Options struct {
 	Progress func(Progress)
 	// Visit is called for each entry once it is packed, unpacked or verified. When
 	// packing, the entry's Codec is the one chosen, though its block may yet be stored.
-	Visit func(Entry)
+	Visit func(entry.Entry)
 	// Warn is called for each thing that goes wrong without stopping the work.
 	Warn func(Warning)
-}
-
-// newReporter checks the options, and returns the reporter of one operation.
-func (o Options) newReporter() (*report.Reporter, error) {
-	settled, err := limits.Limits{Threads: o.Threads, Memory: o.Memory}.Settled()
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrOption, err)
-	}
-	callbacks := report.Callbacks{DamageError: exportDamage}
-	if o.Progress != nil {
-		callbacks.Progress = func(p report.Progress) { o.Progress(Progress(p)) }
-	}
-	if o.Visit != nil {
-		callbacks.Visit = func(e entry.Entry) { o.Visit(exportEntry(e)) }
-	}
-	if o.Warn != nil {
-		callbacks.Warn = func(kind report.Kind, path string, err error) { o.Warn(Warning{WarningKind(kind), path, err}) }
-	}
-	return report.New(settled, callbacks), nil
 }
 
 // Progress says how far an operation has come.
@@ -62,7 +37,7 @@ type Progress struct {
 
 // A Summary counts what an operation has done.
 type Summary struct {
-	// Entries counts entries of all types, and Files those of [TypeFile].
+	// Entries counts entries of all types, and Files those that are files.
 	Entries, Files int64
 	// Size is the sum of the files' sizes.
 	Size int64

@@ -1,10 +1,9 @@
-package archive
+package report
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
-
-	"github.com/antidictionary/dcar/archive/internal/report"
 )
 
 // A Warning is something that went wrong without stopping the work.
@@ -18,7 +17,8 @@ type Warning struct {
 // Important reports whether the warning should be shown even to a user who has asked
 // for quiet. All are, except the notices that do not bear on whether data is missing.
 func (w Warning) Important() bool {
-	return w.Kind != WarnNotice || report.IsImportant(w.Err)
+	_, marked := errors.AsType[importantError](w.Err)
+	return w.Kind != Notice || marked
 }
 
 // String returns the warning in one line that is safe for a terminal.
@@ -28,32 +28,25 @@ func (w Warning) String() string {
 	}
 	var verdict string
 	switch w.Kind {
-	case WarnSkipped, WarnLost:
+	case Skipped, Lost:
 		verdict = w.Kind.String() + ": "
 	default:
 	}
-	return fmt.Sprintf("%s: %s%v", report.Name(w.Path), verdict, w.Err)
+	return fmt.Sprintf("%s: %s%v", Name(w.Path), verdict, w.Err)
 }
 
 // A WarningKind says what a [Warning] means for the result.
 type WarningKind int
 
-// The kinds of warning, with the error that each leads to.
+// The kinds of warning, which package archive documents.
 const (
-	// WarnNotice leads to no error.
-	WarnNotice WarningKind = iota
-	// WarnSkipped names an input that was left out: [ErrSkipped].
-	WarnSkipped
-	// WarnChanged names an input that changed while it was read: [ErrSkipped].
-	WarnChanged
-	// WarnDamage has no path, and its Err is a [*DamageError]: [ErrDamaged].
-	WarnDamage
-	// WarnLost names an entry that damage has destroyed: [ErrDamaged].
-	WarnLost
-	// WarnFailed names an entry that could not be read or unpacked: [ErrIncomplete].
-	WarnFailed
-	// WarnDiffers names an entry that is not as it is on disk: [ErrDiffers].
-	WarnDiffers
+	Notice WarningKind = iota
+	Skipped
+	Changed
+	Damage
+	Lost
+	Failed
+	Differs
 
 	warningKinds
 )

@@ -1,8 +1,6 @@
-// Package limits settles how many threads and how much memory an operation may use.
-package limits
+package report
 
 import (
-	"errors"
 	"fmt"
 	"math/bits"
 	"runtime"
@@ -17,9 +15,6 @@ const DefaultMemory int64 = 1 << (28 + bits.UintSize/16)
 // maxThreads is far above any use, and keeps the queues' sizes sane.
 const maxThreads = 1 << 12
 
-// ErrNegative is the only fault that limits can have.
-var ErrNegative = errors.New("threads and memory cannot be negative")
-
 // Limits are the threads and the bytes of memory that an operation may use.
 type Limits struct {
 	Threads int
@@ -30,11 +25,11 @@ type Limits struct {
 	lowered string
 }
 
-// Settled returns the limits with their defaults filled in, and with no more memory
+// settled returns the limits with their defaults filled in, and with no more memory
 // than the system leaves. GOMEMLIMIT is only a wish, which a given amount overrules.
-func (l Limits) Settled() (Limits, error) {
+func (l Limits) settled() (Limits, error) {
 	if l.Threads < 0 || l.Memory < 0 {
-		return l, ErrNegative
+		return l, fmt.Errorf("%w: threads and memory cannot be negative", ErrOption)
 	}
 	if l.Threads == 0 {
 		l.Threads = runtime.GOMAXPROCS(0)

@@ -9,8 +9,8 @@ import (
 	"github.com/antidictionary/dcar/internal/disk"
 )
 
-// rehearse takes an entry in a dry run, which only looks at the disk.
-func (u *unpacker) rehearse(e entry.Entry) error {
+// dryRun takes an entry in a dry run, which only looks at the disk.
+func (u *unpacker) dryRun(e entry.Entry) error {
 	if !u.isSelected(e) {
 		return nil
 	}
@@ -34,7 +34,7 @@ func (u *unpacker) foresee(e entry.Entry, s *destination) (err error) {
 		return errClash
 	}
 	above, known := madeEntry{}, false
-	for at := parentOf(s.path); at != "" && !known; at = parentOf(at) {
+	for at := entry.Parent(s.path); at != "" && !known; at = entry.Parent(at) {
 		above, known = u.made[at]
 	}
 	if known && above.kind != entry.Dir {

@@ -1,17 +1,16 @@
-package packing
+package inputs
 
 import (
 	"context"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/internal/disk"
 )
 
-// Rehearse reports the entries that [Write] would add and those that it would
+// DryRun reports the entries that [Write] would add and those that it would
 // skip. It opens files, but reads none.
-func Rehearse(ctx context.Context, found []*inputs.Input, reporter *report.Reporter) error {
+func DryRun(ctx context.Context, found []*Input, reporter *report.Reporter) error {
 	firstName := map[disk.ID]string{}
 	for _, in := range found {
 		if err := ctx.Err(); err != nil {

@@ -1,12 +1,10 @@
-// Package packing feeds what package inputs has found to package writing.
-package packing
+package inputs
 
 import (
 	"errors"
 	"io"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
-	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/writing"
 	"github.com/antidictionary/dcar/internal/disk"
@@ -24,8 +22,8 @@ type packer struct {
 }
 
 // Write adds found to w, and closes w. It lets go of each input once that is written.
-func Write(w *writing.Writer, found []*inputs.Input, stdin io.Reader, reporter *report.Reporter) error {
-	if total := inputs.DataSize(found); total != entry.UnknownSize {
+func Write(w *writing.Writer, found []*Input, stdin io.Reader, reporter *report.Reporter) error {
+	if total := DataSize(found); total != entry.UnknownSize {
 		reporter.Expect(total)
 	}
 	defer func() {
@@ -49,8 +47,8 @@ func Write(w *writing.Writer, found []*inputs.Input, stdin io.Reader, reporter *
 }
 
 // writeRun writes inputs that share an encoder.
-func (p *packer) writeRun(run []*inputs.Input) {
-	p.writer.BeginRun(int(run[0].Encoder), inputs.DataSize(run))
+func (p *packer) writeRun(run []*Input) {
+	p.writer.BeginRun(int(run[0].Encoder), DataSize(run))
 	for i, in := range run {
 		err := p.writeInput(in)
 		if p.writer.Err() != nil {
@@ -64,7 +62,7 @@ func (p *packer) writeRun(run []*inputs.Input) {
 	}
 }
 
-func (p *packer) writeInput(in *inputs.Input) (err error) {
+func (p *packer) writeInput(in *Input) (err error) {
 	e := in.Entry()
 	first, linked := p.firstName[in.ID]
 	switch {
@@ -88,7 +86,7 @@ func (p *packer) writeInput(in *inputs.Input) (err error) {
 	return err
 }
 
-func (p *packer) writeStream(in *inputs.Input) error {
+func (p *packer) writeStream(in *Input) error {
 	stream := p.stdin
 	if in.Source() != "" {
 		pipe, err := disk.OpenSource(in.Source(), true)
@@ -101,7 +99,7 @@ func (p *packer) writeStream(in *inputs.Input) error {
 	return p.writer.AddToRun(in.Entry(), p.writer.Dense(stream), in.Data)
 }
 
-func (p *packer) writeFile(in *inputs.Input) error {
+func (p *packer) writeFile(in *Input) error {
 	file, err := in.Open()
 	if err != nil {
 		return err

@@ -1,4 +1,4 @@
-package limits
+package report
 
 import (
 	"fmt"
@@ -19,10 +19,12 @@ type EntryCount struct {
 
 // Add counts an entry.
 func (c *EntryCount) Add(path string) error {
-	if c.entries++; c.entries == 1 {
+	if c.entries == 0 {
 		c.room = memlimit.Hard()
 	}
-	if c.bytes += entrySize + int64(len(path)); c.bytes <= c.room.Bytes {
+	c.entries++
+	c.bytes += entrySize + int64(len(path))
+	if c.bytes <= c.room.Bytes {
 		return nil
 	}
 	err := &format.LimitError{What: fmt.Sprintf("keeping track of %d entries", c.entries), Need: c.bytes, Limit: c.room.Bytes, Option: "Memory"}

@@ -1,0 +1,30 @@
+package compare
+
+import "io/fs"
+
+// VerifyOptions say how to verify. The zero value decodes everything and checks
+// every checksum.
+type VerifyOptions struct {
+	// Quick checks only the stored bytes, which finds any damage since the archive
+	// was written. If they are sound, it counts no entries.
+	Quick bool
+	// Against, unless it is "", is a folder with which to compare the type, content,
+	// link target and stored extended attributes of each entry. What is in the archive's
+	// folders there, but not in the archive, gets a notice of [report.ErrNotArchived].
+	Against string
+	// Complete makes such a thing a difference, unless it is a socket or a device, or
+	// only lies beside the paths that were packed. An archive does not say whether
+	// the folder itself was packed, as "." does; docs/files.md has how that is told.
+	Complete bool
+	// Exempt, unless it is nil, says what in that folder need not be in the archive.
+	Exempt *Exemptions
+}
+
+// Exemptions say what Verify does not expect to find in the archive.
+type Exemptions struct {
+	// Patterns work as those of Selection.Exclude do.
+	Patterns []string
+	// ArchiveFile describes the file that holds the archive, for a Reader that is not
+	// given that file itself. Its time also tells which files are newer than the archive.
+	ArchiveFile fs.FileInfo
+}
