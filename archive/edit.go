@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"path/filepath"
 
 	"github.com/antidictionary/dcar/archive/internal/editing"
@@ -23,47 +22,66 @@ import (
 // Add adds to the archive in the named file what [Pack] would make of paths. An entry
 // with the path of a new one is replaced, unless the new one cannot be read. An input
 // is passed over if the archive has it with the same type, mode, time, owner, size and
-// checksum. The Summary counts what was added.
+// checksum. The Summary counts what was added. The codec, block size and window that
+// opts leaves open are those with which the archive was packed.
 //
 // New files refer to the bytes of those old blocks that their names, sizes and
 // checksums suggest. What holds for [Remove] holds for Add too.
 func Add(ctx context.Context, name string, paths []string, opts PackOptions) (Summary, error) {
-	var plan *packPlan
-	return edit(ctx, name, opts.WriteOptions, opts.DryRun, editSteps{
-		plan: func(self fs.FileInfo) (_ *report.Reporter, err error) {
-			opts.Recovery = 0 // only the whole archive gets parity
-			if plan, err = planPack(ctx, paths, opts, self); err != nil {
-				return nil, err
-			}
-			return plan.reporter, nil
-		},
-		change: func(editor *editing.Editor, dir string) error {
-			store := opts.Xattrs || editor.HasXattrs() && disk.HasXattrs
-			found, err := plan.finder.Xattrs(ctx, store)
-			if err != nil {
-				return err
-			}
-			var attributes *xattrs.Set
-			if store {
-				attributes = &found
-			}
-			addition, err := editor.Compare(ctx, plan.found, attributes, plan.policy)
-			switch {
-			case err != nil:
-				return err
-			case opts.DryRun:
-				return inputs.DryRun(ctx, addition.Inputs, plan.reporter)
-			}
-			return addition.Add(ctx, plan.stdin, dir)
-		},
+	return edit(ctx, name, opts.WriteOptions, opts.DryRun, func(old *oldArchive) error {
+		var notice error
+		if opts.WriteOptions, notice = writing.Inherit(opts.WriteOptions, old.archive.Packing(ctx, old.reporter)); notice != nil {
+			old.reporter.Warn(WarnNotice, "", notice)
+		}
+		opts.Recovery = 0 // only the whole archive gets parity
+		plan, err := findInputs(ctx, paths, opts, old.file.Info, old.reporter)
+		if err == nil {
+			err = old.open(ctx)
+		}
+		if err != nil {
+			return err
+		}
+		return plan.addTo(ctx, old, opts)
 	})
+}
+
+func (p *packPlan) addTo(ctx context.Context, old *oldArchive, opts PackOptions) error {
+	store := opts.Xattrs || old.editor.HasXattrs() && disk.HasXattrs
+	found, err := p.finder.Xattrs(ctx, store)
+	if err != nil {
+		return err
+	}
+	var attributes *xattrs.Set
+	if store {
+		attributes = &found
+	}
+	var vanished func(path string, folder bool) bool
+	if opts.Sync {
+		vanished = p.finder.Vanished()
+	}
+	if old.editor.Packing != nil {
+		p.finder.Describe(old.editor.Packing)
+	}
+	addition, err := old.editor.Compare(ctx, p.found, attributes, p.policy, vanished)
+	if err != nil {
+		return err
+	}
+	for _, e := range addition.Vanished {
+		if opts.Removed != nil {
+			opts.Removed(e)
+		}
+	}
+	if opts.DryRun {
+		return inputs.DryRun(ctx, addition.Inputs, p.reporter)
+	}
+	return addition.Add(ctx, p.stdin, old.file.Dir())
 }
 
 // RemoveOptions say what to remove, and how to write what is left.
 type RemoveOptions struct {
 	// Selection must have a pattern. One that names only the top, such as "." or "/", is refused.
 	Selection
-	// Of WriteOptions, only Options, Recovery, Check, Wrap and Unwrap have any effect.
+	// Of WriteOptions, only Options, Recovery, Wrap and Unwrap have any effect.
 	WriteOptions
 	// DryRun changes nothing. It only passes to [Options.Visit] what would be removed.
 	DryRun bool
@@ -94,66 +112,71 @@ func Remove(ctx context.Context, name string, opts RemoveOptions) (Summary, erro
 	if err != nil {
 		return Summary{}, err
 	}
-	return edit(ctx, name, opts.WriteOptions, opts.DryRun, editSteps{
-		plan:   func(fs.FileInfo) (*report.Reporter, error) { return report.New(opts.Options) },
-		change: func(editor *editing.Editor, _ string) error { return editor.Remove(selector) },
+	return edit(ctx, name, opts.WriteOptions, opts.DryRun, func(old *oldArchive) error {
+		if err := old.open(ctx); err != nil {
+			return err
+		}
+		return old.editor.Remove(selector)
 	})
 }
 
-// editSteps are where Add and Remove differ. plan comes before the archive is read,
-// and change is given the folder that it is in.
-type editSteps struct {
-	plan   func(self fs.FileInfo) (*report.Reporter, error)
-	change func(editor *editing.Editor, dir string) error
+// An oldArchive is a file that is locked to be changed.
+type oldArchive struct {
+	file     *disk.Locked
+	archive  *reading.Archive
+	reporter *report.Reporter
+	editor   *editing.Editor // nil until open has read it all
 }
 
-func edit(ctx context.Context, name string, opts WriteOptions, dryRun bool, steps editSteps) (Summary, error) {
+func (o *oldArchive) open(ctx context.Context) (err error) {
+	o.editor, err = editing.Open(ctx, o.archive, o.reporter)
+	return err
+}
+
+// edit has change open the archive and change it, and then puts the result in its place.
+func edit(ctx context.Context, name string, opts WriteOptions, dryRun bool, change func(*oldArchive) error) (Summary, error) {
 	reporter, err := report.New(opts.Options)
 	if err != nil {
 		return Summary{}, err
 	}
-	if _, err := rewriting(opts, 0, reporter); err != nil {
+	if _, err := rewriting(opts, &editing.Editor{}, reporter); err != nil {
 		return Summary{}, err
 	}
 	file, err := disk.Lock(ctx, name, func() {
-		reporter.Warn(report.Notice, "", errors.New("waiting for another program that is changing the archive"))
+		reporter.Warn(WarnNotice, "", errors.New("waiting for another program that is changing the archive"))
 	})
 	if err != nil {
 		return Summary{}, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	if reporter, err = steps.plan(file.Info); err != nil {
-		return Summary{}, err
-	}
-	err = editLocked(ctx, file, opts, dryRun, reporter, steps)
+	err = editLocked(ctx, &oldArchive{file: file, reporter: reporter}, opts, dryRun, change)
 	return reporter.Summary, reporter.Outcome(err)
 }
 
-func editLocked(ctx context.Context, file *disk.Locked, opts WriteOptions, dryRun bool, reporter *report.Reporter, steps editSteps) (err error) {
-	old := io.NewSectionReader(file, 0, file.Info.Size())
+func editLocked(ctx context.Context, old *oldArchive, opts WriteOptions, dryRun bool, change func(*oldArchive) error) (err error) {
+	content := io.NewSectionReader(old.file, 0, old.file.Info.Size())
 	if opts.Unwrap != nil {
-		if old, err = opts.Unwrap(old); err != nil {
+		if content, err = opts.Unwrap(content); err != nil {
 			return err
 		}
 	}
-	editor, err := editing.Open(ctx, reading.NewArchive(old), reporter)
-	if err != nil {
+	old.archive = reading.NewArchive(content)
+	defer func() { old.editor.Close() }()
+	if err := change(old); err != nil {
 		return err
 	}
-	defer editor.Close()
-	if err := steps.change(editor, file.Dir()); err != nil {
-		return err
-	}
-	policy, err := rewriting(opts, editor.Recovery, reporter)
+	editor := old.editor
+	policy, err := rewriting(opts, editor, old.reporter)
 	if err != nil || dryRun || !editor.Changed && policy.Recovery == editor.Recovery && opts.Wrap == nil {
-		reporter.Summary.ArchiveSize = old.Size()
+		old.reporter.Summary.ArchiveSize = content.Size()
 		return err
 	}
-	return file.Replace(ctx, func(w io.Writer) error { return editor.Write(writing.NewWriter(ctx, w, policy, reporter)) })
+	return old.file.Replace(ctx, func(w io.Writer) error { return editor.Write(writing.NewWriter(ctx, w, policy, old.reporter)) })
 }
 
-// rewriting returns the policy for carrying over an archive that has that percentage of parity.
-func rewriting(o WriteOptions, recovery float64, reporter *report.Reporter) (*writing.Policy, error) {
-	opts := WriteOptions{NoDedup: true, Recovery: max(0, cmp.Or(o.Recovery, recovery)), Check: o.Check, Wrap: o.Wrap}
+// rewriting returns the policy for carrying an archive over. All that it codes again is checked.
+func rewriting(given WriteOptions, old *editing.Editor, reporter *report.Reporter) (*writing.Policy, error) {
+	opts, _ := writing.Inherit(WriteOptions{}, old.Packing) // Add has passed on any notice
+	opts.NoDedup, opts.Check, opts.Wrap, opts.Recovery = true, true, given.Wrap, max(0, cmp.Or(given.Recovery, old.Recovery))
 	return writing.NewPolicy(opts, reporter.Limits)
 }

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"maps"
 	"path"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -36,7 +37,9 @@ func (r *Reader) FS(ctx context.Context) (fs.FS, error) {
 	if err != nil {
 		return nil, err
 	}
-	fsys := &archiveFS{root: newFolderNode("."), blocks: r.archive.NewBlockCache(ctx, reporter)}
+	room := min(mostCached, reporter.Memory/4)
+	fsys := &archiveFS{root: newFolderNode("."), cache: r.archive.NewCache(ctx, reporter.Silent(), room, reporter.Budget()-room)}
+	runtime.AddCleanup(fsys, (*reading.Cache).Close, fsys.cache)
 	for _, e := range slices.SortedFunc(maps.Values(found), func(a, b *reading.Located) int { return a.Order - b.Order }) {
 		if e.Type == TypeHardLink {
 			target := e.LinkTarget(found)
@@ -52,9 +55,12 @@ func (r *Reader) FS(ctx context.Context) (fs.FS, error) {
 	return fsys, reporter.Outcome(nil)
 }
 
+// mostCached is how many bytes of blocks a file system holds, if the memory limit allows.
+const mostCached = 256 << 20
+
 type archiveFS struct {
-	root   *node
-	blocks *reading.BlockCache
+	root  *node
+	cache *reading.Cache
 }
 
 type node struct {
@@ -127,7 +133,7 @@ func (fsys *archiveFS) Open(name string) (fs.File, error) {
 	e := n.Entry
 	e.Path = name
 	if n.children == nil {
-		return &openFile{io.NewSectionReader(fsys.blocks.Content(n.Located), 0, n.Size), e.Info()}, nil
+		return &openFile{io.NewSectionReader(fileContent{fsys, n.Located}, 0, n.Size), e.Info()}, nil
 	}
 	folder := &openFolder{path: name, info: e.Info()}
 	for _, child := range slices.Sorted(maps.Keys(n.children)) {
@@ -153,6 +159,16 @@ func (fsys *archiveFS) ReadLink(name string) (string, error) {
 		return "", &fs.PathError{Op: "readlink", Path: name, Err: fs.ErrInvalid}
 	}
 	return n.Target, nil
+}
+
+type fileContent struct {
+	fsys *archiveFS
+	file *reading.Located
+}
+
+func (f fileContent) ReadAt(p []byte, offset int64) (int, error) {
+	defer runtime.KeepAlive(f.fsys) // its cache is closed once it is unreachable
+	return f.fsys.cache.ReadFileAt(f.file, p, offset)
 }
 
 type openFile struct {

@@ -3,6 +3,7 @@ package archive
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/inputs"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/writing"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
 )
 
@@ -70,9 +72,20 @@ type packPlan struct {
 	dryRun, xattrs bool
 }
 
-func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (p *packPlan, err error) {
-	p = &packPlan{stdin: opts.Stdin, dryRun: opts.DryRun, xattrs: opts.Xattrs}
-	if p.policy, p.reporter, err = prepare(opts.WriteOptions); err != nil {
+func planPack(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo) (*packPlan, error) {
+	reporter, err := report.New(opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Sync {
+		return nil, fmt.Errorf("%w: a new archive has nothing to bring into line with the disk", ErrOption)
+	}
+	return findInputs(ctx, paths, opts, self, reporter)
+}
+
+func findInputs(ctx context.Context, paths []string, opts PackOptions, self fs.FileInfo, reporter *report.Reporter) (p *packPlan, err error) {
+	p = &packPlan{reporter: reporter, stdin: opts.Stdin, dryRun: opts.DryRun, xattrs: opts.Xattrs}
+	if p.policy, err = writing.NewPolicy(opts.WriteOptions, reporter.Limits); err != nil {
 		return nil, err
 	}
 	if p.finder, err = inputs.NewFinder(opts, self, p.reporter); err != nil {
@@ -92,8 +105,12 @@ func (p *packPlan) write(ctx context.Context, w io.Writer) error {
 	if p.dryRun {
 		return inputs.DryRun(ctx, p.found, p.reporter)
 	}
-	p.policy.Expect(inputs.DataSize(p.found))
+	p.policy.Expect(inputs.DataSize(p.found), inputs.HasFiles(p.found))
+	packing := p.policy.Packing()
+	packing.Top = format.No
+	p.finder.Describe(&packing)
 	writer := writing.NewWriter(ctx, w, p.policy, p.reporter)
+	writer.WritePacking(packing)
 	writer.WriteXattrs(attributes)
 	return inputs.Write(writer, p.found, p.stdin, p.reporter)
 }

@@ -60,8 +60,9 @@ func (r *Reader) describeFile() fs.FileInfo {
 // List calls fn for each selected entry, in the archive's order, and stops at the
 // first error that fn returns. It decodes no block, so it does not find all damage.
 func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) error {
-	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
-		return a.List(ctx, reporter, selector.Wants, fn)
+	_, err := r.selecting(ctx, sel, func(reporter *report.Reporter, selector *selection.Selector) error {
+		_, err := r.archive.Traverse(ctx, reporter, reading.Request{Wants: selector.Wants}, reading.ListSink(fn))
+		return err
 	})
 	return err
 }
@@ -71,7 +72,18 @@ func (r *Reader) List(ctx context.Context, sel Selection, fn func(Entry) error) 
 // returns, and need not be read. Blocks are decoded ahead, in parallel.
 //
 // For a large or sparse file, fn is called before the whole is checked, and reading
-// it fails if a part is lost. From a pipe, one that spans blocks has a Size of -1 and no Sum.
+// it fails if a part is lost. From a pipe, one that spans blocks has a Size of -1 and no Sum,
+// and reading it fails with [ErrNoMatch] if it turns out to have been withdrawn when it was packed.
 func (r *Reader) Walk(ctx context.Context, sel Selection, fn func(Entry, io.Reader) error) error {
 	return r.walk(ctx, sel, nil, fn)
+}
+
+// walk fills in front first, unless that is nil.
+func (r *Reader) walk(ctx context.Context, sel Selection, front *reading.Front, fn reading.WalkSink) error {
+	_, err := r.selecting(ctx, sel, func(reporter *report.Reporter, selector *selection.Selector) error {
+		req := reading.Request{Wants: selector.Wants, Decodes: true, Thorough: selector.SelectsAll(), Front: front}
+		_, err := r.archive.Traverse(ctx, reporter, req, fn)
+		return err
+	})
+	return err
 }

@@ -162,27 +162,28 @@ func readsAs(t *testing.T, data []byte, content files, random *rand.Rand) {
 	for _, path := range some {
 		picked[path], joined = content[path], joined+content[path]
 	}
-	once := func(what string) {
-		if _, most := counter.take(); most > 1 {
+	atMost := func(times int, what string) {
+		if _, most := counter.take(); most > times {
 			t.Errorf("%s decoded a block %d times", what, most)
 		}
 	}
 	counter.take()
-	for _, open := range []opener{asFile, asPipe} {
+	// A pipe cannot foresee which blocks are needed again, so it keeps one only after fetching it twice.
+	for times, open := range map[int]opener{1: asFile, 3: asPipe} {
 		got, err := walk(t, open(data, opts))
 		check(t, err)
 		wantFiles(t, got, content)
-		once("a whole walk")
+		atMost(times, "a whole walk")
 		got, err = walk(t, open(data, opts), some...)
 		check(t, err)
 		wantFiles(t, got, picked)
-		once("a partial walk")
+		atMost(times, "a partial walk")
 	}
 	var out strings.Builder
 	if check(t, asFile(data, opts).Cat(t.Context(), &out, some...)); out.String() != joined {
 		t.Error("cat gave other bytes")
 	}
-	once("cat")
+	atMost(1, "cat")
 	fsys, err := asFile(data, opts).FS(t.Context())
 	check(t, err)
 	for _, path := range some {
@@ -402,6 +403,7 @@ func FuzzRepeats(f *testing.F) {
 func TestLayout(t *testing.T) {
 	data, _ := threeBlocks(t, 7)
 	want := archive.Layout{Summary: archive.Summary{Entries: 6, Files: 6, Size: 119_900, ArchiveSize: int64(len(data))}, Repeated: 59_900, Recovery: 7}
+	want.Setting, want.Whole = &archive.Setting{Codec: "counted", BlockSize: 20_000, Window: 1 << 30}, nil
 	for _, record := range recordsOf(t, data, format.KindBlock) {
 		want.Blocks = append(want.Blocks, archive.BlockInfo{Codec: "counted", Size: 20_000, StoredSize: record.End() - record.Offset})
 	}

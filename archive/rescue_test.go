@@ -78,7 +78,7 @@ func TestOneBadByteLosesOneBlock(t *testing.T) {
 			continue // the middle is much the same
 		}
 		var held, named []string
-		if i >= 0 && at >= catalogs[0].Offset {
+		if i >= 0 && at >= catalogs[i].Offset {
 			held = content.paths()[2*i:][:2]
 			if at >= blocks[i].Offset {
 				named = held

@@ -9,9 +9,7 @@ import (
 )
 
 // selecting runs an operation on the selected entries, and returns its outcome.
-func (r *Reader) selecting(
-	ctx context.Context, sel Selection, run func(*reading.Archive, *report.Reporter, *selection.Selector) error,
-) (Summary, error) {
+func (r *Reader) selecting(ctx context.Context, sel Selection, run func(*report.Reporter, *selection.Selector) error) (Summary, error) {
 	reporter, err := report.New(r.opts)
 	if err != nil {
 		return Summary{}, err
@@ -20,25 +18,19 @@ func (r *Reader) selecting(
 	if err != nil {
 		return Summary{}, err
 	}
-	archive := r.archive
-	if archive.IsPipe() && selector.Undecided(true) {
-		var release func()
-		if archive, release, err = archive.Spool(ctx, reporter); err != nil {
-			return Summary{}, err
+	if selector.Undecided(false) {
+		defer r.archive.Keep(reporter.Limits)()
+		preview := r.archive.Preview(ctx, reporter.Limits, selector.Undecided(true))
+		_, err = preview.Traverse(ctx, reporter.Silent(), reading.Request{Wants: selector.Wants}, nil)
+		if r.archive.IsPipe() {
+			err = ctx.Err() // the traversal meets any other failure again, in its place
 		}
-		defer release()
-	}
-	if !archive.IsPipe() && selector.Undecided(false) {
-		err = archive.List(ctx, reporter.Silent(), func(path string, folder bool) bool {
-			selector.Wants(path, folder)
-			return false
-		}, nil)
 	}
 	if err == nil {
 		err = selector.Decide()
 	}
 	if err == nil {
-		err = selector.Check(run(archive, reporter, selector))
+		err = selector.Check(run(reporter, selector))
 		selector.ReportNames(reporter)
 	}
 	return reporter.Summary, reporter.Outcome(err)

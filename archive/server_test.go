@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
 )
 
 // streamCalls returns the calls that use a caller's reader or writer.
@@ -229,7 +230,7 @@ func readCalls(t *testing.T) map[string]func(context.Context, *archive.Reader) e
 func TestAnErrorThatWrapsEOFIsNeitherTheEndNorDamage(t *testing.T) {
 	data := write(t, stored(1000), files{"f": noise(1, 2500)})
 	for name, call := range readCalls(t) {
-		for _, from := range []int64{30, 600, 2000} {
+		for _, from := range []int64{recordsOf(t, data, format.KindCatalog)[0].BodyOffset + 2, 600, 2000} {
 			for _, source := range []io.Reader{
 				failingFile{bytes.NewReader(data), from},
 				io.MultiReader(bytes.NewReader(data[:from]), funcEnd(func([]byte) (int, error) { return 0, errCut })),

@@ -153,9 +153,9 @@ func TestNothingIsWrittenThroughASymlink(t *testing.T) {
 		format.Entry{Type: format.TypeHardLink, Path: "hard", Target: "new/file"}))
 	warnings, err := unpack(t, asPipe, data, dir, archive.UnpackOptions{Overwrite: true})
 	wantError(t, err, archive.ErrIncomplete)
-	warnings.want(t, archive.WarnFailed, "new", "new/file", "near/file", "old/file", "hard")
+	warnings.want(t, archive.WarnFailed, "new", "new/file", "near/file", "old/file")
 	wantFiles(t, describeTree(t, outside), before)
-	wantFiles(t, harvest(t, dir), files{"real/file": "inside", "old-file": "4", "old-folder/file": "56"})
+	wantFiles(t, harvest(t, dir), files{"real/file": "inside", "old-file": "4", "old-folder/file": "56", "hard": "1"})
 }
 
 // A hard link made behind the unpacker's back stands in for a disk that ignores case.

@@ -51,6 +51,8 @@ type (
 	DamageError = records.DamageError
 	// A Layout is how an archive holds its entries: see [reading.Layout].
 	Layout = reading.Layout
+	// A Setting is how an archive was packed: see [reading.Setting].
+	Setting = reading.Setting
 	// A BlockInfo describes a block: see [reading.BlockInfo].
 	BlockInfo = reading.BlockInfo
 	// A RepairReport is what a repair did: see [reading.RepairReport].

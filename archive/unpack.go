@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/antidictionary/dcar/archive/internal/extract"
-	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
 )
@@ -28,7 +27,7 @@ func (r *Reader) Unpack(ctx context.Context, dir string, opts UnpackOptions) (Su
 	case opts.StripComponents < 0 || opts.MaxSize < 0:
 		return Summary{}, fmt.Errorf("%w: a count or size is negative", ErrOption)
 	}
-	return r.selecting(ctx, opts.Selection, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
-		return extract.Unpack(ctx, a, reporter, selector, dir, opts)
+	return r.selecting(ctx, opts.Selection, func(reporter *report.Reporter, selector *selection.Selector) error {
+		return extract.Unpack(ctx, r.archive, reporter, selector, dir, opts)
 	})
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/compare"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
-	"github.com/antidictionary/dcar/archive/internal/xattrs"
 )
 
 // A Report is what [Reader.Verify] found. Losses are passed to [Options.Warn].
@@ -53,42 +52,30 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (Report, error)
 		return Report{}, err
 	}
 	opts.Exempt = cmp.Or(opts.Exempt, &Exemptions{})
-	var protected bool
+	var found reading.Findings
 	switch {
 	case opts.Quick && opts.Against != "":
 		return Report{}, fmt.Errorf("%w: a quick check decodes nothing to compare with files", ErrOption)
-	case opts.Against == "" && (opts.Complete || len(opts.Exempt.Patterns) > 0):
+	case opts.Against == "" && (opts.Complete || opts.Prefix != "" || len(opts.Exempt.Patterns) > 0):
 		return Report{}, fmt.Errorf("%w: there is no folder to compare with", ErrOption)
 	case opts.Quick:
-		protected, err = r.archive.VerifyStored(ctx, reporter)
+		found, err = r.archive.VerifyStored(ctx, reporter)
+	case opts.Against == "":
+		req := reading.Request{Decodes: true, Thorough: true, Front: &reading.Front{}}
+		found, err = r.archive.Traverse(ctx, reporter, req, reading.VisitSink(reporter))
+	case opts.Exempt.ArchiveFile != nil:
+		found, err = compare.Against(ctx, r.archive, reporter, opts, opts.Exempt.ArchiveFile)
 	default:
-		protected, err = r.verifyContent(ctx, reporter, opts)
+		found, err = compare.Against(ctx, r.archive, reporter, opts, r.describeFile())
 	}
 	result := Report{Summary: reporter.Summary}
-	if protected {
+	if found.Protected {
 		result.Recovery = RecoveryPresent
 		if err == nil && !r.archive.IsPipe() && errors.Is(reporter.Outcome(nil), ErrDamaged) {
 			result.Recovery, err = r.tryRepair(ctx, reporter)
 		}
 	}
 	return result, reporter.Outcome(err)
-}
-
-func (r *Reader) verifyContent(ctx context.Context, reporter *report.Reporter, opts VerifyOptions) (protected bool, err error) {
-	p := &reading.Traversal{Archive: r.archive, Reporter: reporter, Wants: reading.WantAll, Decodes: true, Xattrs: &xattrs.Set{}}
-	if err := p.Prepare(ctx, true); err != nil {
-		return false, err
-	}
-	if opts.Against != "" {
-		self := opts.Exempt.ArchiveFile
-		if self == nil {
-			self = r.describeFile()
-		}
-		err = compare.Against(ctx, p, opts, self)
-	} else {
-		err = p.Assemble(ctx, reading.VisitSink(reporter))
-	}
-	return p.Protected, err
 }
 
 func (r *Reader) tryRepair(ctx context.Context, reporter *report.Reporter) (Recovery, error) {

@@ -8,16 +8,6 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/writing"
 )
 
-// prepare checks the options, and returns them ready for one operation.
-func prepare(opts WriteOptions) (*writing.Policy, *report.Reporter, error) {
-	reporter, err := report.New(opts.Options)
-	if err != nil {
-		return nil, nil, err
-	}
-	policy, err := writing.NewPolicy(opts, reporter.Limits)
-	return policy, reporter, err
-}
-
 // A Writer writes an archive front to back, an entry at a time. Blocks are coded
 // in the background. Its methods must not be called from two goroutines at once.
 type Writer struct {
@@ -32,7 +22,11 @@ type writerOptions struct{ WriteOptions }
 
 // NewWriter starts an archive on w. The caller must call Close, even after an error.
 func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, error) {
-	policy, reporter, err := prepare(opts)
+	reporter, err := report.New(opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	policy, err := writing.NewPolicy(opts, reporter.Limits)
 	if err == nil {
 		err = policy.CheckRules()
 	}
@@ -40,6 +34,7 @@ func NewWriter(ctx context.Context, w io.Writer, opts WriteOptions) (*Writer, er
 		return nil, err
 	}
 	blocks := writing.NewWriter(ctx, w, policy, reporter)
+	blocks.WritePacking(policy.Packing())
 	opts.Threads, opts.Memory = blocks.Threads, blocks.Memory
 	return &Writer{writerOptions: &writerOptions{opts}, blocks: blocks}, nil
 }

@@ -217,7 +217,7 @@ func TestACodecThatLies(t *testing.T) {
 
 func TestPackingWithinMemory(t *testing.T) {
 	dir := plant(t, files{"f": strings.Repeat("x", 8<<20)})
-	opts := archive.WriteOptions{Options: archive.Options{Memory: 64 << 20}, Codec: "faulty:block=33554432"}
+	opts := archive.WriteOptions{Options: archive.Options{Memory: 64 << 20}, Codec: "faulty:block=33554432", NoDedup: true}
 	if lengths := blockLengths(t, packAll(t, dir, opts)); len(lengths) < 2 || 11*lengths[0] > 64<<20 {
 		t.Errorf("blocks of %v", lengths)
 	}
@@ -317,7 +317,7 @@ func TestProgress(t *testing.T) {
 		seen = nil
 	}
 	dir := plant(t, files{"a": strings.Repeat("a", 1<<20), "b": strings.Repeat("b", 1<<20)})
-	data := packAll(t, dir, archive.WriteOptions{Options: opts, Codec: "dynamic:depth=1"})
+	data := packAll(t, dir, archive.WriteOptions{Options: opts, Codec: "dynamic:depth=1", NoDedup: true})
 	finished(2<<20, "b")
 	check(t, verify(t, asFile(data, opts), false))
 	finished(2<<20, "b")

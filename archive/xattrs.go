@@ -9,8 +9,6 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/archive/internal/reading"
-	"github.com/antidictionary/dcar/archive/internal/report"
-	"github.com/antidictionary/dcar/archive/internal/selection"
 	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/format"
 )
@@ -44,21 +42,9 @@ func (w *Writer) SetXattrs(byPath map[string][]format.Xattr) error {
 
 // WalkXattrs is [Reader.Walk], and also passes fn each entry's extended attributes.
 func (r *Reader) WalkXattrs(ctx context.Context, sel Selection, fn func(Entry, []format.Xattr, io.Reader) error) error {
-	set := &xattrs.Set{}
-	return r.walk(ctx, sel, set, func(e Entry, content io.Reader) error {
-		list, _ := set.Of(e.Path)
+	front := &reading.Front{}
+	return r.walk(ctx, sel, front, func(e Entry, content io.Reader) error {
+		list, _ := front.Xattrs.Of(e.Path)
 		return fn(e, slices.Clone(list), content)
 	})
-}
-
-// walk loads set first, unless that is nil.
-func (r *Reader) walk(ctx context.Context, sel Selection, set *xattrs.Set, fn reading.WalkSink) error {
-	_, err := r.selecting(ctx, sel, func(a *reading.Archive, reporter *report.Reporter, selector *selection.Selector) error {
-		t := &reading.Traversal{Archive: a, Reporter: reporter, Wants: selector.Wants, Decodes: true, TellsSizes: true, Xattrs: set}
-		if err := t.Prepare(ctx, selector.SelectsAll()); err != nil {
-			return err
-		}
-		return t.Assemble(ctx, fn)
-	})
-	return err
 }

@@ -26,6 +26,8 @@ var ErrSyntax = errors.New("not a valid pattern")
 type Set struct {
 	patterns []*pattern
 	matcher  matcher
+	// decided says that paths no longer change how a pattern is read.
+	decided bool
 }
 
 // A sense is a way to read a pattern. A later one overrules those before it.
@@ -37,19 +39,24 @@ const (
 	asPath       // letter for letter, from the top
 )
 
+// A meaning is how the paths so far say to read a pattern.
+type meaning struct {
+	sense sense
+	// spelled says that a path has its very bytes.
+	spelled bool
+}
+
 type pattern struct {
 	syntax
 	index    int
 	selector bool
-	// sense is how the paths so far say to read it.
-	sense sense
+	meaning
 	// matched says that it has taken a path, and narrowed that it took one in a sense
 	// which has been overruled since.
 	matched, narrowed bool
 	tookAs            [asPath + 1]bool
-	// spelled says that a path has its very bytes, and tookTwin that it took one with
-	// the other form of accents.
-	spelled, tookTwin bool
+	// tookTwin says that it took a path with the other form of accents.
+	tookTwin bool
 }
 
 // AddSelector adds a pattern that is matched from the top of the archive, unless
@@ -106,9 +113,11 @@ func (s *Set) Match(name string, folder bool) int {
 	}
 	readings := s.matcher.match(name, folder)
 	for _, r := range readings {
-		r.pattern.spells(r.sense)
-		if p := r.pattern; r.sense == asPath && p.accented && p.isSpelledBy(name) {
-			p.spelled, p.narrowed = true, p.narrowed || p.tookTwin
+		p := r.pattern
+		before := p.meaning
+		p.spells(r.sense, name)
+		if s.decided {
+			p.meaning = before
 		}
 	}
 	first := -1
@@ -126,8 +135,11 @@ func (s *Set) Match(name string, folder bool) int {
 	return first
 }
 
-// spells notes that the pattern, read in some sense, matches a path.
-func (p *pattern) spells(in sense) {
+// spells notes that the pattern, read in some sense, matches name.
+func (p *pattern) spells(in sense, name string) {
+	if in == asPath && p.accented && p.isSpelledBy(name) {
+		p.spelled, p.narrowed = true, p.narrowed || p.tookTwin
+	}
 	if in <= p.sense || in == asName && p.starred {
 		return
 	}
@@ -169,7 +181,14 @@ func (s *Set) Rewind() (narrowed bool) {
 	return narrowed
 }
 
-// Narrowed returns the patterns that took paths as globs, and then proved to be names.
+// Decide is Rewind, after which each pattern keeps its meaning whatever paths come.
+func (s *Set) Decide() {
+	s.Rewind()
+	s.decided = true
+}
+
+// Narrowed returns the patterns that took paths as globs, and then proved to be names,
+// or would have if the set had not been decided.
 func (s *Set) Narrowed() []string {
 	return s.typed(func(p *pattern) bool { return p.narrowed })
 }

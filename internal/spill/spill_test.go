@@ -2,6 +2,7 @@ package spill
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -15,7 +16,7 @@ func TestWhatIsAppendedIsReadAnywhere(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	data := make([]byte, 4<<20)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
-	for _, memory := range []int64{0, 1001, chunkSize + 5, 8 << 20} {
+	for _, memory := range []int64{0, 1001, 2<<20 + 5, 8 << 20} {
 		b := New(memory, t.TempDir())
 		for at := 0; at < len(data); {
 			n := min(random.IntN(400_000), len(data)-at)
@@ -39,11 +40,11 @@ func TestTheFileHasNoNameAndNothingPlain(t *testing.T) {
 	dir := t.TempDir()
 	b := New(0, dir)
 	defer b.Close()
-	if _, err := b.Append(bytes.Repeat([]byte("a secret"), tailSize)); err != nil {
+	if _, err := b.Append(bytes.Repeat([]byte("a secret"), 100_000)); err != nil {
 		t.Fatal(err)
 	}
-	stored, err := io.ReadAll(b.file)
-	if err != nil || len(stored) < tailSize || bytes.Contains(stored, []byte("secret")) {
+	stored, err := io.ReadAll(b.segments[0].file)
+	if err != nil || len(stored) < 100_000 || bytes.Contains(stored, []byte("secret")) {
 		t.Errorf("the file has %d bytes, and %v; want them enciphered", len(stored), err)
 	}
 	if names, _ := os.ReadDir(dir); len(names) > 0 && runtime.GOOS != "windows" {
@@ -58,11 +59,91 @@ func TestWhatCameBeforeAFailureCanBeRead(t *testing.T) {
 	if _, err := b.Append([]byte("early")); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := b.Append(make([]byte, 2*tailSize)); err == nil || !strings.Contains(err.Error(), dir) {
+	if _, err := b.Append(make([]byte, 200_000)); err == nil || !strings.Contains(err.Error(), dir) {
 		t.Errorf("got %v, want an error that names the folder", err)
 	}
 	got := make([]byte, 5)
 	if _, err := b.ReadAt(got, 0); err != nil || string(got) != "early" {
 		t.Errorf("got %q and %v", got, err)
+	}
+}
+
+// smallDisk makes the free space that of a disk of size bytes, which holds the
+// buffers' files and as many bytes of output as the result points to.
+func smallDisk(t *testing.T, size int64, buffers ...*Buffer) *int64 {
+	output := new(int64)
+	freeSpaceOf = func(*os.File) int64 {
+		free := size - *output
+		for _, b := range buffers {
+			free -= b.filed - b.start
+		}
+		return free
+	}
+	t.Cleanup(func() {
+		freeSpaceOf = freeSpace
+		for _, b := range buffers {
+			b.Close()
+		}
+	})
+	return output
+}
+
+// fill appends MiBs that each hold their own number.
+func fill(t *testing.T, b *Buffer, count int) {
+	t.Helper()
+	for i := range count {
+		if _, err := b.Append(bytes.Repeat([]byte{byte(i)}, 1<<20)); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func holds(b *Buffer, number int) bool {
+	got := make([]byte, 100)
+	_, err := b.ReadAt(got, int64(number)<<20)
+	return err == nil && bytes.Count(got, []byte{byte(number)}) == len(got)
+}
+
+func TestReleasedBytesGiveWayToOutput(t *testing.T) {
+	t.Setenv("TMPDIR", t.TempDir())
+	const size = 100 << 20
+	b, cache := New(1<<20, ""), NewCache(1<<20)
+	output := smallDisk(t, size, b, cache)
+	fill(t, b, 40)
+	fill(t, cache, 20)
+	b.Release(32 << 20)
+	for ; *output < size-10<<20; *output += 1 << 20 {
+		MakeRoom(1 << 20)
+		if freeSpaceOf(nil) < 1<<20 {
+			t.Fatalf("the disk is full after %d bytes", *output)
+		}
+		if holds(cache, 18) && !holds(b, 0) {
+			t.Fatal("the cache did not go first")
+		}
+	}
+	if _, err := b.ReadAt(make([]byte, 1), 0); !errors.Is(err, ErrDropped) || !errors.Is(err, errNoRoom) || !holds(b, 32) {
+		t.Errorf("got %v for the oldest byte, or one that was not released is gone", err)
+	}
+}
+
+func TestACacheKeepsItsLatestBytesWithoutRoom(t *testing.T) {
+	t.Setenv("TMPDIR", t.TempDir())
+	onFullDisk, ring := NewCache(4<<20), NewRing(4<<20)
+	smallDisk(t, 1<<20, onFullDisk, ring)
+	for _, b := range []*Buffer{onFullDisk, ring} {
+		fill(t, b, 10)
+		if len(b.segments) > 0 || holds(b, 5) || !holds(b, 6) || !holds(b, 9) {
+			t.Errorf("it holds the bytes from %d, in %d files", b.Start(), len(b.segments))
+		}
+	}
+}
+
+func TestDiscardedBytesLeaveTheDisk(t *testing.T) {
+	b := New(1<<20, t.TempDir())
+	defer b.Close()
+	fill(t, b, 30)
+	b.Discard(17 << 20)
+	if b.Start() != 16<<20 || holds(b, 15) || !holds(b, 17) || !holds(b, 29) {
+		t.Errorf("it holds the bytes from %d", b.Start())
 	}
 }

@@ -9,13 +9,11 @@ import (
 	"io/fs"
 	"os"
 	"strings"
-	"time"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
-	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/glob"
 	"github.com/antidictionary/dcar/internal/quote"
@@ -32,46 +30,58 @@ type comparer struct {
 	// seen holds the types of the entries so far, and folders those that are folders on disk too.
 	seen    map[string]entry.Type
 	folders []string
-	// newest is the latest time of an entry.
-	newest time.Time
-	count  report.EntryCount
-	// xattrs is filled by the traversal before any entry comes.
-	xattrs         *xattrs.Set
+	count   report.EntryCount
+	// front is filled by the traversal before any entry comes.
+	front          reading.Front
 	unstoredXattrs quote.List
 }
 
-// Against compares the entries of a traversal with what is in a folder. The
-// traversal must have a set for extended attributes.
-func Against(ctx context.Context, p *reading.Traversal, opts VerifyOptions, self fs.FileInfo) error {
+// Against checks an archive, and compares its entries with what is in a folder. self
+// describes the archive's own file, if that is known.
+func Against(ctx context.Context, a *reading.Archive, reporter *report.Reporter, opts VerifyOptions, self fs.FileInfo) (found reading.Findings, err error) {
 	if _, err := disk.Stat(opts.Against); err != nil {
-		return report.About(opts.Against, disk.Cause(err))
+		return found, report.About(opts.Against, disk.Cause(err))
 	}
-	c := &comparer{VerifyOptions: opts, Self: self, reporter: p.Reporter, xattrs: p.Xattrs, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
+	c := &comparer{VerifyOptions: opts, Self: self, reporter: reporter, buffer: make([]byte, 256<<10), seen: map[string]entry.Type{}}
 	if c.Self != nil && !c.Self.Mode().IsRegular() {
 		c.Self = nil
 	}
 	if err := selection.AddFilters(&c.exclude, opts.Exempt.Patterns...); err != nil {
-		return err
+		return found, err
 	}
-	if err := p.Assemble(ctx, c); err != nil {
-		return err
+	if c.Prefix, err = entry.CleanPrefix(opts.Prefix); err != nil {
+		return found, fmt.Errorf("%w: %w", report.ErrOption, err)
+	}
+	req := reading.Request{Decodes: true, Thorough: c.Prefix == "", Front: &c.front, Wants: func(path string, _ bool) bool {
+		_, below := entry.Below(c.Prefix, path)
+		return below
+	}}
+	if found, err = a.Traverse(ctx, reporter, req, c); err != nil {
+		return found, err
+	}
+	if c.Prefix != "" && len(c.seen) == 0 {
+		return found, selection.NoMatch([]string{c.Prefix})
 	}
 	c.reportUnstoredXattrs()
-	return c.findUnarchived(ctx)
+	return found, c.findUnarchived(ctx)
 }
 
 // onDisk does not clean the path, which would change where ".." leads after a symlink.
 func (c *comparer) onDisk(path string) string {
-	return strings.TrimSuffix(c.Against, "/") + "/" + path
+	return strings.TrimSuffix(c.Against, "/") + "/" + c.unprefixed(path)
+}
+
+func (c *comparer) unprefixed(path string) string {
+	rest, _ := entry.Below(c.Prefix, path)
+	return rest
 }
 
 // finish counts an entry as sound, and reports its difference, if any.
 func (c *comparer) finish(e entry.Entry, difference error) {
-	if c.seen[e.Path] = e.Type; e.ModTime.After(c.newest) {
-		c.newest = e.ModTime
-	}
+	c.seen[e.Path] = e.Type
 	if difference == nil {
-		if difference = c.compareXattrs(e); e.Type == entry.Dir {
+		difference = c.compareXattrs(e)
+		if e.Type == entry.Dir {
 			c.folders = append(c.folders, e.Path)
 		}
 	}
@@ -97,7 +107,7 @@ func (c *comparer) Put(ctx context.Context, e entry.Entry, content []byte) error
 }
 
 // stat describes what is on disk for an entry. That is what a symlink leads to if
-// packing seems to have followed it.
+// packing may have followed it.
 func (c *comparer) stat(e entry.Entry) (info fs.FileInfo, followed bool, err error) {
 	if err := disk.CheckPath(e.Path); err != nil {
 		return nil, false, err
@@ -109,22 +119,22 @@ func (c *comparer) stat(e entry.Entry) (info fs.FileInfo, followed bool, err err
 	if err != nil || e.Type == entry.Symlink || disk.ModeOf(info)&fs.ModeSymlink == 0 {
 		return info, false, err
 	}
-	target, err := disk.Stat(c.onDisk(e.Path))
-	_, below := c.seen[entry.Parent(e.Path)]
-	named := e.Type == entry.Dir && !below // as "link/" is
-	if err == nil && (named || c.Self != nil && c.predates(info) || c.Self == nil && target.ModTime().Equal(e.ModTime)) {
+	if target, err := disk.Stat(c.onDisk(e.Path)); err == nil && c.mayHaveFollowed(e) {
 		return target, true, nil
 	}
 	return info, false, nil
 }
 
-// predates reports whether a file was already as it is when the archive was written.
-// Of an archive in a pipe it is known only that it is no older than its entries.
-func (c *comparer) predates(info fs.FileInfo) bool {
-	if c.Self == nil {
-		return !disk.Describe(info).Touched.After(c.newest)
+// mayHaveFollowed reports whether a symlink on disk can stand for an entry that is none.
+// An archive that does not say gets the benefit of the doubt, unless it has to be complete.
+func (c *comparer) mayHaveFollowed(e entry.Entry) bool {
+	if _, below := c.seen[entry.Parent(e.Path)]; e.Type == entry.Dir && !below {
+		return true // it may have been named as "link/"
 	}
-	return !disk.Describe(info).Touched.After(c.Self.ModTime())
+	if c.front.Packing == nil {
+		return !c.Complete
+	}
+	return c.front.Packing.Followed
 }
 
 func (c *comparer) compareNode(ctx context.Context, e entry.Entry) error {
@@ -149,13 +159,13 @@ func (c *comparer) compareNode(ctx context.Context, e entry.Entry) error {
 
 // compareHardLink accepts a copy of the target too.
 func (c *comparer) compareHardLink(ctx context.Context, link entry.Entry) error {
-	e := entry.Entry{Path: link.Path, Type: c.seen[link.Target], ModTime: link.ModTime}
+	e := entry.Entry{Path: link.Path, Type: c.seen[link.Target]}
 	info, _, err := c.stat(e)
 	if err != nil {
 		return err
 	}
 	differs := fmt.Errorf("on disk it is not the same as %s", report.Name(link.Target))
-	target, followed, err := c.stat(entry.Entry{Path: link.Target, Type: e.Type, ModTime: e.ModTime})
+	target, followed, err := c.stat(entry.Entry{Path: link.Target, Type: e.Type})
 	switch {
 	case err == nil && os.SameFile(info, target):
 		return nil

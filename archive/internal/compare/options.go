@@ -13,9 +13,12 @@ type VerifyOptions struct {
 	// folders there, but not in the archive, gets a notice of [report.ErrNotArchived].
 	Against string
 	// Complete makes such a thing a difference, unless it is a socket or a device, or
-	// only lies beside the paths that were packed. An archive does not say whether
-	// the folder itself was packed, as "." does; docs/files.md has how that is told.
+	// only lies beside the paths that were packed. If the archive does not say whether
+	// the folder itself was packed, as "." does, what lies there is a difference too.
 	Complete bool
+	// Prefix, unless it is "", is the folder of the archive that is compared with Against.
+	// What is outside it is passed over.
+	Prefix string
 	// Exempt, unless it is nil, says what in that folder need not be in the archive.
 	Exempt *Exemptions
 }
@@ -25,6 +28,6 @@ type Exemptions struct {
 	// Patterns work as those of Selection.Exclude do.
 	Patterns []string
 	// ArchiveFile describes the file that holds the archive, for a Reader that is not
-	// given that file itself. Its time also tells which files are newer than the archive.
+	// given that file itself.
 	ArchiveFile fs.FileInfo
 }

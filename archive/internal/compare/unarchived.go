@@ -13,8 +13,8 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
-	"github.com/antidictionary/dcar/internal/glob"
 	"github.com/antidictionary/dcar/internal/quote"
 )
 
@@ -39,7 +39,7 @@ func (c *comparer) findUnarchived(ctx context.Context) error {
 			return err
 		}
 	}
-	var neighbours quote.List
+	var neighbours, doubtful quote.List
 	for _, path := range slices.Sorted(maps.Keys(implied)) {
 		strays, folder := c.straysIn(path), implied[path]
 		var err error
@@ -47,6 +47,11 @@ func (c *comparer) findUnarchived(ctx context.Context) error {
 		case len(strays) == 0:
 		case c.wasPackedWhole(path, folder, strays):
 			err = c.reportStrays(ctx, strays, c.Complete)
+		case c.Complete && c.isInDoubt(folder):
+			for _, s := range strays {
+				doubtful.Add(s.path)
+			}
+			err = c.reportStrays(ctx, strays, true)
 		case folder.hasFiles:
 			for _, s := range strays {
 				c.reporter.Warn(report.Notice, s.path, report.Important(report.ErrNotArchived))
@@ -63,15 +68,22 @@ func (c *comparer) findUnarchived(ctx context.Context) error {
 	if neighbours.Len() > 0 {
 		c.reporter.Warn(report.Notice, "", fmt.Errorf("these lie beside the folders that were packed, and are not in the archive: %v", &neighbours))
 	}
+	if doubtful.Len() > 0 {
+		c.reporter.Warn(report.Notice, "", report.Important(fmt.Errorf(
+			"the archive does not say whether these were meant to be packed; if they were not, narrow the check with --exclude for each: %v", &doubtful)))
+	}
 	return selection.CheckSyntax(&c.exclude)
 }
 
 // impliedFolders finds them by path, and counts them as seen.
 func (c *comparer) impliedFolders() map[string]impliedFolder {
-	implied := map[string]impliedFolder{"": {}}
+	implied := map[string]impliedFolder{}
+	if _, hasEntry := c.seen[c.Prefix]; !hasEntry {
+		implied[c.Prefix] = impliedFolder{}
+	}
 	for path, kind := range c.seen {
-		c.exclude.Match(path, kind == entry.Dir) // shows which patterns are names
-		for known := !disk.Inside(path); !known; kind = entry.Dir {
+		c.exclude.Match(c.unprefixed(path), kind == entry.Dir) // shows which patterns are names
+		for known := !disk.Inside(path) || path == c.Prefix; !known; kind = entry.Dir {
 			path = entry.Parent(path)
 			if _, hasEntry := c.seen[path]; hasEntry {
 				break
@@ -98,7 +110,7 @@ func (c *comparer) straysIn(folder string) (strays []stray) {
 			continue
 		}
 		info, err := disk.Lstat(c.onDisk(path))
-		if c.exclude.Match(path, err != nil || info.IsDir()) < 0 && (err != nil || !c.isSelf(info)) {
+		if c.exclude.Match(c.unprefixed(path), err != nil || info.IsDir()) < 0 && (err != nil || !c.isSelf(info)) {
 			strays = append(strays, stray{path, info, disk.Cause(err)})
 		}
 	}
@@ -134,21 +146,20 @@ func (c *comparer) reportStrays(ctx context.Context, strays []stray, fail bool) 
 	return ctx.Err()
 }
 
-// wasPackedWhole tells "pack ARCHIVE ." from "pack ARCHIVE NAME...", which give the
-// same bytes. Only after the first do the folder's other names belong in the archive.
+// wasPackedWhole reports whether the other names in a folder belong in the archive: it was
+// packed as ".", or by a shell's *, which misses only hidden names.
 func (c *comparer) wasPackedWhole(path string, folder impliedFolder, strays []stray) bool {
-	// A folder that the user has spelled out is more likely to be the thing that was
-	// packed than to be where it happens to lie.
-	here, _ := disk.Stat(".")
-	spelledOut := path == "" && !disk.IsNamed(here, c.Against) && glob.Relative(filepath.ToSlash(c.Against)) != ""
-	switch {
-	case folder.names == 0, spelledOut && folder.hasFiles:
+	if packing := c.front.Packing; path == "" && packing != nil && packing.Top == format.Yes {
 		return true
-	case !spelledOut && !folder.hasFiles && (folder.names == 1 || c.Self == nil):
-		return false
 	}
-	// What was there at the time was not asked for, unless a shell's * has missed it.
-	return !slices.ContainsFunc(strays, func(s stray) bool {
-		return s.err != nil || c.predates(s.info) && (!folder.hasFiles || !strings.HasPrefix(s.info.Name(), "."))
+	return folder.names == 0 || folder.hasFiles && !slices.ContainsFunc(strays, func(s stray) bool {
+		return s.err != nil || !strings.HasPrefix(s.info.Name(), ".")
 	})
+}
+
+// isInDoubt reports whether the archive leaves it open if a folder was packed whole. Entries that
+// came from another archive, all in one folder, are taken to be just that folder.
+func (c *comparer) isInDoubt(folder impliedFolder) bool {
+	packing := c.front.Packing
+	return packing == nil || packing.Top == format.Untold && (folder.names > 1 || folder.hasFiles)
 }

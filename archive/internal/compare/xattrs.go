@@ -18,7 +18,7 @@ func (c *comparer) compareXattrs(e entry.Entry) error {
 	if e.Type == entry.HardLink || !disk.HasXattrs {
 		return nil
 	}
-	stored, known := c.xattrs.Of(e.Path)
+	stored, known := c.front.Xattrs.Of(e.Path)
 	// Anything but a symlink's entry has been found to be what its name leads to.
 	onDisk, err := disk.Xattrs(c.onDisk(e.Path), e.Type != entry.Symlink)
 	extra := slices.IndexFunc(onDisk, func(x format.Xattr) bool { return !disk.IsLabel(x.Name) && indexOf(stored, x.Name) < 0 })

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
@@ -38,15 +39,23 @@ type Addition struct {
 	byPath  map[string]*oldEntry
 	// Inputs are those that are new or have changed.
 	Inputs []*inputs.Input
-	// newXattrs are theirs, or nil if attributes are not asked for.
+	// Vanished are the old entries that are to be removed.
+	Vanished []entry.Entry
+	// newXattrs are those of the inputs, or nil if attributes are not asked for.
 	newXattrs *xattrs.Set
 	buffer    []byte
 }
 
-// Compare leaves out of found what the archive has already, and what it could not hold.
-func (e *Editor) Compare(ctx context.Context, found []*inputs.Input, attributes *xattrs.Set, policy *writing.Policy) (*Addition, error) {
+// Compare leaves out of found what the archive has already, and what it could not hold. Unless
+// vanished is nil, the old entries for which it is true are to be removed.
+func (e *Editor) Compare(
+	ctx context.Context, found []*inputs.Input, attributes *xattrs.Set, policy *writing.Policy, vanished func(path string, folder bool) bool,
+) (*Addition, error) {
 	a := &Addition{Editor: e, policy: policy, newXattrs: attributes, byPath: map[string]*oldEntry{}, buffer: make([]byte, 256<<10)}
 	a.listEntries()
+	if vanished != nil {
+		a.Vanished = e.removable(vanished)
+	}
 	found = a.withoutClashes(found)
 	// The names of one file are passed over together, or else all added again. So
 	// are those of files that the archive has as one, and that have parted since.
@@ -101,8 +110,8 @@ func (a *Addition) listEntries() {
 					use(c.Sources[r.Source-format.FirstListedSource], r.Length)
 				}
 			}
-			if !row.Continues && row.Type != format.TypeWithdrawn {
-				old := &oldEntry{entry.FromRow(row, ""), uses}
+			if !row.Continues {
+				old := &oldEntry{entry.FromRow(row), uses}
 				a.entries, a.byPath[row.Path] = append(a.entries, old), cmp.Or(a.byPath[row.Path], old)
 			}
 		}
@@ -112,8 +121,9 @@ func (a *Addition) listEntries() {
 // withoutClashes skips the inputs that would keep old entries, or themselves, from being unpacked.
 func (a *Addition) withoutClashes(found []*inputs.Input) []*inputs.Input {
 	holdsEntries, newFolders := map[string]bool{}, map[string]bool{}
+	going := pathsOf(a.Vanished)
 	for _, old := range a.entries {
-		for above := entry.Parent(old.Path); above != "" && !holdsEntries[above]; above = entry.Parent(above) {
+		for above := entry.Parent(old.Path); above != "" && !holdsEntries[above] && !going[old.Path]; above = entry.Parent(above) {
 			holdsEntries[above] = true
 		}
 	}
@@ -182,11 +192,13 @@ func (a *Addition) sumOf(ctx context.Context, in *inputs.Input, size int64) (uin
 // replace. An input that cannot be read replaces nothing.
 func (a *Addition) Add(ctx context.Context, stdin io.Reader, dir string) error {
 	if len(a.Inputs) == 0 {
+		a.drop(pathsOf(a.Vanished))
 		return nil
 	}
 	var w *writing.Writer
-	a.policy.Expect(inputs.DataSize(a.Inputs))
-	a.stage, w = writing.NewStage(ctx, len(a.withBlock), dir, a.policy, a.reporter)
+	a.policy.Expect(inputs.DataSize(a.Inputs), true)
+	held := min(a.reporter.Memory/32, 128<<20)
+	a.stage, w = writing.NewStage(ctx, len(a.withBlock), held, dir, a.policy, a.reporter)
 	defer func() {
 		w.Fail(errRefused) // unless it is closed, as it is if nothing has failed
 		_ = w.Close()
@@ -194,7 +206,8 @@ func (a *Addition) Add(ctx context.Context, stdin io.Reader, dir string) error {
 	if a.policy.FindsRepeats() {
 		var stdinSize int64
 		stdin, stdinSize = peekSize(ctx, a.Inputs, stdin)
-		if err := a.recall(ctx, w, a.chooseBlocks(ctx, stdinSize)); err != nil {
+		a.cache = a.archive.NewCache(ctx, a.reporter, held, w.BlockBudget())
+		if err := a.recall(w, a.chooseBlocks(ctx, stdinSize)); err != nil {
 			return err
 		}
 	}
@@ -208,11 +221,14 @@ func (a *Addition) pack(w *writing.Writer, stdin io.Reader) error {
 	for i := range a.stage.Carried {
 		a.append(&a.stage.Carried[i])
 	}
+	a.dropWithdrawn()
 	added := map[string]bool{}
 	for row := range entriesOf(a.catalogs[len(a.old()):]) {
 		added[row.Path], a.Changed = true, true
 	}
-	a.drop(added)
+	going := pathsOf(a.Vanished)
+	maps.Copy(going, added)
+	a.drop(going)
 	a.addXattrs(added)
 	return nil
 }

@@ -69,7 +69,7 @@ func (k compaction) sourceOf(c *writing.Carried, source int) *survivors {
 }
 
 // compact leaves in the blocks only the bytes that some entry needs, and makes the rows
-// say where those then are. It returns how many bytes are to be coded again.
+// say where those then are. It returns how many bytes are to be decoded and coded again.
 func (e *Editor) compact() (recoded int64) {
 	k := compaction{map[*writing.Carried]*survivors{}, e.withBlock}
 	for _, c := range e.catalogs {
@@ -82,12 +82,13 @@ func (e *Editor) compact() (recoded int64) {
 	for _, c := range e.withBlock {
 		s := k.of[c]
 		s.merge(c.Catalog.Length)
-		switch s.number = number; {
+		s.number = number
+		switch {
 		case s.length == 0:
 			c.ReadBody, c.Edited = nil, true
 			continue
 		case !s.whole:
-			c.Keep, c.Edited, recoded = s.spans, true, recoded+int64(s.length)
+			c.Keep, c.Edited, recoded = s.spans, true, recoded+int64(c.Catalog.Length)+int64(s.length)
 		}
 		number++
 	}

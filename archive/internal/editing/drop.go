@@ -1,6 +1,8 @@
 package editing
 
 import (
+	"slices"
+
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/format"
 )
@@ -14,7 +16,8 @@ func (e *Editor) drop(paths map[string]bool) {
 		kept, unclaimed := c.Rows[:0], 0
 		for _, row := range c.Rows {
 			changed, stays := settle(&row, paths, heirs)
-			if c.Edited, e.Changed = c.Edited || changed, e.Changed || changed; !stays {
+			c.Edited, e.Changed = c.Edited || changed, e.Changed || changed
+			if !stays {
 				unclaimed += row.Unclaimed + row.Length
 				continue
 			}
@@ -55,4 +58,21 @@ func settle(row *format.Entry, going map[string]bool, heirs map[string]string) (
 		return true, true
 	}
 	return false, true
+}
+
+// dropWithdrawn takes out every piece of the files that could not be read to their end.
+func (e *Editor) dropWithdrawn() {
+	for i, c := range e.catalogs {
+		if len(c.Rows) == 0 || c.Rows[0].Type != format.TypeWithdrawn {
+			continue
+		}
+		c.Rows, c.Edited = c.Rows[1:], true
+		for _, earlier := range slices.Backward(e.catalogs[:i]) {
+			last := earlier.Rows[len(earlier.Rows)-1]
+			earlier.Rows, earlier.Edited = earlier.Rows[:len(earlier.Rows)-1], true
+			if !last.Continued {
+				break
+			}
+		}
+	}
 }

@@ -31,8 +31,12 @@ type Editor struct {
 	// block, so a block's number is its place there.
 	catalogs, withBlock []*writing.Carried
 	stage               *writing.Stage
-	xattrs              xattrs.Set
+	// cache, unless it is nil, has the old blocks that were decoded to look for repeats.
+	cache  *reading.Cache
+	xattrs xattrs.Set
 
+	// Packing, unless it is nil, is what the new archive is to say of how it was packed.
+	Packing *format.Packing
 	// Recovery is the old archive's percentage of parity.
 	Recovery float64
 	// Changed says that an entry has been added or taken out.
@@ -50,7 +54,7 @@ func Open(ctx context.Context, a *reading.Archive, reporter *report.Reporter) (e
 	if err := e.checkSound(); err != nil {
 		return nil, err
 	}
-	e.xattrs, e.Recovery = e.inventory.Xattrs, e.inventory.Recovery
+	e.xattrs, e.Packing, e.Recovery = e.inventory.Xattrs, e.inventory.Packing, e.inventory.Recovery
 	numbers := map[int64]int{} // by sequence number
 	for _, old := range e.inventory.Catalogs {
 		c := &writing.Carried{Catalog: old.Catalog, Rows: old.Rows}
@@ -58,11 +62,12 @@ func Open(ctx context.Context, a *reading.Archive, reporter *report.Reporter) (e
 			c.Sources = append(c.Sources, numbers[sequence])
 		}
 		if record := old.BlockRecord; old.Block != nil {
-			numbers[old.Block.Sequence] = len(e.withBlock)
-			c.BodySize, c.ReadBody = record.Length, func(body []byte) error { return a.ReadBody(reporter, record, body) }
+			numbers[record.Sequence] = len(e.withBlock)
+			c.BodySize, c.ReadBody = record.Length, func(body []byte) error { return a.ReadBody(record, body) }
 		}
 		e.append(c)
 	}
+	e.dropWithdrawn()
 	return e, nil
 }
 
@@ -74,15 +79,22 @@ func (e *Editor) checkSound() error {
 }
 
 func (e *Editor) append(c *writing.Carried) {
-	if e.catalogs = append(e.catalogs, c); c.ReadBody != nil {
+	e.catalogs = append(e.catalogs, c)
+	if c.ReadBody != nil {
 		e.withBlock = append(e.withBlock, c)
 	}
 }
 
-// Close releases what has been added.
+// Close releases what has been added. The Editor may be nil.
 func (e *Editor) Close() {
+	if e == nil {
+		return
+	}
 	if e.stage != nil {
 		e.stage.Free()
+	}
+	if e.cache != nil {
+		e.cache.Close()
 	}
 }
 
@@ -96,7 +108,7 @@ func entriesOf(catalogs []*writing.Carried) iter.Seq[*format.Entry] {
 	return func(yield func(*format.Entry) bool) {
 		for _, c := range catalogs {
 			for i := range c.Rows {
-				if row := &c.Rows[i]; !row.Continues && row.Type != format.TypeWithdrawn && !yield(row) {
+				if row := &c.Rows[i]; !row.Continues && !yield(row) {
 					return
 				}
 			}
@@ -104,8 +116,7 @@ func entriesOf(catalogs []*writing.Carried) iter.Seq[*format.Entry] {
 	}
 }
 
-// Remove takes out the entries that s selects, unless a pattern takes nothing. A folder
-// stays while anything in it does, or that would be unpacked without its protection.
+// Remove takes out the entries that s selects, unless a pattern takes nothing.
 func (e *Editor) Remove(s *selection.Selector) error {
 	for row := range entriesOf(e.catalogs) {
 		s.Wants(row.Path, row.Type == format.TypeDir)
@@ -113,29 +124,40 @@ func (e *Editor) Remove(s *selection.Selector) error {
 	if err := s.Decide(); err != nil {
 		return err
 	}
-	var selected []*format.Entry
+	selected := e.removable(s.Wants)
+	if err := s.Check(nil); err != nil {
+		return fmt.Errorf("%w, so nothing was removed", err)
+	}
+	s.ReportNames(e.reporter)
+	for _, going := range selected {
+		e.reporter.Visit(going)
+	}
+	e.drop(pathsOf(selected))
+	return nil
+}
+
+// removable returns the entries that picks is true of. A folder stays while anything in
+// it does, or that would be unpacked without its protection.
+func (e *Editor) removable(picks func(path string, folder bool) bool) (picked []entry.Entry) {
 	stillHolds := map[string]bool{}
 	for row := range entriesOf(e.catalogs) {
-		if s.Wants(row.Path, row.Type == format.TypeDir) {
-			selected = append(selected, row)
+		if picks(row.Path, row.Type == format.TypeDir) {
+			picked = append(picked, entry.FromRow(row))
 			continue
 		}
 		for above := entry.Parent(row.Path); above != "" && !stillHolds[above]; above = entry.Parent(above) {
 			stillHolds[above] = true
 		}
 	}
-	selected = slices.DeleteFunc(selected, func(row *format.Entry) bool { return row.Type == format.TypeDir && stillHolds[row.Path] })
-	if err := s.Check(nil); err != nil {
-		return fmt.Errorf("%w, so nothing was removed", err)
+	return slices.DeleteFunc(picked, func(p entry.Entry) bool { return p.Type == entry.Dir && stillHolds[p.Path] })
+}
+
+func pathsOf(entries []entry.Entry) map[string]bool {
+	paths := make(map[string]bool, len(entries))
+	for _, e := range entries {
+		paths[e.Path] = true
 	}
-	s.ReportNames(e.reporter)
-	paths := map[string]bool{}
-	for _, row := range selected {
-		paths[row.Path] = true
-		e.reporter.Visit(entry.FromRow(row, ""))
-	}
-	e.drop(paths)
-	return nil
+	return paths
 }
 
 // Write writes the new archive to w, and closes w.
@@ -146,17 +168,20 @@ func (e *Editor) Write(w *writing.Writer) error {
 	}()
 	e.raiseFolders()
 	e.reporter.Expect(e.compact())
+	if e.Packing != nil {
+		w.WritePacking(*e.Packing)
+	}
 	w.WriteXattrs(e.xattrs)
 	optional := e.inventory.Optional
 	carryOptional := func(before int64) {
 		for ; len(optional) > 0 && optional[0].Offset < before && w.Err() == nil; optional = optional[1:] {
 			record := optional[0]
-			w.CarryOptional(record.Kind, record.Length, func(body []byte) error { return e.archive.ReadBody(e.reporter, record, body) })
+			w.CarryOptional(record.Kind, record.Length, func(body []byte) error { return e.archive.ReadBody(record, body) })
 		}
 	}
 	for i, c := range e.catalogs {
 		if i < len(e.inventory.Catalogs) {
-			carryOptional(e.inventory.Catalogs[i].Offset)
+			carryOptional(e.inventory.Catalogs[i].Record.Offset)
 		}
 		if w.Err() == nil && (len(c.Rows) > 0 || c.ReadBody != nil) {
 			w.Carry(*c)

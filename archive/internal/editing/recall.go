@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"path"
 	"slices"
@@ -82,7 +83,8 @@ func newLikenesses(entries []*oldEntry) *likenesses {
 		}
 		name := path.Base(old.Path)
 		l.byName[name], l.byName[lastTwo(old.Path)], l.byNameAndSize[nameAndSize{name, old.Size}] = old, old, old
-		if l.bySum[old.Sum], l.sizes[old.Size] = old, true; old.Size >= largeFile {
+		l.bySum[old.Sum], l.sizes[old.Size] = old, true
+		if old.Size >= largeFile {
 			l.large, l.latestLarge = append(l.large, old), old
 		}
 	}
@@ -156,7 +158,8 @@ func (a *Addition) affordable(yields []int64, search int64) []bool {
 		if c.Catalog.Mode == format.ModeStored {
 			cost /= storedDiscount
 		}
-		if chosen[number] = yields[number] > cost/leastYield; !chosen[number] && cost < search {
+		chosen[number] = yields[number] > cost/leastYield
+		if !chosen[number] && cost < search {
 			chosen[number], search = true, search-cost
 		}
 	}
@@ -164,23 +167,51 @@ func (a *Addition) affordable(yields []int64, search int64) []bool {
 }
 
 // recall decodes the chosen blocks, for w to refer to.
-func (a *Addition) recall(ctx context.Context, w *writing.Writer, chosen []bool) error {
+func (a *Addition) recall(w *writing.Writer, chosen []bool) error {
 	var blocks []*reading.Block
 	numbers := map[*reading.Block]int{}
 	for _, c := range a.inventory.Catalogs {
 		if c.Block == nil {
 			continue
 		}
-		if numbers[c.Block] = len(numbers); chosen[numbers[c.Block]] {
+		number := len(numbers)
+		numbers[c.Block] = number
+		if chosen[number] {
 			blocks = append(blocks, c.Block)
+			a.cache.Need(c.Block)
 			a.reporter.Expect(int64(c.Length))
 		}
 	}
-	err := a.archive.DecodeBlocks(ctx, a.reporter, w.BlockBudget(), blocks, func(block *reading.Block, data []byte) error {
-		if data != nil { // or else it is damaged, or of a codec that is not known
-			w.Recall(numbers[block], a.withBlock[numbers[block]].Rows, data)
-		}
-		return nil
+	err := a.cache.Fetch(blocks, func(block *reading.Block, data []byte) {
+		carried, old := a.withBlock[numbers[block]], oldBlock{a.cache, block}
+		carried.Decoded = old.copyIfCached
+		w.Recall(numbers[block], carried.Rows, data, old)
 	})
+	for _, block := range blocks {
+		a.cache.ReportDamage(block)
+	}
 	return cmp.Or(err, a.checkSound())
+}
+
+// An oldBlock gives the bytes of a block that has been recalled.
+type oldBlock struct {
+	cache *reading.Cache
+	block *reading.Block
+}
+
+// mostFetches bounds how often a block is decoded for want of room, since any chance likeness may ask for it.
+const mostFetches = 3
+
+func (b oldBlock) ReadAt(p []byte, offset int64) (int, error) {
+	if b.cache.Fetches(b.block) >= mostFetches && !b.cache.Has(b.block, int(offset), len(p)) {
+		return 0, errors.New("there is no room to keep them; set TMPDIR to a folder with room")
+	}
+	if err := b.cache.ReadAt(p, b.block, int(offset)); err != nil {
+		return 0, err
+	}
+	return len(p), nil
+}
+
+func (b oldBlock) copyIfCached(dst []byte) bool {
+	return b.cache.Has(b.block, 0, len(dst)) && b.cache.ReadAt(dst, b.block, 0) == nil
 }

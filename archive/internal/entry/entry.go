@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"slices"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -145,8 +145,8 @@ func Row(e Entry) format.Entry {
 	return row
 }
 
-// FromRow returns the entry of which row is a piece, as far as that piece knows it.
-func FromRow(row *format.Entry, codec string) Entry {
+// FromRow returns the entry of which row is a piece, as far as that piece knows it, without its Codec.
+func FromRow(row *format.Entry) Entry {
 	e := Entry{
 		Path: row.Path, Type: Type(row.Type), Target: row.Target, Mode: GoMode(row.Mode),
 		ModTime: time.Unix(row.Seconds, int64(row.Nanoseconds)),
@@ -154,9 +154,6 @@ func FromRow(row *format.Entry, codec string) Entry {
 	}
 	if row.HasOwner {
 		e.Owner = &Owner{UID: row.UID, GID: row.GID}
-	}
-	if row.Length > 0 || row.Continued || slices.ContainsFunc(row.References, func(r format.Reference) bool { return r.Source != format.SourceZeros }) {
-		e.Codec = codec
 	}
 	if e.Type == File && e.Size == 0 && !e.HasSum {
 		e.Sum, e.HasSum = xxhash.Sum64(nil), true
@@ -185,4 +182,25 @@ func Check(e Entry) error {
 // Parent returns the path of the folder that holds an entry, which is "" for the top.
 func Parent(path string) string {
 	return path[:max(0, strings.LastIndexByte(path, '/'))]
+}
+
+// CleanPrefix returns a folder that a user has named as an archive would store it.
+func CleanPrefix(typed string) (string, error) {
+	prefix := path.Clean(filepath.ToSlash(typed))
+	if prefix == "." {
+		return "", nil
+	}
+	if Check(Entry{Path: prefix}) != nil {
+		return "", fmt.Errorf("the prefix %q is not a relative path that stays inside the archive", typed)
+	}
+	return prefix, nil
+}
+
+// Below returns the rest of a path that is folder itself or lies in it. Every path is in "".
+func Below(folder, path string) (rest string, found bool) {
+	if folder == "" {
+		return path, true
+	}
+	rest, found = strings.CutPrefix(path+"/", folder+"/")
+	return strings.TrimSuffix(rest, "/"), found
 }

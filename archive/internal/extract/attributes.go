@@ -35,7 +35,7 @@ func (u *unpacker) attributes(e entry.Entry) disk.Attributes {
 }
 
 func (u *unpacker) xattrsOf(e entry.Entry) (xattrs []format.Xattr, known bool) {
-	return u.xattrs.Of(cmp.Or(u.standsFor[e.Path], e.Path))
+	return u.front.Xattrs.Of(cmp.Or(u.standsFor[e.Path], e.Path))
 }
 
 // withholds reports whether an attribute is privileged and so, like the set-uid

@@ -14,7 +14,6 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/reading"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/selection"
-	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/quote"
 )
@@ -32,9 +31,7 @@ func Unpack(ctx context.Context, a *reading.Archive, reporter *report.Reporter, 
 		u.umask = disk.Umask()
 	}
 	defer u.close()
-	// Only a traversal that decodes can count the files in a pipe against MaxSize.
-	decodes := !opts.DryRun || a.IsPipe() && opts.MaxSize > 0
-	return u.run(ctx, &reading.Traversal{Archive: a, Reporter: reporter, Decodes: decodes, MaxSize: opts.MaxSize}, s)
+	return u.run(ctx, a, s)
 }
 
 // An unpacker is the sink that writes entries to disk.
@@ -65,8 +62,8 @@ type unpacker struct {
 	// standsFor holds the target of each link that is made as a file of its own.
 	standsFor map[string]string
 
-	// xattrs is filled by the traversal before any entry comes.
-	xattrs   xattrs.Set
+	// front is filled by the traversal before any entry comes.
+	front    reading.Front
 	withheld quote.List
 	// refused names the entries whose attributes the file system refused, the first for the reason refusal.
 	refused quote.List
@@ -85,11 +82,13 @@ type madeEntry struct {
 	implied bool
 }
 
-func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.Selector) error {
-	p.Xattrs = &u.xattrs
+func (u *unpacker) run(ctx context.Context, a *reading.Archive, s *selection.Selector) (err error) {
+	everything := s.SelectsAll() && u.StripComponents == 0
+	// A hard link may need a file that has gone by.
+	req := reading.Request{Decodes: !u.DryRun, Thorough: everything, Rereads: !everything, MaxSize: u.MaxSize, Front: &u.front}
 	defer u.reportWithheld()
 	var selected, kept bool
-	p.Wants = func(path string, folder bool) bool {
+	req.Wants = func(path string, folder bool) bool {
 		keeps := u.strip(path) != ""
 		if !s.Wants(path, folder) {
 			if folder && keeps {
@@ -100,17 +99,15 @@ func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.S
 		selected, kept = true, kept || keeps
 		return keeps
 	}
-	everything := s.SelectsAll() && u.StripComponents == 0
-	if !everything && !u.DryRun {
-		defer p.Archive.Record(u.reporter)() // a hard link may need a file that has gone by
-	}
-	err := p.Prepare(ctx, everything)
 	var sink reading.Sink = u
-	if err == nil && u.DryRun {
+	if u.DryRun {
 		sink, err = reading.ListSink(u.dryRun), u.openTreeToLook()
+	} else {
+		defer a.Keep(u.reporter.Limits)()
 	}
+	var found reading.Findings
 	if err == nil {
-		err = p.Assemble(ctx, sink)
+		found, err = a.Traverse(ctx, u.reporter, req, sink)
 	}
 	if err == nil && selected && !kept {
 		u.notice("", errors.New("nothing was unpacked: no path has more components than are stripped"))
@@ -119,7 +116,7 @@ func (u *unpacker) run(ctx context.Context, p *reading.Traversal, s *selection.S
 		return err
 	}
 	if err == nil {
-		err = u.makeWaitingLinks(ctx, p)
+		err = u.makeWaitingLinks(ctx, a, found.Size)
 	}
 	if err == nil {
 		u.rejoin(ctx)

@@ -13,20 +13,16 @@ import (
 
 // makeWaitingLinks reads the targets of the waiting links in a second traversal, and makes each
 // under the name of its first link.
-func (u *unpacker) makeWaitingLinks(ctx context.Context, first *reading.Traversal) error {
+func (u *unpacker) makeWaitingLinks(ctx context.Context, a *reading.Archive, spent int64) error {
 	wanted := map[string]bool{}
 	for target, links := range u.waitingLinks {
 		if u.reporter.LossOf(target) == nil {
 			wanted[target], wanted[links[0].Path] = true, true
 		}
 	}
-	if again := first.Archive.Again(); len(wanted) > 0 && again != nil {
-		p := &reading.Traversal{Archive: again, Reporter: u.reporter, Decodes: true, MaxSize: first.MaxSize, Size: first.Size}
-		p.Wants = func(path string, _ bool) bool { return wanted[path] }
-		if err := p.Prepare(ctx, false); err != nil {
-			return err
-		}
-		if err := p.Assemble(ctx, linkTargetSink{u}); err != nil {
+	if again := a.Again(); len(wanted) > 0 && again != nil {
+		req := reading.Request{Wants: func(path string, _ bool) bool { return wanted[path] }, Decodes: true, MaxSize: u.MaxSize, Spent: spent}
+		if _, err := again.Traverse(ctx, u.reporter, req, linkTargetSink{u}); err != nil {
 			return err
 		}
 	}

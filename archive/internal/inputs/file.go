@@ -34,7 +34,8 @@ func (in *Input) Open() (*File, error) {
 		s.Close()
 		return nil, err
 	}
-	if s.size = s.opened.Size(); !in.describe(s.opened).Sparse {
+	s.size = s.opened.Size()
+	if !in.describe(s.opened).Sparse {
 		s.dataEnd = s.size
 	}
 	return s, nil

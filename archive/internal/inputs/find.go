@@ -23,6 +23,7 @@ type Finder struct {
 	opts      PackOptions
 	reporter  *report.Reporter
 	exclude   *excluder
+	named     []*root
 	stdinName string
 
 	// self is the archive's own file, if it has one, and selfNamed says that it is
@@ -38,6 +39,8 @@ type walkResult struct {
 	found []*Input
 	// taken holds the inputs by path, if there are several roots to overlap.
 	taken map[string]*Input
+	// passedOver holds the paths at or below which the walk has not seen all that is on disk.
+	passedOver map[string]bool
 	// selfFound says that the archive's own file is one of the roots, or under one.
 	selfFound bool
 	count     report.EntryCount
@@ -52,6 +55,10 @@ func NewFinder(opts PackOptions, self fs.FileInfo, reporter *report.Reporter) (*
 	if self != nil && self.Mode().IsRegular() {
 		f.self = self
 	}
+	var err error
+	if f.opts.Prefix, err = entry.CleanPrefix(opts.Prefix); err != nil {
+		return nil, fmt.Errorf("%w: %w", report.ErrOption, err)
+	}
 	f.stdinName = glob.Relative(filepath.ToSlash(cmp.Or(opts.StdinName, "stdin")))
 	if err := entry.Check(entry.Entry{Path: f.stdinName}); err != nil {
 		return nil, fmt.Errorf("%w: %q cannot name standard input", report.ErrOption, opts.StdinName)
@@ -65,6 +72,7 @@ func (f *Finder) Find(ctx context.Context, paths []string, policy *writing.Polic
 	if err != nil {
 		return nil, err
 	}
+	f.named = roots
 	if f.exclude, err = newExcluder(f.opts.Exclude, roots); err != nil {
 		return nil, err
 	}
@@ -91,7 +99,7 @@ func (f *Finder) warn(kind report.WarningKind, path string, err error) {
 }
 
 func (f *Finder) walkAll(ctx context.Context, roots []*root) error {
-	f.walkResult = walkResult{}
+	f.walkResult = walkResult{passedOver: map[string]bool{}}
 	f.exclude.rewind()
 	if len(roots) > 1 {
 		f.taken = map[string]*Input{}
@@ -121,6 +129,7 @@ func (f *Finder) take(in *Input) bool {
 			return true
 		}
 		if in.IsStream() || other.IsStream() || !sameFile(in.Source(), other.Source()) {
+			f.passedOver[in.path] = true
 			f.warn(report.Skipped, in.path, errors.New("another input is stored under the same path"))
 		}
 		return false
@@ -140,6 +149,7 @@ func (f *Finder) skipUnreachable(in *Input) bool {
 			continue
 		}
 		if above := f.taken[in.path[:i]]; above != nil && above.kind != entry.Dir {
+			f.passedOver[in.path] = true
 			f.warn(report.Skipped, in.path, fmt.Errorf("it could not be unpacked, as %s is stored as a %v", report.Name(above.path), above.kind))
 			return true
 		}

@@ -2,6 +2,7 @@ package inputs
 
 import (
 	"cmp"
+	"io"
 	"io/fs"
 	"slices"
 	"time"
@@ -51,9 +52,22 @@ func (in *Input) describe(info fs.FileInfo) disk.Details {
 	return details
 }
 
+func (in *Input) storedPath() string {
+	if in.root.prefix == "" || in.path == "" {
+		return in.root.prefix + in.path
+	}
+	return in.root.prefix + "/" + in.path
+}
+
+// Reopen opens a file that has been read.
+func (in *Input) Reopen() (io.ReaderAt, io.Closer, error) {
+	file, err := disk.OpenSource(in.Source(), in.followed)
+	return file, file, err
+}
+
 // Entry returns the input as an entry, without its size.
 func (in *Input) Entry() entry.Entry {
-	e := entry.Entry{Path: in.path, Type: in.kind, Target: in.target, Mode: in.mode, ModTime: time.Unix(in.seconds, int64(in.nanoseconds))}
+	e := entry.Entry{Path: in.storedPath(), Type: in.kind, Target: in.target, Mode: in.mode, ModTime: time.Unix(in.seconds, int64(in.nanoseconds))}
 	if in.hasOwner {
 		e.Owner = &in.owner
 	}

@@ -3,6 +3,7 @@ package inputs
 import (
 	"io"
 
+	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/writing"
 )
 
@@ -12,6 +13,9 @@ type PackOptions struct {
 
 	// Dir is the folder in which relative paths start. If "", it is the current one.
 	Dir string
+	// Prefix, unless it is "", is the folder of the archive below which the inputs are
+	// stored. Patterns are matched against the paths without it.
+	Prefix string
 	// Exclude leaves out what its patterns take, as Selection.Exclude does. An
 	// absolute pattern also takes what is at that place on disk.
 	Exclude []string
@@ -34,4 +38,10 @@ type PackOptions struct {
 	StdinName string
 	// Overwrite lets PackFile replace a file.
 	Overwrite bool
+
+	// Sync has Add remove the entries at or below the paths that are no longer on disk,
+	// but none that is excluded or lies in a folder that was not listed.
+	Sync bool
+	// Removed, unless it is nil, is called for each of them.
+	Removed func(entry.Entry)
 }

@@ -21,7 +21,7 @@ type packer struct {
 	firstName map[disk.ID]string
 }
 
-// Write adds found to w, and closes w. It lets go of each input once that is written.
+// Write adds found to w, and closes w.
 func Write(w *writing.Writer, found []*Input, stdin io.Reader, reporter *report.Reporter) error {
 	if total := DataSize(found); total != entry.UnknownSize {
 		reporter.Expect(total)
@@ -49,7 +49,7 @@ func Write(w *writing.Writer, found []*Input, stdin io.Reader, reporter *report.
 // writeRun writes inputs that share an encoder.
 func (p *packer) writeRun(run []*Input) {
 	p.writer.BeginRun(int(run[0].Encoder), DataSize(run))
-	for i, in := range run {
+	for _, in := range run {
 		err := p.writeInput(in)
 		if p.writer.Err() != nil {
 			return
@@ -58,7 +58,6 @@ func (p *packer) writeRun(run []*Input) {
 			p.reporter.Warn(report.Skipped, in.Source(), disk.Cause(err))
 			p.writer.Forgo(in.Data)
 		}
-		run[i] = nil
 	}
 }
 
@@ -74,11 +73,11 @@ func (p *packer) writeInput(in *Input) (err error) {
 		return nil
 	case in.Linked && linked:
 		e.Type, e.Target = entry.HardLink, first
-		return p.writer.AddToRun(e, nil, 0)
+		return p.writer.AddToRun(e, nil, nil, 0)
 	case e.Type == entry.File:
 		err = p.writeFile(in)
 	default:
-		err = p.writer.AddToRun(e, nil, 0)
+		err = p.writer.AddToRun(e, nil, nil, 0)
 	}
 	if in.Linked && err == nil {
 		p.firstName[in.ID] = e.Path
@@ -96,7 +95,7 @@ func (p *packer) writeStream(in *Input) error {
 		defer func() { _ = pipe.Close() }() // it was only read
 		stream = pipe
 	}
-	return p.writer.AddToRun(in.Entry(), p.writer.Dense(stream), in.Data)
+	return p.writer.AddToRun(in.Entry(), p.writer.Dense(stream), nil, in.Data)
 }
 
 func (p *packer) writeFile(in *Input) error {
@@ -105,7 +104,7 @@ func (p *packer) writeFile(in *Input) error {
 		return err
 	}
 	defer file.Close()
-	if err := p.writer.AddToRun(in.Entry(), file, in.Data); err != nil {
+	if err := p.writer.AddToRun(in.Entry(), file, in, in.Data); err != nil {
 		return err
 	}
 	if change := file.Change(); change != nil {

@@ -19,6 +19,8 @@ type root struct {
 	given  string
 	source string // on disk; "" for standard input
 	path   string // in the archive; "" for a folder that has no entry itself
+	// prefix is the folder of the archive that path starts in.
+	prefix string
 	// descriptor says that it stands for an open file, as /dev/fd/63 does, and stream
 	// that it is standard input or such a file that is a pipe.
 	descriptor, stream bool
@@ -75,7 +77,7 @@ func (f *Finder) roots(paths []string) ([]*root, error) {
 
 // rootOf returns the root for a path, and what was dropped from its front.
 func (f *Finder) rootOf(given string) (r *root, prefix string) {
-	r = &root{given: given, source: given}
+	r = &root{given: given, source: given, prefix: f.opts.Prefix}
 	if f.opts.Dir != "" && given != "" && !filepath.IsAbs(given) {
 		// Cleaning would change where ".." leads after a symlink.
 		r.source = strings.TrimSuffix(f.opts.Dir, "/") + "/"
@@ -97,5 +99,5 @@ func (f *Finder) stdinRoot() *root {
 			f.selfNamed = true
 		}
 	}
-	return &root{path: f.stdinName, stream: true}
+	return &root{path: f.stdinName, prefix: f.opts.Prefix, stream: true}
 }

@@ -26,10 +26,11 @@ func (f *Finder) walk(ctx context.Context, r *root, path string, above []fs.File
 		if above == nil {
 			f.omissions.exclude(pattern, r.given)
 		}
+		f.passedOver[path] = true
 		return nil
 	}
 	if err == nil && f.self != nil && os.SameFile(info, f.self) {
-		f.selfFound = true
+		f.selfFound, f.passedOver[path] = true, true
 		f.warn(report.Notice, in.Source(), errors.New("left out, as it is the archive itself"))
 		return nil
 	}
@@ -37,10 +38,12 @@ func (f *Finder) walk(ctx context.Context, r *root, path string, above []fs.File
 		err = in.inspect(info)
 	}
 	if err != nil {
+		f.passedOver[path] = true
 		f.warn(report.Skipped, in.Source(), disk.Cause(err))
 		return nil
 	}
 	if unfollowed != nil {
+		f.passedOver[path] = true
 		f.warn(report.Notice, in.Source(), report.Important(fmt.Errorf("it is stored as a symlink, since %w", unfollowed)))
 	} else if above == nil {
 		f.omissions.noteNamed(in)
@@ -48,7 +51,7 @@ func (f *Finder) walk(ctx context.Context, r *root, path string, above []fs.File
 	if err := f.count.Add(path); err != nil {
 		return err
 	}
-	if path != "" && !f.take(in) || in.kind != entry.Dir {
+	if in.storedPath() != "" && !f.take(in) || in.kind != entry.Dir {
 		return nil
 	}
 	return f.walkFolder(ctx, in, append(above, info))
@@ -75,11 +78,13 @@ func (f *Finder) stat(in *Input, above []fs.FileInfo) (info fs.FileInfo, unfollo
 // walkFolder walks what is in a folder, which is the last of folders.
 func (f *Finder) walkFolder(ctx context.Context, in *Input, folders []fs.FileInfo) error {
 	if f.opts.OneFileSystem && !in.ID.SameDevice(disk.Describe(folders[0]).ID) {
+		f.passedOver[in.path] = true
 		f.warn(report.Notice, in.Source(), errors.New("what is in it is left out, as it is on another file system"))
 		return nil
 	}
 	names, err := disk.ReadNames(in.Source())
 	if err != nil {
+		f.passedOver[in.path] = true
 		f.warn(report.Skipped, in.Source(), fmt.Errorf("what is in it cannot be listed: %w", disk.Cause(err)))
 	}
 	prefix := in.path
@@ -87,7 +92,7 @@ func (f *Finder) walkFolder(ctx context.Context, in *Input, folders []fs.FileInf
 		prefix += "/"
 	}
 	if f.opts.ExcludeCaches && slices.Contains(names, cacheTag) && isCacheTag(in.root.sourceOf(prefix+cacheTag)) {
-		names = []string{cacheTag}
+		names, f.passedOver[in.path] = []string{cacheTag}, true
 		notice := errors.New("what is in it is left out, as it is tagged as a cache")
 		if len(folders) == 1 {
 			notice = report.Important(notice)
@@ -129,11 +134,13 @@ func (in *Input) inspect(info fs.FileInfo) (err error) {
 	details := in.describe(info)
 	switch mode := disk.ModeOf(info); {
 	case mode.IsRegular():
-		if in.Data = info.Size(); details.Sparse {
+		in.Data = info.Size()
+		if details.Sparse {
 			in.Data = in.sparseDataSize(info.Size())
 		}
 	case mode.IsDir():
-		if in.kind = entry.Dir; in.path == "" {
+		in.kind = entry.Dir
+		if in.storedPath() == "" {
 			return nil
 		}
 	case mode&fs.ModeSymlink != 0:

@@ -49,7 +49,7 @@ func (in *Input) hasXattrs() bool {
 
 func (f *Finder) rowOf(in *Input) format.XattrRow {
 	all, err := disk.Xattrs(in.Source(), in.followed)
-	row := format.XattrRow{Path: in.path, Xattrs: all}
+	row := format.XattrRow{Path: in.storedPath(), Xattrs: all}
 	if !xattrs.Fit(row) {
 		row.Xattrs, err = nil, fmt.Errorf("they have over %d bytes", format.MaxTable)
 	}

@@ -53,8 +53,10 @@ type Line struct {
 	memory   *semaphore.Weighted
 	budget   int64
 	reserved int64 // taken from memory for the next job
-	queue    chan *task
-	drained  chan struct{}
+	// ownMemory is held by whoever uses the memory of the job being finished.
+	ownMemory sync.Mutex
+	queue     chan *task
+	drained   chan struct{}
 }
 
 type task struct {
@@ -85,6 +87,21 @@ func Start(ctx context.Context, threads int, budget int64) *Line {
 // memory to the job that is given it, which must hold a thread itself.
 func (l *Line) Context() context.Context {
 	return l.ctx
+}
+
+// Threads returns the line's threads. A Finish step may wait for one, to work on.
+func (l *Line) Threads() *semaphore.Weighted {
+	return l.threads
+}
+
+// BorrowToFinish takes n bytes for a Finish step, which cannot wait for later jobs to
+// give theirs back. If they are not free, it waits its turn for those of its own job.
+func (l *Line) BorrowToFinish(n int64) (release func(), err error) {
+	if l.memory.TryAcquire(n) {
+		return func() { l.memory.Release(n) }, nil
+	}
+	l.ownMemory.Lock()
+	return l.ownMemory.Unlock, nil
 }
 
 // Err returns the error that has stopped the line, if any has. If that was its

@@ -1,12 +1,16 @@
 // Package reading finds an archive's catalogs and blocks, decodes them in parallel,
 // and hands on the entries that are sound. It writes to no file system.
+//
+// Every command reads in the same way. A scan finds the catalogs. A joiner turns their
+// rows into extents, which are runs of bytes in blocks. The bytes of an extent come
+// from the cache, which decodes a block again if it had no room to keep it. A pipe is
+// kept as it comes, still coded, so that its blocks too can be read again.
 package reading
 
 import (
 	"context"
 	"errors"
 	"io"
-	"sync/atomic"
 
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
@@ -17,10 +21,7 @@ import (
 // An Archive is the bytes of an archive, in a file or a pipe.
 type Archive struct {
 	file *io.SectionReader // nil for a pipe
-	pipe io.Reader
-	used atomic.Bool // the pipe
-	// recording, unless it is nil, holds what has been read of the pipe, as far as there is room.
-	recording *recording
+	pipe *pipe
 }
 
 // NewArchive returns the archive that runs from r's position to its
@@ -37,12 +38,12 @@ func NewArchive(r io.Reader) *Archive {
 			return &Archive{file: io.NewSectionReader(pastBadSectors{file}, start, end-start)}
 		}
 	}
-	return &Archive{pipe: r}
+	return &Archive{pipe: &pipe{in: r}}
 }
 
 // IsPipe reports whether the archive can be read only once, from front to back.
-func (r *Archive) IsPipe() bool {
-	return r.file == nil
+func (a *Archive) IsPipe() bool {
+	return a.file == nil
 }
 
 // pastBadSectors reads zeros for the sectors that a disk cannot read, so that
@@ -66,28 +67,17 @@ func (r pastBadSectors) ReadAt(p []byte, offset int64) (int, error) {
 	return n, nil
 }
 
-var errPipeUsed = errors.New("an archive in a pipe can be read only once")
-
-// stream returns the archive's bytes from the start.
-func (r *Archive) stream(ctx context.Context) (io.Reader, error) {
-	if r.file != nil {
-		return ctxio.NewReader(ctx, io.NewSectionReader(r.file, 0, r.file.Size())), nil
-	}
-	if r.used.Swap(true) {
-		return nil, errPipeUsed
-	}
-	if r.recording != nil {
-		return io.TeeReader(ctxio.NewReader(ctx, r.pipe), r.recording), nil
-	}
-	return ctxio.NewReader(ctx, r.pipe), nil
+// stream returns a file's bytes from the start.
+func (a *Archive) stream(ctx context.Context) io.Reader {
+	return ctxio.NewReader(ctx, io.NewSectionReader(a.file, 0, a.file.Size()))
 }
 
 // end returns the end record, or nil if the archive must be scanned.
-func (r *Archive) end() (*format.End, error) {
-	if r.file == nil {
+func (a *Archive) end() (*format.End, error) {
+	if a.file == nil {
 		return nil, nil
 	}
-	end, err := records.ReadEnd(r.file)
+	end, err := records.ReadEnd(a.file)
 	if errors.Is(err, records.ErrNoIndex) {
 		return nil, nil
 	}

@@ -1,192 +1,235 @@
 package reading
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/antidictionary/dcar/archive/internal/blockcodec"
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
-	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
-var (
-	errWithdrawn = errors.New("the file could not be read to its end when it was packed")
-	errStopped   = errors.New("the work has stopped")
+var errStopped = errors.New("the work has stopped")
+
+const (
+	// Short extents are gathered up to gatherSize, so that they do not each cost a write.
+	gatherSize = 1 << 20
+	// An extent of directSize is written from its block, if that is in memory.
+	directSize = 64 << 10
+	// entryRoom is about what an entry takes on a disk beside its content.
+	entryRoom = 4 << 10
 )
 
-// An assembler joins the pieces of files, checks them, and passes on only what is sound.
+// An assembler puts files together from their parts, checks them, and passes on only what is sound.
 type assembler struct {
-	*Traversal
-	sink Sink
-	// Unless they are nil, these see each catalog and each wanted row first.
-	onCatalog func(*catalogedBlock)
-	onPiece   func(Piece)
+	reporter *report.Reporter
+	cache    *Cache
+	sink     Sink // nil if nothing is to be passed on
+	// decodes says to pass on content too.
+	decodes bool
 
-	// If spanning is set, the last row continues, and path and offset say where.
-	spanning bool
-	path     string
-	offset   int64
-	// stream is nil if the file being joined has been dropped or reported lost.
-	stream Stream
-	copier copier
+	// stream is nil unless a file is being passed on in parts.
+	stream   Stream
+	sum      entry.ContentSum
+	gathered []byte
+	// ahead are the parts at hand that follow the one being taken.
+	ahead []part
 }
 
-// Assemble runs the traversal and feeds its wanted entries to s.
-func (p *Traversal) Assemble(ctx context.Context, s Sink) error {
-	return (&assembler{Traversal: p, sink: s}).assemble(ctx)
-}
-
-func (a *assembler) assemble(ctx context.Context) error {
-	a.copier.keeper = &a.keeper
-	defer func() { _ = a.drop(errStopped) }() // a file is still open only after a panic
-	err := a.run(ctx, func(u *catalogedBlock) error { return a.takeBlockRows(a.line.Context(), u) })
-	if err != nil && a.stream != nil {
-		_ = a.drop(err) // the first error is the one to report
-		return err
+func (a *assembler) take(ctx context.Context, parts []part) error {
+	if a.sink == nil {
+		return nil
 	}
-	return report.Join(err, a.lose(errPieceLost))
-}
-
-func (a *assembler) takeBlockRows(ctx context.Context, u *catalogedBlock) error {
-	if u.wanted == nil {
-		u.choose(a.Wants)
-	}
-	if a.onCatalog != nil {
-		a.onCatalog(u)
-	}
-	if len(u.rows) == 0 {
-		a.spanning = false // a file's pieces are in catalogs that follow one another
-		return a.lose(errPieceLost)
-	}
-	a.copier.block, a.copier.data = u.block.Block, u.block.data
-	for piece := range u.wantedPieces {
+	for i := range parts {
+		a.ahead = parts[i+1:]
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if a.onPiece != nil {
-			a.onPiece(piece)
-		}
-		if err := a.takeRow(ctx, u, piece); err != nil {
+		if err := a.takePart(ctx, &parts[i]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a *assembler) takeRow(ctx context.Context, u *catalogedBlock, row Piece) error {
-	withdrawn := row.Type == format.TypeWithdrawn
-	follows := a.spanning && row.Continued && row.Path == a.path
-	if !follows || row.Start != a.offset && !withdrawn {
-		if err := a.lose(errPieceLost); err != nil {
-			return err
+// takePart reports a file as lost if it is, and returns only what stops the work.
+func (a *assembler) takePart(ctx context.Context, p *part) error {
+	if a.decodes {
+		defer func() {
+			for _, x := range p.extents { // those that were not copied
+				a.cache.done(x)
+			}
+		}()
+	}
+	if !p.first && a.stream == nil {
+		return nil // it has been dropped, or reported
+	}
+	err := a.inspect(p)
+	if err == nil {
+		err = a.pass(ctx, p)
+	}
+	if lost, ok := errors.AsType[*lossError](err); ok {
+		if lost.damage != nil {
+			a.reporter.Damage(lost.damage)
 		}
-	}
-	last, lost := row.inspect()
-	if row.Type == format.TypeHardLink && errors.Is(a.Reporter.LossOf(row.Target), records.ErrDamaged) {
-		lost = report.Wrap("it is a hard link to "+report.Name(row.Target)+", which is lost", records.ErrDamaged)
-	}
-	e := entry.FromRow(row.Entry, blockcodec.Name(last.mode))
-	a.spanning, a.path, a.offset = row.Continues, row.Path, e.Size
-	switch {
-	case row.Continued && !follows:
-		a.reportLoss(errPieceLost)
-	case withdrawn:
-		return a.drop(errWithdrawn)
-	case lost != nil && follows:
-		return a.lose(lost)
-	case lost != nil:
-		a.reportLoss(lost)
-	case row.Continued || row.Continues || hasSource(row.Entry, format.SourceZeros) || len(row.References) > 0 && e.Size > gatherSize:
-		return a.takePiece(ctx, u, row, e)
-	default:
-		return a.takeWhole(ctx, row, e)
-	}
-	return nil
-}
-
-func (a *assembler) takeWhole(ctx context.Context, row Piece, e entry.Entry) error {
-	if !a.Decodes {
-		return a.sink.Put(ctx, e, nil)
-	}
-	content, err := a.copier.whole(row)
-	switch {
-	case err != nil:
+		a.reporter.Loss(p.Path, lost)
+	} else if err != errWithdrawn { //nolint:errorlint // a sink's error that wraps it stops the work
 		return err
-	case row.HasSum && xxhash.Sum64(content) != row.Sum:
-		a.reportLoss(errFileSum)
-		return nil
 	}
-	return a.sink.Put(ctx, e, content)
+	return a.drop(err)
 }
 
-func (a *assembler) takePiece(ctx context.Context, u *catalogedBlock, row Piece, e entry.Entry) (err error) {
-	if !row.Continued {
-		a.copier.sum.Reset()
-		if a.stream, err = a.sink.Open(ctx, a.foretold(u, row, e)); err != nil {
+// inspect returns why a part cannot be had, as far as that is known without reading it.
+func (a *assembler) inspect(p *part) error {
+	if p.Type == entry.HardLink && errors.Is(a.reporter.LossOf(p.Target), records.ErrDamaged) {
+		return lostToDamage("it is a hard link to " + report.Name(p.Target) + ", which is lost")
+	}
+	for _, x := range p.extents {
+		if x.block == nil {
+			continue
+		}
+		if lost := a.cache.lossOf(x.block); lost != nil {
+			return lost
+		}
+	}
+	return p.failure
+}
+
+func (a *assembler) pass(ctx context.Context, p *part) (err error) {
+	if l, locates := a.sink.(*locator); locates {
+		l.takeExtents(p)
+	}
+	if p.first {
+		spill.MakeRoom(entryRoom)
+		a.gathered = a.gathered[:0]
+		if p.last && a.comesWhole(p) {
+			return a.putWhole(ctx, p)
+		}
+		a.sum.Reset()
+		if a.stream, err = a.sink.Open(ctx, p.Entry); a.stream == nil {
 			return err
 		}
 	}
-	if a.stream == nil {
-		return nil
-	}
-	if a.Decodes {
-		if err := a.copyPiece(ctx, row); err != nil {
+	for a.decodes && len(p.extents) > 0 {
+		if err := a.copy(ctx, p); err != nil {
 			return err
 		}
+		a.cache.done(p.extents[0])
+		p.extents = p.extents[1:]
 	}
-	switch {
-	case row.Continues:
-		return nil
-	case a.Decodes && !a.copier.matches(e):
-		return a.lose(errFileSum)
+	if err := a.flush(); err != nil || !p.last {
+		return err
+	}
+	if a.decodes && p.HasSum && (!a.sum.Known() || a.sum.Sum64() != p.Sum) {
+		return errFileSum
 	}
 	finished := a.stream
 	a.stream = nil
-	return finished.Commit(e)
+	return finished.Commit(p.Entry)
 }
 
-// foretold returns the entry of a file's first piece, with as much as is known of the whole.
-func (a *assembler) foretold(u *catalogedBlock, first Piece, e entry.Entry) entry.Entry {
-	if !first.Continues {
-		return e
+// comesWhole reports whether an entry's one part can be checked before any of it is passed on.
+func (a *assembler) comesWhole(p *part) bool {
+	if slices.ContainsFunc(p.extents, func(x extent) bool { return x.block == nil }) {
+		return false
 	}
-	if whole, ok := a.survey.lastPieces[u.record.Offset]; ok && whole.Path == e.Path {
-		whole.Codec = e.Codec
-		return whole
-	}
-	e.Size, e.Sum, e.HasSum = entry.UnknownSize, 0, false
-	return e
+	return !a.decodes || p.Size <= gatherSize || len(p.extents) == 1
 }
 
-func (a *assembler) copyPiece(ctx context.Context, row Piece) error {
-	for x := range row.Extents {
-		if err := a.copier.copy(ctx, a.stream, x); err != nil {
+func (a *assembler) putWhole(ctx context.Context, p *part) error {
+	if !a.decodes {
+		return a.sink.Put(ctx, p.Entry, nil)
+	}
+	var content []byte
+	for i, x := range p.extents {
+		a.prefetch(p.extents[i:])
+		if len(p.extents) == 1 && (x.length > gatherSize || a.cache.inMemory(x.block)) {
+			data, err := a.cache.fetch(x.block)
+			if err != nil {
+				return err
+			}
+			defer a.cache.release(x.block)
+			content = data[x.at:][:x.length:x.length]
+		} else if err := a.gather(x); err != nil {
 			return err
+		} else {
+			content = a.gathered
 		}
 	}
-	return a.copier.flush(a.stream)
-}
-
-// lose gives up the file being joined, if there is one.
-func (a *assembler) lose(cause error) error {
-	if a.stream != nil {
-		a.reportLoss(cause)
+	if p.HasSum && xxhash.Sum64(content) != p.Sum {
+		return errFileSum
 	}
-	return a.drop(cause)
+	spill.MakeRoom(len(content))
+	return a.sink.Put(ctx, p.Entry, content)
 }
 
+// copy passes on the first of a part's extents.
+func (a *assembler) copy(ctx context.Context, p *part) error {
+	x := p.extents[0]
+	if x.block == nil {
+		if err := cmp.Or(a.flush(), a.sum.Skip(ctx, x.length)); err != nil {
+			return err
+		}
+		return a.stream.Skip(x.length)
+	}
+	a.prefetch(p.extents)
+	if data := a.cache.hold(x.block); data != nil {
+		defer a.cache.release(x.block)
+		if x.length >= directSize {
+			return a.write(data[x.at:][:x.length])
+		}
+	}
+	for x.length > 0 {
+		n := min(int(x.length), gatherSize-len(a.gathered))
+		err := a.gather(extent{x.block, x.at, int64(n)})
+		if err == nil && len(a.gathered) == gatherSize {
+			err = a.flush()
+		}
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		x.at, x.length = x.at+n, x.length-int64(n)
+	}
+	return nil
+}
+
+func (a *assembler) gather(x extent) error {
+	had, n := len(a.gathered), int(x.length)
+	a.gathered = slices.Grow(a.gathered, n)[:had+n]
+	return a.cache.ReadAt(a.gathered[had:], x.block, x.at)
+}
+
+func (a *assembler) flush() error {
+	return a.write(nil)
+}
+
+// write passes on what has been gathered, and then p.
+func (a *assembler) write(p []byte) error {
+	gathered := a.gathered
+	a.gathered = a.gathered[:0]
+	for _, run := range [...][]byte{gathered, p} {
+		for chunk := range slices.Chunk(run, gatherSize) {
+			a.sum.Add(chunk)
+			spill.MakeRoom(len(chunk))
+			if err := a.stream.Write(chunk); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// drop gives up the file being passed on, if there is one.
 func (a *assembler) drop(cause error) error {
 	dropped := a.stream
-	if a.stream = nil; dropped == nil {
+	a.stream = nil
+	if dropped == nil {
 		return nil
 	}
 	return dropped.Abort(cause)
-}
-
-func (a *assembler) reportLoss(cause error) {
-	a.Reporter.Loss(a.path, cause)
 }

@@ -3,180 +3,242 @@ package reading
 import (
 	"container/list"
 	"context"
-	"errors"
 	"io"
-	"io/fs"
-	"slices"
-	"sort"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/sparethreads"
 	"github.com/antidictionary/dcar/internal/spill"
 )
 
-// cacheSize is how many bytes of blocks are held in memory, if the memory limit allows.
-const cacheSize = 256 << 20
+// A Cache gives the original bytes of blocks. It holds in memory the blocks that were
+// used last. Of one that has to leave, it keeps the pages that are known to be needed,
+// in scratch space if need be. What it does not have it decodes again, so a lack of
+// room costs only time. It is safe for concurrent use.
+type Cache struct {
+	ctx      context.Context
+	file     *io.SectionReader
+	reporter *report.Reporter
+	threads  *semaphore.Weighted
+	// reserve waits for the memory to decode a block.
+	reserve func(memory int64) (release func(), err error)
+	// foreseen says that every read has been announced, so a block with none to come can go.
+	foreseen bool
 
-// A BlockCache decodes the blocks of a file as they are read, several at once, and holds
-// those that were used last. A block that it has had to decode twice goes to a
-// temporary file, so no order of reads can make it decode one over and over.
-type BlockCache struct {
-	ctx             context.Context
-	archive         *Archive
-	reporter        *report.Reporter
-	threads, memory *semaphore.Weighted
-	room, budget    int64
-	spilled         *spill.Buffer
-
-	// mu is never held while a block is read or decoded.
-	mu     sync.Mutex
-	blocks map[*Block]*cachedBlock
-	recent list.List // of the blocks that have data, the latest first
-	held   int64
+	// mu guards the rest, and each block's slot. It is not held while a block is decoded.
+	mu sync.Mutex
+	// idle lists the blocks in memory that nobody is reading, the latest first. They have
+	// idleBytes, and should have no more than room.
+	idle            list.List
+	idleBytes, room int64
+	kept            *spill.Buffer
+	keptBlocks      []*Block // in the order of their pages in kept
 }
 
-type cachedBlock struct {
-	// loading, unless it is nil, is closed once the block has been decoded.
-	loading chan struct{}
-	loads   int
-	data    []byte
+// A slot is what a Cache knows of a block.
+type slot struct {
+	// fetching is held while the block is decoded on demand.
+	fetching sync.Mutex
+	// decoded is nil unless the block is in memory. It then has readers, or else a place among the idle.
+	decoded *decoding
+	readers int
 	place   *list.Element
-	// If isSpilled is set, the block is at offset in the temporary file.
-	isSpilled bool
-	offset    int64
-	// err is damage, which reading again would not mend.
-	err error
+	// loads counts the times that it was decoded, and fetches those that were on demand.
+	loads, fetches int
+	lost           *lossError
+
+	// pending counts the announced reads that are yet to come, and needed has the pages of some.
+	pending int
+	needed  pageSet
+	runs    []keptRun
 }
 
-// NewBlockCache returns a cache that decodes until ctx is done.
-func (r *Archive) NewBlockCache(ctx context.Context, reporter *report.Reporter) *BlockCache {
-	c := &BlockCache{ctx: ctx, archive: r, reporter: reporter, spilled: spill.New(0, ""), blocks: map[*Block]*cachedBlock{}}
-	c.room = min(cacheSize, reporter.Memory/4)
-	c.budget = max(1, reporter.Budget()-c.room)
-	c.threads, c.memory = semaphore.NewWeighted(int64(reporter.Threads)), semaphore.NewWeighted(c.budget)
+// NewCache returns a cache for reads of a file in any order, until ctx is done. It
+// holds room bytes of blocks, and decodes within budget. The caller must call Close.
+func (a *Archive) NewCache(ctx context.Context, reporter *report.Reporter, room, budget int64) *Cache {
+	budget = max(1, budget)
+	threads, memory := semaphore.NewWeighted(int64(reporter.Threads)), semaphore.NewWeighted(budget)
+	c := &Cache{ctx: sparethreads.Offer(ctx, threads, memory), file: a.file, reporter: reporter, threads: threads, room: room, kept: spill.NewCache(0)}
+	c.reserve = func(n int64) (func(), error) {
+		n = min(n, budget)
+		return func() { memory.Release(n) }, memory.Acquire(ctx, n)
+	}
 	return c
 }
 
-// Content returns the content of a located file.
-func (c *BlockCache) Content(file *Located) io.ReaderAt {
-	return fileContent{file, c}
-}
-
-// fileContent reads a located file at any offset.
-type fileContent struct {
-	*Located
-	blocks *BlockCache
-}
-
-func (f fileContent) ReadAt(p []byte, offset int64) (n int, err error) {
-	for n < len(p) {
-		if offset >= f.Size {
-			return n, io.EOF
-		}
-		x := f.extents[sort.Search(len(f.extents), func(i int) bool { return f.extents[i].start > offset })-1]
-		part := p[n:][:min(int64(len(p)-n), x.start+x.Length-offset)]
-		if x.Block == nil {
-			clear(part)
-		} else if err := f.blocks.readAt(part, x.Block, x.At+int(offset-x.start)); err != nil {
-			return n, &fs.PathError{Op: "read", Path: f.Path, Err: err}
-		}
-		n, offset = n+len(part), offset+int64(len(part))
+// Close frees all that is held. No read may be under way.
+func (c *Cache) Close() {
+	for c.idle.Len() > 0 {
+		c.free(c.idle.Front().Value.(*Block))
 	}
-	return n, nil
+	c.kept.Close()
 }
 
-func (c *BlockCache) readAt(p []byte, block *Block, at int) error {
-	for {
-		state, mustLoad := c.look(block)
-		switch {
-		case mustLoad:
-			state.data, state.err = c.load(block, state.loads > 1)
-		case state.data == nil && state.loading != nil:
-			<-state.loading
-			continue
-		case state.data == nil && state.isSpilled:
-			_, err := c.spilled.ReadAt(p, state.offset+int64(at))
+// ReadAt fills p with the bytes of b from at.
+func (c *Cache) ReadAt(p []byte, b *Block, at int) error {
+	data := c.hold(b)
+	if data == nil {
+		if c.readKept(p, b, at) {
+			return nil
+		}
+		var err error
+		if data, err = c.fetch(b); err != nil {
 			return err
 		}
-		if state.err == nil {
-			copy(p, state.data[at:])
-		}
-		return state.err
 	}
+	defer c.release(b)
+	copy(p, data[at:])
+	return nil
 }
 
-// look returns the state of a block, and reports whether it falls to the caller to load it.
-func (c *BlockCache) look(block *Block) (state cachedBlock, mustLoad bool) {
+// Fetches returns how many times b has been decoded on demand.
+func (c *Cache) Fetches(b *Block) int {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	b := c.blocks[block]
-	if b == nil {
-		b = &cachedBlock{}
-		c.blocks[block] = b
-	}
-	if b.data != nil {
-		c.recent.MoveToFront(b.place)
-	} else if mustLoad = b.loading == nil && !b.isSpilled && b.err == nil; mustLoad {
-		b.loading, b.loads = make(chan struct{}), b.loads+1
-	}
-	return *b, mustLoad
+	return b.fetches
 }
 
-func (c *BlockCache) load(block *Block, again bool) (data []byte, err error) {
-	var result cachedBlock
-	defer c.publish(block, &result) // even after a panic, for others may be waiting
-	if result.data, err = c.decode(block); errors.Is(err, records.ErrDamaged) {
-		result.err = err
-	} else if err == nil && again {
-		offset, err := c.spilled.Append(result.data) // without room, it is decoded once more
-		result.offset, result.isSpilled = offset, err == nil
-	}
-	return result.data, err
-}
-
-func (c *BlockCache) publish(block *Block, result *cachedBlock) {
+func (c *Cache) inMemory(b *Block) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	b := c.blocks[block]
-	close(b.loading)
-	result.loads = b.loads
-	if *b = *result; b.data == nil {
-		return
-	}
-	b.place, c.held = c.recent.PushFront(b), c.held+int64(len(b.data))
-	for c.held > c.room && c.recent.Len() > 1 {
-		oldest := c.recent.Remove(c.recent.Back()).(*cachedBlock)
-		c.held, oldest.data = c.held-int64(len(oldest.data)), nil
-	}
+	return b.decoded != nil
 }
 
-// decode returns a block's data on the heap, where it lasts while any reader has it.
-func (c *BlockCache) decode(block *Block) ([]byte, error) {
-	if err := c.threads.Acquire(c.ctx, 1); err != nil {
+// hold returns the bytes of b if they are in memory. They are then valid until release.
+func (c *Cache) hold(b *Block) []byte {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if b.decoded == nil {
+		return nil
+	}
+	c.unlist(b)
+	b.readers++
+	return b.decoded.data
+}
+
+// fetch is hold for a block that may have to be decoded first.
+func (c *Cache) fetch(b *Block) ([]byte, error) {
+	b.fetching.Lock()
+	defer b.fetching.Unlock()
+	if data := c.hold(b); data != nil {
+		return data, nil
+	}
+	if lost := c.lossOf(b); lost != nil {
+		return nil, lost
+	}
+	d := &decoding{block: b}
+	defer d.free() // unless put has taken its memory
+	if err := c.decode(d); err != nil {
+		lost, _ := splitLoss(err)
+		c.noteLoss(b, lost)
 		return nil, err
+	}
+	return c.put(d, true), nil
+}
+
+func (c *Cache) decode(d *decoding) error {
+	if err := c.threads.Acquire(c.ctx, 1); err != nil {
+		return err
 	}
 	defer c.threads.Release(1)
-	b := &loadedBlock{Block: block}
-	defer b.free()
-	// Memory is taken in one step, or two loads that each held a part could wait for each other.
-	memory, err := b.readFrom(c.archive.file, c.reporter.Limits, func(int64) error { return nil })
+	// Memory is taken in one step, or two fetches that each held a part could wait for each other.
+	if err := d.readFrom(c.file, c.reporter.Limits, func(int64) error { return nil }); err != nil {
+		return err
+	}
+	release, err := c.reserve(report.AddSizes(d.memory, d.record.Length))
 	if err != nil {
-		return nil, err
+		return err
 	}
-	memory = min(c.budget, report.AddSizes(memory, b.record.Length+int64(b.Length)))
-	if err := c.memory.Acquire(c.ctx, memory); err != nil {
-		return nil, err
+	defer release()
+	return c.decodeMetered(d, nil)
+}
+
+// decodeMetered counts a block's first decoding as progress, and names rows as it goes.
+func (c *Cache) decodeMetered(d *decoding, rows []format.Entry) error {
+	c.mu.Lock()
+	again := d.block.loads > 0
+	c.mu.Unlock()
+	if again {
+		return d.decode(c.ctx, nil)
 	}
-	defer c.memory.Release(memory)
-	if err := b.decode(sparethreads.Offer(c.ctx, c.threads, c.memory), nil); err != nil {
-		return nil, err
+	meter := c.reporter.Meter(rows, d.block.Length, 1)
+	defer meter.Finish()
+	return d.decode(c.ctx, meter.Pass())
+}
+
+// put takes the result of a decoding, and holds it as hold does.
+func (c *Cache) put(d *decoding, fetched bool) []byte {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	b := d.block
+	c.unlist(b)
+	if b.decoded == nil {
+		b.decoded, *d = new(*d), decoding{block: b}
 	}
-	if b.damage != nil {
-		return nil, b.damage
+	if fetched {
+		b.fetches++
 	}
-	return slices.Clone(b.data), b.failure
+	b.readers++
+	b.loads++
+	return b.decoded.data
+}
+
+// noteLoss remembers what decoding b again would not mend.
+func (c *Cache) noteLoss(b *Block, lost *lossError) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	b.lost = lost
+}
+
+// ReportDamage reports what was found wrong with b, if anything was.
+func (c *Cache) ReportDamage(b *Block) {
+	if lost := c.lossOf(b); lost != nil && lost.damage != nil {
+		c.reporter.Damage(lost.damage)
+	}
+}
+
+func (c *Cache) lossOf(b *Block) *lossError {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return b.lost
+}
+
+func (c *Cache) release(b *Block) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	b.readers--
+	switch {
+	case b.readers > 0:
+		return
+	case c.foreseen && (b.pending <= 0 || b.fetches == 0 && b.needed.bytes < int64(b.Length)/2):
+		c.evict(b) // its pages take less room than it does
+		return
+	}
+	b.place = c.idle.PushFront(b)
+	c.idleBytes += int64(b.Length)
+	// The latest stays whatever its size, if a read had to wait for it. More will follow.
+	for c.idleBytes > c.room && (c.idle.Len() > 1 || b.fetches == 0) {
+		c.evict(c.idle.Back().Value.(*Block))
+	}
+}
+
+func (c *Cache) evict(b *Block) {
+	c.keepPages(b)
+	c.free(b)
+}
+
+func (c *Cache) free(b *Block) {
+	c.unlist(b)
+	b.decoded.free()
+	b.decoded = nil
+}
+
+func (c *Cache) unlist(b *Block) {
+	if b.place != nil {
+		c.idle.Remove(b.place)
+		b.place, c.idleBytes = nil, c.idleBytes-int64(b.Length)
+	}
 }

@@ -2,6 +2,7 @@ package reading
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -16,34 +17,89 @@ import (
 )
 
 // Cat does what archive.Reader.Cat documents.
-func (r *Archive) Cat(ctx context.Context, reporter *report.Reporter, w io.Writer, paths []string) error {
+func (a *Archive) Cat(ctx context.Context, reporter *report.Reporter, w io.Writer, paths []string) error {
 	paths = slices.Clone(paths)
 	for i, path := range paths {
 		paths[i] = glob.Relative(filepath.ToSlash(path))
 	}
-	out := &catSink{reporter: reporter, w: ctxio.NewWriter(ctx, w)}
-	if r.file == nil {
-		return out.copyFrom(ctx, &Traversal{Archive: r}, paths)
+	sink := &catSink{reporter: reporter, w: ctxio.NewWriter(ctx, w)}
+	if a.file == nil {
+		return a.catPipe(ctx, sink, paths)
 	}
-	files, err := r.locateFiles(ctx, reporter, paths)
+	files, err := a.locateFiles(ctx, reporter, paths)
 	if err != nil {
 		return err
 	}
-	return r.catLocated(ctx, out, files)
+	t := a.newTraversal(reporter, Request{Decodes: true}, nil, newPlan())
+	steps := t.plan.inOrder(files)
+	return t.run(ctx, sink, func() error { return t.takeSteps(steps) })
+}
+
+// A step is the parts that can be passed on once a block, unless that is nil, is at hand.
+type step struct {
+	block *Block
+	parts []part
+}
+
+// inOrder plans for files in any order. A step ends where a block is needed for the first time.
+func (p *plan) inOrder(files []*Located) []*step {
+	latest := &step{}
+	steps := []*step{latest}
+	for _, file := range files {
+		current := part{Entry: file.Entry, first: true}
+		for _, x := range file.extents {
+			if b := x.block; b != nil && p.blocks[b.offset] == nil {
+				if len(current.extents) > 0 {
+					latest.parts, current = append(latest.parts, current), part{Entry: file.Entry}
+				}
+				latest, p.blocks[b.offset] = &step{block: b}, b
+				steps = append(steps, latest)
+			}
+			if x.block != nil {
+				x.block.announce(x, x.block == latest.block)
+			}
+			current.extents = append(current.extents, x)
+		}
+		current.last = true
+		latest.parts = append(latest.parts, current)
+	}
+	p.complete = true
+	return steps
+}
+
+func (t *traversal) takeSteps(steps []*step) error {
+	for _, s := range steps {
+		var d *decoding
+		var lost *lossError
+		var err error
+		if s.block != nil {
+			d = &decoding{block: s.block}
+			if lost, err = splitLoss(d.readFrom(t.archive.file, t.reporter.Limits, t.line.Reserve)); lost != nil {
+				d = nil
+			}
+		}
+		if err == nil {
+			err = t.submit(d, nil, 0, func() error { return t.handOn(&Catalog{Block: s.block}, s.parts, lost) })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // locateFiles finds the file that each path stands for, unless that is lost.
-func (r *Archive) locateFiles(ctx context.Context, reporter *report.Reporter, paths []string) ([]*Located, error) {
+func (a *Archive) locateFiles(ctx context.Context, reporter *report.Reporter, paths []string) ([]*Located, error) {
 	wanted := setOf(paths)
 	wants := func(path string, _ bool) bool { return wanted[path] }
-	found, err := r.Locate(ctx, reporter, wants)
+	found, err := a.Locate(ctx, reporter, wants)
 	for _, e := range found {
 		if e.Type == entry.HardLink {
 			wanted[e.Target] = true
 		}
 	}
 	if err == nil && len(wanted) > len(setOf(paths)) {
-		found, err = r.Locate(ctx, reporter, wants)
+		found, err = a.Locate(ctx, reporter, wants)
 	}
 	if err != nil {
 		return nil, err
@@ -84,14 +140,15 @@ func notAFile(e entry.Entry) error {
 type catSink struct {
 	reporter *report.Reporter
 	w        io.Writer
-	pending  map[string]bool
+	// pending, unless it is nil, holds the paths that have not come out of a pipe yet.
+	pending map[string]bool
 }
 
-func (c *catSink) copyFrom(ctx context.Context, p *Traversal, paths []string) error {
+func (a *Archive) catPipe(ctx context.Context, c *catSink, paths []string) error {
 	wanted := setOf(paths)
 	c.pending = maps.Clone(wanted)
-	p.Reporter, p.Decodes, p.Wants = c.reporter, true, func(path string, _ bool) bool { return wanted[path] }
-	if err := p.Assemble(ctx, c); err != nil {
+	req := Request{Decodes: true, Wants: func(path string, _ bool) bool { return wanted[path] }}
+	if _, err := a.Traverse(ctx, c.reporter, req, c); err != nil {
 		return err
 	}
 	return selection.NoMatch(slices.DeleteFunc(paths, func(path string) bool { return !c.pending[path] || c.reporter.LossOf(path) != nil }))
@@ -109,19 +166,20 @@ func (c *catSink) Put(ctx context.Context, e entry.Entry, content []byte) error 
 }
 
 func (c *catSink) Open(ctx context.Context, e entry.Entry) (Stream, error) {
-	if !c.pending[e.Path] {
+	if c.pending != nil && !c.pending[e.Path] {
 		return nil, nil
 	}
 	if e.Type != entry.File {
 		return nil, notAFile(e)
 	}
 	delete(c.pending, e.Path)
-	return catStream{ctx, c}, nil
+	return catStream{ctx, c, e.Path}, nil
 }
 
 type catStream struct {
 	ctx context.Context
 	*catSink
+	path string
 }
 
 func (s catStream) Write(p []byte) error {
@@ -130,7 +188,14 @@ func (s catStream) Write(p []byte) error {
 }
 
 func (s catStream) Skip(n int64) error { return entry.WriteZeros(s.ctx, n, s.Write) }
-func (catStream) Abort(error) error    { return nil }
+
+// Abort fails for a withdrawn file, whose start has been written though it is not in the archive.
+func (s catStream) Abort(cause error) error {
+	if errors.Is(cause, errWithdrawn) {
+		return report.About(s.path, cause)
+	}
+	return nil
+}
 
 func (s catStream) Commit(e entry.Entry) error {
 	s.reporter.Visit(e)

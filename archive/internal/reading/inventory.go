@@ -2,65 +2,54 @@ package reading
 
 import (
 	"context"
-	"errors"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
-	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/format"
 )
 
 // An Inventory is what an archive is made of, but for its recovery records and its end.
 type Inventory struct {
-	Catalogs []Catalog
-	Xattrs   xattrs.Set
+	Front
+	Catalogs []*Catalog
 	// Recovery is the percentage of parity.
 	Recovery float64
 	// Optional holds the optional records that this package does not know.
 	Optional []records.Record
 }
 
-// A Catalog is one of an inventory.
-type Catalog struct {
-	format.Catalog
-	Offset int64
-	// Rows have their holes among their References.
-	Rows []format.Entry
-	// Block is nil if the catalog has none, and otherwise BlockRecord is its record.
-	Block       *Block
-	BlockRecord records.Record
-}
-
 // Inventory checks every stored byte of a file, and reports any damage. It decodes no block.
-func (r *Archive) Inventory(ctx context.Context, reporter *report.Reporter) (inventory Inventory, err error) {
-	p := &Traversal{Archive: r, Reporter: reporter, Wants: WantAll, checksBlocks: true, Xattrs: &inventory.Xattrs}
+func (a *Archive) Inventory(ctx context.Context, reporter *report.Reporter) (inventory Inventory, err error) {
 	var gauge recovery.Gauge
-	p.onOptional = func(record records.Record) error {
+	req := Request{Thorough: true, Front: &inventory.Front}
+	req.onOptional = func(record records.Record, readBody func([]byte) error) error {
 		if record.Kind != format.KindRecovery && record.Kind != format.KindPercentage {
 			inventory.Optional = append(inventory.Optional, record)
 		}
-		return gauge.Take(record, p.source.Body)
+		return gauge.Take(record, readBody)
 	}
-	a := &assembler{Traversal: p, sink: ListSink(func(entry.Entry) error { return nil })}
-	a.onCatalog = func(u *catalogedBlock) {
-		c := Catalog{Catalog: u.catalog, Offset: u.record.Offset, Rows: u.rows}
-		if c.Length > 0 {
-			c.Block, c.BlockRecord = u.block.Block, u.block.record
-		}
+	req.onCatalog = func(c *Catalog, _ []part) {
+		c.table = nil
 		inventory.Catalogs = append(inventory.Catalogs, c)
 	}
-	err = a.assemble(ctx)
+	_, err = a.Traverse(ctx, reporter, req, ListSink(func(entry.Entry) error { return nil }))
 	inventory.Recovery = gauge.Percent
 	return inventory, err
 }
 
 // ReadBody fills dst with the body of a record of the inventory.
-func (r *Archive) ReadBody(reporter *report.Reporter, record records.Record, dst []byte) error {
-	err := records.ReadBody(r.file, record, dst)
-	if damage, ok := errors.AsType[*records.DamageError](err); ok {
-		return damage
+func (a *Archive) ReadBody(record records.Record, dst []byte) error {
+	return records.ReadBody(a.file, record, dst)
+}
+
+// Packing returns what a file says of how it was packed, or nil. It reads little, and
+// leaves any failure for [Archive.Inventory] to find.
+func (a *Archive) Packing(ctx context.Context, reporter *report.Reporter) *format.Packing {
+	front := &Front{skipsXattrs: true}
+	if a.file != nil {
+		_, _ = a.Traverse(ctx, reporter.Silent(), Request{Front: front}, ListSink(func(entry.Entry) error { return errStopped }))
 	}
-	return err
+	return front.Packing
 }

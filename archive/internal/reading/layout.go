@@ -2,8 +2,10 @@ package reading
 
 import (
 	"context"
+	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/blockcodec"
+	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
 	"github.com/antidictionary/dcar/archive/internal/report"
@@ -20,6 +22,18 @@ type Layout struct {
 	Repeated int64
 	// Recovery is the percentage of parity, as WriteOptions.Recovery gave it.
 	Recovery float64
+
+	// Setting, unless it is nil, is what the archive says of how it was packed.
+	Setting *Setting
+	// Whole names the outermost folders that were packed with all that was in them. "." is
+	// the one at the top of the paths.
+	Whole []string
+}
+
+// A Setting is how an archive was packed, in the terms of WriteOptions.
+type Setting struct {
+	Codec             string
+	BlockSize, Window int64
 }
 
 // A BlockInfo describes a block.
@@ -31,42 +45,62 @@ type BlockInfo struct {
 }
 
 // Layout does what archive.Reader.Layout documents, and passes each entry to the reporter.
-func (r *Archive) Layout(ctx context.Context, reporter *report.Reporter) (layout Layout, err error) {
+func (a *Archive) Layout(ctx context.Context, reporter *report.Reporter) (layout Layout, err error) {
 	var gauge recovery.Gauge
-	p := &Traversal{Archive: r, Reporter: reporter, Wants: WantAll}
-	if err := p.useIndex(); err != nil {
-		return layout, err
-	}
-	p.checksBlocks = !p.indexed // a scan reads them anyway
-	p.onOptional = func(record records.Record) error { return gauge.Take(record, p.source.Body) }
+	front, folders := &Front{skipsXattrs: true}, map[string]bool{}
 	last := int64(len(format.Signature))
-	a := &assembler{Traversal: p, sink: VisitSink(reporter), onCatalog: func(u *catalogedBlock) {
-		if last = u.record.Offset; u.catalog.Length > 0 {
-			record := u.block.record
-			if p.indexed {
-				record, _ = records.ReadBlockHeader(r.file, u.record.End(), 0) // a list does not find all damage
+	req := Request{Front: front, onOptional: gauge.Take, onCatalog: func(c *Catalog, _ []part) {
+		last = c.Record.Offset
+		layout.add(a, c)
+		for _, row := range c.Rows {
+			if row.Type == format.TypeDir {
+				folders[row.Path] = true
 			}
-			layout.Blocks = append(layout.Blocks, BlockInfo{blockcodec.Name(u.catalog.Mode), int64(u.catalog.Length), record.End() - record.Offset})
 		}
-		layout.Repeated += u.savedBytes()
 	}}
-	if err = a.assemble(ctx); err == nil && p.indexed {
-		err = gauge.Seek(r.file, last)
+	if _, err = a.Traverse(ctx, reporter, req, VisitSink(reporter)); err == nil && a.file != nil {
+		err = gauge.Seek(a.file, last)
 	}
-	layout.Repeated, layout.Recovery = max(0, layout.Repeated), gauge.Percent
+	layout.Repeated, layout.Recovery, layout.Whole = max(0, layout.Repeated), gauge.Percent, outermost(folders)
+	if p := front.Packing; p != nil {
+		layout.Setting = &Setting{Codec: p.Codec, BlockSize: p.BlockSize, Window: p.Window}
+		if p.Top == format.Yes {
+			layout.Whole = []string{"."}
+		}
+	}
 	return layout, err
 }
 
-// savedBytes returns how many more bytes the rows have than the block, holes apart.
-func (u *catalogedBlock) savedBytes() int64 {
-	saved := -int64(u.catalog.Length)
-	for i := range u.rows {
-		saved += int64(u.rows[i].Length)
-		for _, r := range u.rows[i].References {
+func (l *Layout) add(a *Archive, c *Catalog) {
+	if c.Block != nil {
+		record := c.BlockRecord
+		if record.Offset == 0 && a.file != nil {
+			record, _ = records.ReadBlockHeader(a.file, c.Block.offset, 0) // a list does not find all damage
+		}
+		l.Blocks = append(l.Blocks, BlockInfo{blockcodec.Name(c.Mode), int64(c.Length), record.End() - record.Offset})
+	}
+	l.Repeated -= int64(c.Length)
+	for i := range c.Rows {
+		l.Repeated += int64(c.Rows[i].Length)
+		for _, r := range c.Rows[i].References {
 			if r.Source != format.SourceZeros {
-				saved += r.Length
+				l.Repeated += r.Length
 			}
 		}
 	}
-	return saved
+}
+
+// outermost returns, in order, the folders that are in none of the others.
+func outermost(folders map[string]bool) (paths []string) {
+	for path := range folders {
+		above := entry.Parent(path)
+		for above != "" && !folders[above] {
+			above = entry.Parent(above)
+		}
+		if above == "" {
+			paths = append(paths, path)
+		}
+	}
+	slices.Sort(paths)
+	return paths
 }

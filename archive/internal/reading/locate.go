@@ -2,17 +2,22 @@ package reading
 
 import (
 	"context"
+	"io"
+	"io/fs"
+	"sort"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/report"
 )
 
-// A Located entry knows where its data is.
+// A Located entry knows where its content is.
 type Located struct {
 	entry.Entry
 	// Order counts the entries that were located before it.
 	Order   int
-	extents []locatedExtent
+	extents []extent
+	// ends holds where in the file each extent ends.
+	ends []int64
 }
 
 // LinkTarget returns what a hard link is another name for, or nil if that is not valid.
@@ -23,34 +28,58 @@ func (e *Located) LinkTarget(found map[string]*Located) *Located {
 	return nil
 }
 
-type locatedExtent struct {
-	Extent
-	start int64 // in the file
-}
-
 // Locate reads the catalogs of a file and returns the wanted entries by path. Of
 // two with one path, the first counts.
-func (r *Archive) Locate(ctx context.Context, reporter *report.Reporter, wants func(path string, folder bool) bool) (map[string]*Located, error) {
-	p := &Traversal{Archive: r, Reporter: reporter, Wants: wants}
-	if err := p.useIndex(); err != nil {
-		return nil, err
+func (a *Archive) Locate(ctx context.Context, reporter *report.Reporter, wants func(path string, folder bool) bool) (map[string]*Located, error) {
+	sink := &locator{found: map[string]*Located{}}
+	_, err := a.Traverse(ctx, reporter, Request{Wants: wants}, sink)
+	return sink.found, err
+}
+
+// A locator is the sink that takes extents in place of content.
+type locator struct {
+	found map[string]*Located
+	// latest has the extents so far of the entry being passed on.
+	latest *Located
+}
+
+func (l *locator) takeExtents(p *part) {
+	if p.first {
+		l.latest = &Located{}
 	}
-	found := map[string]*Located{}
-	var extents []locatedExtent // of the entry being joined
-	a := &assembler{Traversal: p, sink: ListSink(func(e entry.Entry) error {
-		if found[e.Path] == nil {
-			found[e.Path] = &Located{Entry: e, Order: len(found), extents: extents}
-		}
-		return nil
-	})}
-	a.onPiece = func(piece Piece) {
-		if !piece.Continued {
-			extents = nil
-		}
-		start := piece.Start
-		for x := range piece.Extents {
-			extents, start = append(extents, locatedExtent{x, start}), start+x.Length
-		}
+	for _, x := range p.extents {
+		l.latest.Size += x.length
+		l.latest.extents, l.latest.ends = append(l.latest.extents, x), append(l.latest.ends, l.latest.Size)
 	}
-	return found, a.assemble(ctx)
+}
+
+func (l *locator) Put(_ context.Context, e entry.Entry, _ []byte) error {
+	if l.found[e.Path] == nil {
+		l.latest.Entry, l.latest.Order = e, len(l.found)
+		l.found[e.Path] = l.latest
+	}
+	return nil
+}
+
+func (l *locator) Open(ctx context.Context, e entry.Entry) (Stream, error) {
+	return ListSink(func(whole entry.Entry) error { return l.Put(ctx, whole, nil) }).Open(ctx, e)
+}
+
+// ReadFileAt reads a located file as an [io.ReaderAt] does.
+func (c *Cache) ReadFileAt(file *Located, p []byte, offset int64) (n int, err error) {
+	for n < len(p) {
+		if offset >= file.Size {
+			return n, io.EOF
+		}
+		i := sort.Search(len(file.ends), func(i int) bool { return file.ends[i] > offset })
+		x, left := file.extents[i], file.ends[i]-offset
+		run := p[n:][:min(int64(len(p)-n), left)]
+		if x.block == nil {
+			clear(run)
+		} else if err := c.ReadAt(run, x.block, x.at+int(x.length-left)); err != nil {
+			return n, &fs.PathError{Op: "read", Path: file.Path, Err: err}
+		}
+		n, offset = n+len(run), offset+int64(len(run))
+	}
+	return n, nil
 }

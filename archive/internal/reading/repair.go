@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"os"
 
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
@@ -21,45 +20,34 @@ type RepairReport struct {
 }
 
 // Repair does what archive.Reader.Repair documents.
-func (r *Archive) Repair(ctx context.Context, reporter *report.Reporter, w io.Writer) (RepairReport, error) {
-	if r.file == nil {
-		return r.repairPipe(ctx, reporter, w)
+func (a *Archive) Repair(ctx context.Context, reporter *report.Reporter, w io.Writer) (RepairReport, error) {
+	if a.file != nil {
+		return a.repair(ctx, reporter, w)
 	}
-	return r.repair(ctx, reporter, w)
-}
-
-func (r *Archive) repairPipe(ctx context.Context, reporter *report.Reporter, w io.Writer) (RepairReport, error) {
-	stream, err := r.stream(ctx)
-	if err != nil {
+	defer a.pipe.keep(reporter.Limits)()
+	if err := a.pipe.readAhead(ctx, func() bool { return false }); err != nil {
 		return RepairReport{}, err
 	}
-	spool, err := os.CreateTemp("", "dcar-*.tmp")
-	if err != nil {
+	a.pipe.used.Store(true)
+	if err := a.pipe.ended; err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
 		return RepairReport{}, err
 	}
-	defer func() { _, _ = spool.Close(), os.Remove(spool.Name()) }() // it is scratch
-	size, err := io.Copy(spool, stream)
-	if err != nil {
-		return RepairReport{}, err
-	}
-	return (&Archive{file: io.NewSectionReader(spool, 0, size)}).repair(ctx, reporter, w)
+	return a.pipe.asFile().repair(ctx, reporter, w)
 }
 
 // repair reads the archive twice: to find the recovery records, and to restore it.
-func (r *Archive) repair(ctx context.Context, reporter *report.Reporter, w io.Writer) (RepairReport, error) {
-	reporter.Expect(2 * r.file.Size())
-	stream, _ := r.stream(ctx) // fails only for a pipe
-	survey, err := recovery.Scan(reporter.Reader(stream))
+func (a *Archive) repair(ctx context.Context, reporter *report.Reporter, w io.Writer) (RepairReport, error) {
+	reporter.Expect(2 * a.file.Size())
+	survey, err := recovery.Scan(reporter.Reader(a.stream(ctx)))
 	if err != nil {
 		return RepairReport{}, err
 	}
 	out := reporter.Writer(ctxio.NewWriter(ctx, w))
 	if !survey.Damaged {
-		stream, _ = r.stream(ctx)
-		_, err := io.CopyBuffer(out, stream, make([]byte, 1<<20))
+		_, err := io.CopyBuffer(out, a.stream(ctx), make([]byte, 1<<20))
 		return RepairReport{}, err
 	}
-	repair := recovery.Repair{Survey: survey, File: r.file, Memory: reporter.Memory}
+	repair := recovery.Repair{Survey: survey, File: a.file, Memory: reporter.Memory}
 	if err = repair.Run(ctx, out); errors.Is(err, recovery.ErrUnrepairable) {
 		err = report.Wrap(err.Error(), err, records.ErrDamaged)
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/internal/unwind"
 )
 
@@ -38,6 +39,14 @@ func (discarder) Abort(error) error  { return nil }
 
 // A ListSink calls itself for each whole entry.
 type ListSink func(entry.Entry) error
+
+// VisitSink returns the sink that only counts entries as sound.
+func VisitSink(reporter *report.Reporter) ListSink {
+	return func(e entry.Entry) error {
+		reporter.Visit(e)
+		return nil
+	}
+}
 
 // Put implements [Sink].
 func (fn ListSink) Put(_ context.Context, e entry.Entry, _ []byte) error { return fn(e) }

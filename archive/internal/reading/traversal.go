@@ -2,271 +2,178 @@ package reading
 
 import (
 	"context"
-	"errors"
-	"io"
 
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/xattrs"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
-// A Traversal goes through an archive once. One goroutine reads records, several
-// decode them, and one more is handed each block in the archive's order.
-type Traversal struct {
-	Archive  *Archive
-	Reporter *report.Reporter
-	Wants    func(path string, folder bool) bool
-	// Decodes says to decode the blocks that hold wanted data.
+// A Request says what a traversal is to hand on. The zero value asks for every entry without its content.
+type Request struct {
+	// Wants, unless it is nil, picks the entries.
+	Wants func(path string, folder bool) bool
+	// Decodes asks for their content.
 	Decodes bool
-	// TellsSizes says to learn first, if it can, the size and checksum of each file that spans blocks.
-	TellsSizes bool
-	// checksBlocks says to count their files as lost if their stored bytes are wrong.
-	checksBlocks bool
-	// If indexed is set, only the catalogs at these offsets are read, and their blocks.
-	indexed  bool
-	catalogs []int64
-	// MaxSize, unless it is 0, bounds Size, the bytes of the wanted files so far.
-	MaxSize, Size int64
+	// Thorough has every stored byte read and checked, and every block decoded if any is.
+	Thorough bool
+	// Rereads keeps all of a pipe, whatever its window, for [Archive.Again].
+	Rereads bool
+	// MaxSize, unless it is 0, bounds the bytes of the wanted files together with Spent.
+	MaxSize, Spent int64
+	// Front, unless it is nil, is filled in before any entry is handed on.
+	Front *Front
+
+	// Unless they are nil, onCatalog sees each sound catalog before its entries are handed
+	// on, and onOptional each optional record, whose body it may read.
+	onCatalog  func(*Catalog, []part)
+	onOptional func(record records.Record, readBody func([]byte) error) error
+}
+
+// A Front is what the records before the first catalog say.
+type Front struct {
+	Xattrs xattrs.Set
+	// Packing is nil if the archive does not say how it was packed.
+	Packing *format.Packing
+	// skipsXattrs leaves them unread.
+	skipsXattrs bool
+}
+
+// Findings are what a traversal has learned beside the entries.
+type Findings struct {
 	// Protected says that a recovery record was seen.
 	Protected bool
-	// Xattrs, unless it is nil, is given the archive's extended attributes before any entry is handed on.
-	Xattrs *xattrs.Set
-
-	line   *pipeline.Line
-	source records.Source
-	visit  func(*catalogedBlock) error
-	// onOptional, unless it is nil, is told of each optional record, and may read its body.
-	onOptional func(records.Record) error
-	// waiting is the catalog whose block is wanted and should come next.
-	waiting *catalogedBlock
-	// blockAt is where the last sound catalog's block is, if it has one.
-	blockAt int64
-	// pastFront says that a catalog has come.
-	pastFront bool
-	xattrs    xattrLoader
-	survey    survey
-	keeper    keeper
-	// aside holds blocks by sequence number. It is nil unless the keeper keeps everything.
-	aside map[int64]asideBlock
-
-	// These belong to the goroutine that is handed the blocks. earlier holds those
-	// so far by sequence number.
-	earlier map[int64]*Block
-	damaged bool
+	// Size is the bytes of the wanted files, with the request's Spent.
+	Size int64
 }
 
-// WantAll wants every path.
-func WantAll(string, bool) bool { return true }
+// A traversal goes through an archive once. One goroutine reads records, several
+// decode them, and one more hands on the entries in the archive's order.
+type traversal struct {
+	Request
+	Findings
+	archive  *Archive
+	reporter *report.Reporter
+	// end, unless it is nil, lists the only catalogs to be read.
+	end  *format.End
+	plan *plan
 
-// useIndex makes the traversal go by the end record, if that is sound.
-func (p *Traversal) useIndex() error {
-	end, err := p.Archive.end()
-	if end != nil {
-		p.indexed, p.catalogs = true, end.Catalogs
-	}
-	return err
+	line      *pipeline.Line
+	joiner    joiner
+	assembler assembler
+	// costliest is the most memory that decoding a block has taken.
+	costliest int64
 }
 
-// admit counts the block's wanted files against MaxSize.
-func (p *Traversal) admit(u *catalogedBlock) error {
-	if p.Size = report.AddSizes(p.Size, u.wantedSize()); p.MaxSize > 0 && p.Size > p.MaxSize {
-		return &format.LimitError{What: "unpacked size", Need: p.Size, Limit: p.MaxSize, Option: "MaxSize"}
-	}
-	return nil
-}
-
-// run calls visit for each block with a sound catalog, and reports damage between them.
-func (p *Traversal) run(ctx context.Context, visit func(*catalogedBlock) error) error {
-	budget := p.Reporter.Budget()
-	if p.earlier = map[int64]*Block{}; p.Decodes {
-		budget = p.keeper.open(p.Reporter.Limits)
-		defer p.keeper.close()
-		if p.keeper.needed == nil {
-			p.aside = map[int64]asideBlock{}
-		}
-	}
-	p.line, p.visit = pipeline.Start(ctx, p.Reporter.Threads, budget), visit
-	defer p.line.Stop()
-	if p.indexed && p.Xattrs != nil && len(p.catalogs) > 0 {
-		if err := p.Archive.loadXattrs(ctx, p.Reporter, p.catalogs[0], p.Xattrs); err != nil {
-			return p.line.Wait(err)
-		}
-		p.pastFront = true
-	}
-	if p.indexed {
-		p.source = records.NewIndex(p.Archive.file, p.catalogs)
-		p.Reporter.Summary.ArchiveSize = p.Archive.file.Size()
-		return p.line.Wait(p.read())
-	}
-	stream, err := p.Archive.stream(p.line.Context())
+// Traverse feeds sink the entries that req asks for, and reports damage as it goes.
+func (a *Archive) Traverse(ctx context.Context, reporter *report.Reporter, req Request, sink Sink) (Findings, error) {
+	end, err := a.end()
 	if err != nil {
-		return p.line.Wait(err)
+		return Findings{}, err
 	}
-	scanner := records.NewScanner(stream)
-	p.source = scanner
-	err = p.line.Wait(p.read())
-	p.Reporter.Summary.ArchiveSize = scanner.Offset()
-	return err
-}
-
-func (p *Traversal) read() error {
-	for {
-		record, err := p.source.Next(p.waiting != nil)
-		if err == nil {
-			err = p.take(record)
-		}
-		if damage, ok := errors.AsType[*records.DamageError](err); ok {
-			err = p.report(damage)
-		}
-		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-			return p.abandon()
-		} else if err != nil {
-			return err
+	p := newPlan()
+	if a.file != nil && (req.Decodes || req.MaxSize > 0) {
+		if p, err = a.planFor(ctx, reporter, req, end); err != nil {
+			return Findings{}, err
 		}
 	}
+	if req.Thorough {
+		end = nil
+	}
+	t := a.newTraversal(reporter, req, end, p)
+	err = t.run(ctx, sink, t.readRecords)
+	return t.Findings, err
 }
 
-func (p *Traversal) report(damage *records.DamageError) error {
-	if p.Xattrs != nil && !p.pastFront {
-		p.Xattrs.Partial = true
+func (a *Archive) newTraversal(reporter *report.Reporter, req Request, end *format.End, p *plan) *traversal {
+	t := &traversal{Request: req, Findings: Findings{Size: req.Spent}, archive: a, reporter: reporter, end: end, plan: p}
+	t.joiner = joiner{wants: req.Wants, earlier: map[int64]*Block{}}
+	if req.Wants == nil {
+		t.joiner.wants = func(string, bool) bool { return true }
 	}
-	err := p.line.Submit(pipeline.Job{Finish: func() error {
-		p.Reporter.Damage(damage)
-		p.damaged = true
-		return nil
-	}})
-	if err != nil {
-		return err
-	}
-	return p.abandon()
+	return t
 }
 
-// abandon sends on the waiting block, if there is one, without its block.
-func (p *Traversal) abandon() error {
-	u := p.waiting
-	if u == nil {
-		return nil
-	}
-	if p.waiting, u.block.failure = nil, errBlockLost; !p.Decodes || u.setAside {
-		return p.submit(u, pipeline.Job{})
-	}
-	return p.submit(u, u.block.decodeJob(p.line, p.Reporter, u.rows, 0))
-}
-
-func (p *Traversal) take(record records.Record) error {
-	expected := p.blockAt > 0 && record.Offset == p.blockAt
-	switch isBlock := record.Kind == format.KindBlock; {
-	case isBlock && expected && p.waiting != nil:
-		return p.takeBlock(record)
-	case isBlock && !expected:
-		return record.Damage("a block has lost its catalog, so its files cannot be named")
-	case !isBlock && expected:
-		if err := p.report(&records.DamageError{Start: record.Offset, End: record.Offset, Reason: "a block is missing"}); err != nil {
-			return err
-		}
-	}
-	p.Protected = p.Protected || record.Kind == format.KindRecovery
+// run starts the line and the cache, and has produce submit the jobs.
+func (t *traversal) run(ctx context.Context, sink Sink, produce func() error) error {
+	limits, cache := t.reporter.Limits, &Cache{reporter: t.reporter, foreseen: t.plan.complete}
+	var keptMemory int64
 	switch {
-	case records.IsCatalog(record.Kind):
-		p.pastFront = true
-		return p.takeCatalog(record)
-	case record.Kind == format.KindXattrs && p.Xattrs != nil:
-		return p.takeXattrs(record)
-	case record.Kind.Optional() && p.onOptional != nil:
-		return p.onOptional(record)
-	}
-	return nil
-}
-
-func (p *Traversal) takeCatalog(record records.Record) error {
-	if err := p.Reporter.CheckMemory("decoding a catalog", record.Length); err != nil {
-		return err
-	}
-	u, body := &catalogedBlock{record: record, table: p.survey.tables[record.Offset]}, make([]byte, record.Length)
-	if err := p.source.Body(body); err != nil {
-		return err
-	}
-	memory, err := u.parseCatalog(body)
-	if err == nil {
-		err = p.Reporter.CheckMemory("decoding a catalog", memory)
-	}
-	if err != nil {
-		return err
-	}
-	if u.catalog.Length > 0 {
-		p.blockAt = record.End()
-	}
-	ctx := p.line.Context()
-	if !p.Decodes && !p.checksBlocks {
-		return p.submit(u, pipeline.Job{Memory: memory, Run: func() error { return u.decodeCatalog(ctx) }})
-	}
-	// Whether the block is needed must be known before reading on.
-	if err := p.line.Borrow(memory, func() error { return u.decodeCatalog(ctx) }); err != nil {
-		return err
-	}
-	return p.decide(u)
-}
-
-// decide has the catalog wait for its block, if that is of any use.
-func (p *Traversal) decide(u *catalogedBlock) error {
-	needsBlock := u.choose(p.Wants) || p.keeper.needs(u.block.Block)
-	if err := p.admit(u); err != nil {
-		return err
-	}
-	if err := p.recallAside(u); err != nil {
-		return err
-	}
-	u.setAside = !needsBlock && p.aside != nil
-	if u.rows != nil && u.catalog.Length > 0 && (needsBlock || u.setAside || p.checksBlocks) {
-		p.waiting = u
-		return nil
-	}
-	return p.submit(u, pipeline.Job{})
-}
-
-func (p *Traversal) takeBlock(record records.Record) (err error) {
-	var job pipeline.Job
-	u := p.waiting
-	switch u.block.record = record; {
-	case !p.Decodes:
-		err = p.source.Body(nil)
-	case u.setAside:
-		err = p.putAside(u)
+	case !t.Decodes:
+	case t.plan.complete:
+		needed, sources := t.plan.neededBytes()
+		keptMemory, cache.room = min(needed, limits.Memory/16), min(sources, limits.Memory/16)
 	default:
-		var memory int64
-		memory, err = u.block.read(p.Reporter.Limits, p.line.Reserve, p.source.Body)
-		job = u.block.decodeJob(p.line, p.Reporter, u.rows, memory)
+		defer t.archive.pipe.keep(limits)()
+		keptMemory, cache.room = limits.Memory/32, limits.Memory/32
+		limits.Memory -= pipeMemory(limits)
 	}
+	if t.Decodes {
+		cache.file = t.archive.blocks()
+	}
+	cache.kept = spill.NewCache(keptMemory)
+	defer cache.Close()
+	t.line = pipeline.Start(ctx, limits.Threads, max(1, limits.Budget()-keptMemory-cache.room))
+	cache.ctx, cache.threads, cache.reserve = t.line.Context(), t.line.Threads(), t.line.BorrowToFinish
+
+	t.assembler = assembler{reporter: t.reporter, cache: cache, sink: sink, decodes: t.Decodes}
+	defer func() {
+		t.line.Stop()
+		_ = t.assembler.drop(errStopped) // a file is still open only after a panic
+	}()
+	err := t.line.Wait(produce())
 	if err != nil {
+		_ = t.assembler.drop(err) // the first error is the one to report
 		return err
 	}
-	p.waiting = nil
-	return p.submit(u, job)
+	return t.assembler.take(ctx, t.joiner.end())
 }
 
-func (p *Traversal) submit(u *catalogedBlock, job pipeline.Job) error {
-	job.Size = max(job.Size, rowMemory*u.catalog.Table.Length)
-	job.Finish = func() error { return p.handOn(u) }
-	return p.line.Submit(job)
+// join returns the wanted parts of a catalog, and counts them against MaxSize.
+func (t *traversal) join(c *Catalog, window int64) ([]part, error) {
+	parts := t.plan.foretell(t.joiner.join(c, window))
+	for i := range parts {
+		for _, x := range parts[i].extents {
+			t.Size = report.AddSizes(t.Size, x.length)
+		}
+	}
+	if t.MaxSize > 0 && t.Size > t.MaxSize {
+		return nil, &format.LimitError{What: "unpacked size", Need: t.Size, Limit: t.MaxSize, Option: "MaxSize"}
+	}
+	return parts, nil
 }
 
-func (p *Traversal) handOn(u *catalogedBlock) error {
-	if u.rows != nil {
-		u.link(p.earlier, p.damaged)
+// submit has a block decoded, unless d is nil, and then calls finish with it at hand.
+func (t *traversal) submit(d *decoding, rows []format.Entry, size int, finish func() error) error {
+	cache := t.assembler.cache
+	if d == nil {
+		return t.line.Submit(pipeline.Job{Size: size, Memory: t.costliest, Finish: finish})
 	}
-	if u.damage != nil {
-		p.Reporter.Damage(u.damage)
-		p.damaged = true
-	}
-	if u.block.conclude(p.Reporter); u.rows == nil {
-		return nil
-	}
-	if u.catalog.Length > 0 {
-		p.earlier[u.block.Sequence] = u.block.Block
-	}
-	err := p.visit(u)
-	p.keeper.keep(u.block.Block, u.block.data)
-	return err
+	// What finish needs of other blocks may have to be decoded in this job's memory.
+	t.costliest = max(t.costliest, d.memory)
+	var lost *lossError
+	return t.line.Submit(pipeline.Job{
+		Size: max(size, d.block.Length), Memory: d.memory, Release: d.free,
+		Run: func() (err error) {
+			lost, err = splitLoss(cache.decodeMetered(d, rows))
+			return err
+		},
+		Finish: func() error {
+			if lost != nil {
+				t.noteLoss(d.block, lost)
+				return finish()
+			}
+			cache.put(d, false)
+			defer cache.release(d.block)
+			return finish()
+		},
+	})
+}
+
+// noteLoss is called in a Finish step, so that damage is reported in the archive's order.
+func (t *traversal) noteLoss(b *Block, lost *lossError) {
+	t.assembler.cache.noteLoss(b, lost)
+	t.assembler.cache.ReportDamage(b)
 }

@@ -2,6 +2,7 @@ package records
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 
@@ -112,11 +113,29 @@ type Index struct {
 	file     *io.SectionReader
 	catalogs []int64 // those still to come
 	current  Record
+	// The records from front up to frontEnd are yet to come before the catalogs.
+	front, frontEnd int64
 }
 
-// NewIndex returns a Source of the catalogs at the given offsets, and their blocks.
-func NewIndex(file *io.SectionReader, catalogs []int64) *Index {
-	return &Index{file: file, catalogs: catalogs}
+// NewIndex returns a Source of the catalogs that end lists, and their blocks. If front
+// is set, it starts with the records before the first catalog.
+func NewIndex(file *io.SectionReader, end format.End, front bool) *Index {
+	x := &Index{file: file, catalogs: end.Catalogs}
+	if front {
+		x.front, x.frontEnd = int64(len(format.Signature)), min(end.Offset, x.nextOffset())
+	}
+	return x
+}
+
+func (x *Index) nextAtFront() (_ Record, err error) {
+	offset := x.front
+	x.current, err = ReadHeader(x.file, offset)
+	x.front = x.current.End()
+	if errors.Is(err, format.ErrMalformed) || err == nil && x.front > x.frontEnd {
+		x.front = x.frontEnd
+		return Record{}, &DamageError{Start: offset, End: x.frontEnd, Reason: "a record's header is unreadable"}
+	}
+	return x.current, cmp.Or(err, x.current.checkKind())
 }
 
 // Next returns the next catalog or, if adjacent is set, the current one's block.
@@ -124,6 +143,9 @@ func (x *Index) Next(adjacent bool) (_ Record, err error) {
 	if adjacent {
 		x.current, err = ReadBlockHeader(x.file, x.current.End(), x.nextOffset())
 		return x.current, err
+	}
+	if x.front < x.frontEnd {
+		return x.nextAtFront()
 	}
 	if len(x.catalogs) == 0 {
 		return Record{}, io.EOF

@@ -22,6 +22,10 @@ type Store interface {
 	After(address int64, n int) []byte
 	Before(address int64, n int) []byte
 
+	// Confirm reports whether a reference to address may stand for p. It is asked before
+	// any is made, so what After and Before return need only be likely.
+	Confirm(address int64, p []byte) bool
+
 	// Keep stores the file's next bytes, and Refer says that the next n are at address.
 	Keep(p []byte)
 	Refer(address int64, n int)
@@ -46,9 +50,13 @@ type Finder struct {
 	store Store
 	index index
 	// expected is the address of the next byte, if the last reference's source goes on
-	// as the input does. credit is how much longer than their price the last references were.
+	// as the input does.
 	expected int64
-	credit   int
+	// credit, from 0 to mostCredit, counts the bytes by which the latest references were
+	// longer than followingPrice. While there is any, short ones may follow on from them.
+	credit int
+	// runs holds, for each byte value, one more than the address of a stored run of it, or 0.
+	runs [256]int64
 
 	// Of window, all before done has been passed to store, and all before at has been hashed.
 	window   []byte
@@ -70,6 +78,11 @@ func New(store Store, memory int64) *Finder {
 // Free releases the index.
 func (f *Finder) Free() {
 	f.index.arena.Free()
+}
+
+// Forget says that the bytes before address can no longer be referred to.
+func (f *Finder) Forget(address int64) {
+	f.index.floor = address
 }
 
 // Learn indexes bytes that were stored at address without passing through Split.
@@ -154,9 +167,15 @@ func (f *Finder) scan(limit int) {
 	lag := max(leastLag, min(4*f.index.spacing(), len(f.window)/4))
 	refusedTo := 0 // the anchors inside a match that was too short are known, and would only find it again
 	for f.at < limit {
+		if f.takeRun() {
+			return
+		}
 		f.at, f.rolling = f.gather(f.window[:limit], f.at, f.rolling)
 		for _, a := range f.batch {
 			at := int(a.address)
+			if at < f.done {
+				continue // it was stored for a match that could not be confirmed
+			}
 			if address, found := f.index.find(a.key); found && at > refusedTo {
 				m := extend(f.store, f.window, f.done, at, address)
 				if f.take(m) {
@@ -178,7 +197,8 @@ func (f *Finder) scan(limit int) {
 // gather hashes on for about batchSize bytes, and leaves their anchors in f.batch.
 // It asks for all their buckets at once, where one look after another would wait for memory at each.
 func (f *Finder) gather(data []byte, at int, rolling uint64) (int, uint64) {
-	f.batch = f.batch[:0]
+	// A stretch without anchors may be a run, which scan must not pass over.
+	f.batch, data = f.batch[:0], data[:min(at+2*batchSize, len(data))]
 	for stop := min(at+batchSize, len(data)); at < stop; {
 		if at, rolling = nextAnchor(data, at, rolling, f.index.bound); rolling < f.index.bound {
 			f.batch = append(f.batch, anchor{rolling, int64(at)})
@@ -194,10 +214,19 @@ func (f *Finder) take(m match) bool {
 		return false
 	}
 	f.keep(m.start)
+	if !f.store.Confirm(m.address, f.window[m.start:m.end()]) {
+		f.at, f.credit = max(f.at, f.done), 0
+		return false
+	}
 	f.store.Refer(m.address, m.length)
 	f.expected, f.credit = m.address+int64(m.length), min(max(0, f.credit+m.length-followingPrice), mostCredit)
-	f.done, f.at, f.rolling, f.waiting = m.end(), m.end(), 0, f.waiting[:0]
+	f.skipTo(m.end())
 	return true
+}
+
+// skipTo goes on after bytes that have been referred to.
+func (f *Finder) skipTo(end int) {
+	f.done, f.at, f.rolling, f.waiting = end, end, 0, f.waiting[:0]
 }
 
 // keep stores the bytes up to end, and indexes their anchors.

@@ -24,6 +24,8 @@ func (s *memoryStore) Before(address int64, n int) []byte {
 	return s.stored[max(0, int(address)-n):address]
 }
 
+func (*memoryStore) Confirm(int64, []byte) bool { return true }
+
 func (s *memoryStore) Keep(p []byte) {
 	s.stored, s.rebuilt = append(s.stored, p...), append(s.rebuilt, p...)
 }
@@ -99,6 +101,26 @@ func TestPeriodicDataMakesFewReferences(t *testing.T) {
 		if s := split(t, 1<<20, bytes.Repeat(noise(1, period), 2<<20/period)); s.references > 2<<20/4000 {
 			t.Errorf("a period of %d makes %d references", period, s.references)
 		}
+	}
+}
+
+func TestALongRunOfOneByteIsARepeat(t *testing.T) {
+	zeros, spaces := make([]byte, 3<<20), bytes.Repeat([]byte{' '}, 200_001)
+	s := split(t, 1<<20, slices.Concat(noise(1, 999), zeros, spaces, noise(2, 999), zeros[:leastRun+batchSize]), spaces)
+	if len(s.stored) > 2*999+2*storedRun+10_000 {
+		t.Errorf("%d bytes are stored", len(s.stored))
+	}
+}
+
+func TestForgottenAnchorsMakeRoom(t *testing.T) {
+	f := New(&memoryStore{}, 0)
+	defer f.Free()
+	for i := range int64(100) {
+		f.Forget(i << 15)
+		f.Learn(noise(byte(i), 1<<15), i<<15)
+	}
+	if f.index.spacing() > 1<<anchorBits {
+		t.Errorf("the index has been thinned to one anchor in %d bytes", f.index.spacing())
 	}
 }
 

@@ -35,10 +35,12 @@ type index struct {
 	mostBuckets int
 	count       int
 	bound       uint64
-	warmed      uint64 // keeps the loads of warm from being compiled away
+	// floor is the least address that is still of use.
+	floor  int64
+	warmed uint64 // keeps the loads of warm from being compiled away
 }
 
-// newIndex returns an index that takes at most memory bytes, even while it is rebuilt.
+// newIndex returns an index that takes at most memory bytes, even while it grows.
 func newIndex(memory int64) index {
 	most := max(firstBuckets, memory/2/int64(unsafe.Sizeof(bucket{})))
 	return index{
@@ -78,8 +80,9 @@ func (x *index) find(key uint64) (address int64, found bool) {
 }
 
 func (x *index) add(a anchor) {
-	if x.put(a); x.count > 2*len(x.buckets) {
-		x.rebuild()
+	x.put(a)
+	if x.count > 2*len(x.buckets) {
+		x.makeRoom()
 	}
 }
 
@@ -102,14 +105,41 @@ func (x *index) put(a anchor) {
 	b[a.key>>32%uint64(len(b))] = a
 }
 
-func (x *index) rebuild() {
-	old, oldArena, size := x.buckets, x.arena, 2*len(x.buckets)
-	defer oldArena.Free()
-	if size > x.mostBuckets {
-		size, x.bound = len(old), x.bound/2
+// makeRoom drops the anchors that are of no use, and grows or thins the index if it is still mostly full.
+func (x *index) makeRoom() {
+	if x.floor > 0 {
+		x.sweep()
 	}
+	switch {
+	case 2*x.count <= 3*len(x.buckets):
+	case 2*len(x.buckets) <= x.mostBuckets:
+		x.grow()
+	default:
+		x.bound /= 2
+		x.sweep()
+	}
+}
+
+func (x *index) sweep() {
+	x.count = 0
+	for i := range x.buckets {
+		var kept bucket
+		n := 0
+		for _, a := range x.buckets[i] {
+			if a.key != 0 && a.key < x.bound && a.address >= x.floor {
+				kept[n] = a
+				n++
+			}
+		}
+		x.buckets[i], x.count = kept, x.count+n
+	}
+}
+
+func (x *index) grow() {
+	old, oldArena := x.buckets, x.arena
+	defer oldArena.Free()
 	x.arena, x.count = offheap.Arena{}, 0
-	x.buckets = offheap.Make[bucket](&x.arena, size)
+	x.buckets = offheap.Make[bucket](&x.arena, 2*len(old))
 	for i := range old {
 		for _, a := range old[i] {
 			x.put(a)

@@ -3,7 +3,6 @@ package selection
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/antidictionary/dcar/archive/internal/report"
@@ -19,9 +18,9 @@ import (
 // each other.
 //
 // A pattern that is exactly the path of an entry is that path, and no glob. So is
-// one without a "*" that is exactly a name further down. To find that out, an
-// archive in a pipe is first copied to a temporary file if a pattern has wildcards
-// but no "*".
+// one without a "*" that is exactly a name further down. A path that is
+// spelled byte for byte does not take its twin with the other form of accents. In a
+// pipe, this is settled by as many entries as there is room to read ahead.
 type Selection struct {
 	// Patterns, if there are any, pick what they take. They are matched from the top
 	// of the archive, but one with a wildcard and no slash is matched at any depth.
@@ -63,10 +62,11 @@ func (s *Selector) Undecided(likely bool) bool {
 	return s.include.Undecided(likely) || s.exclude.Undecided(likely)
 }
 
-// Decide ends a round in which Wants has been shown every path.
+// Decide ends a round in which Wants has been shown the paths. From then on each
+// pattern keeps its meaning.
 func (s *Selector) Decide() error {
-	s.include.Rewind()
-	s.exclude.Rewind()
+	s.include.Decide()
+	s.exclude.Decide()
 	return CheckSyntax(&s.exclude)
 }
 
@@ -74,9 +74,10 @@ func (s *Selector) Decide() error {
 func (s *Selector) ReportNames(reporter *report.Reporter) {
 	for _, pattern := range append(s.include.StarredNames(), s.exclude.StarredNames()...) {
 		notice := fmt.Errorf("%q is exactly the path of an entry, so it is taken as that and not as a glob", pattern)
-		if slices.Contains(s.include.Narrowed(), pattern) || slices.Contains(s.exclude.Narrowed(), pattern) {
-			notice = fmt.Errorf("%w, except for the entries that came through the pipe before that one", notice)
-		}
+		reporter.Warn(report.Notice, "", report.Important(notice))
+	}
+	for _, pattern := range append(s.include.Narrowed(), s.exclude.Narrowed()...) {
+		notice := fmt.Errorf("%q is exactly the name of an entry, but that came too late in the pipe, so it took all that it matches", pattern)
 		reporter.Warn(report.Notice, "", report.Important(notice))
 	}
 }

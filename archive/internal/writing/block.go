@@ -47,7 +47,8 @@ func (b *pendingBlock) addRow(row format.Entry) {
 func (b *pendingBlock) sourceOf(number int) int {
 	i, listed := b.sourceIndex[number]
 	if !listed {
-		if i = len(b.sources); i == 0 {
+		i = len(b.sources)
+		if i == 0 {
 			b.sourceIndex = map[int]int{}
 		}
 		b.sources, b.sourceIndex[number] = append(b.sources, number), i
@@ -89,9 +90,10 @@ func (w *Writer) flush() {
 		return
 	}
 	w.notePassedOver(c, len(b.data))
+	w.declareWindow()
 	if len(b.data) > 0 {
 		if w.history != nil {
-			w.history.add(w.blockCount, b.data)
+			w.history.closeBlock(w.blockCount, b.data)
 		}
 		w.blockCount++
 	}
@@ -137,7 +139,8 @@ func (w *Writer) seal(ctx context.Context, b *pendingBlock, c *blockEncoder) (er
 			return b.blame(err)
 		}
 		meter.Finish()
-		if b.catalog.Mode = block.Mode; block.Mode != format.ModeStored {
+		b.catalog.Mode = block.Mode
+		if block.Mode != format.ModeStored {
 			b.arena.Free()
 		}
 		b.sealed = append(b.sealed, records.Seal(format.KindBlock, block.AppendHead(nil), block.Payload))

@@ -3,6 +3,8 @@ package writing
 import (
 	"fmt"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/antidictionary/dcar/archive/internal/blockcodec"
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/records"
@@ -27,6 +29,8 @@ type Carried struct {
 	ReadBody func([]byte) error
 	// Keep, unless it is nil, lists in order the only bytes that are to stay in the block.
 	Keep []Span
+	// Decoded, unless it is nil, fills its argument with the block's original bytes if it still has them.
+	Decoded func([]byte) bool
 }
 
 // A Span is the bytes of a block from Start up to End.
@@ -70,12 +74,13 @@ func (w *Writer) carryJob(b *pendingBlock, c Carried) (job pipeline.Job, err err
 	case err != nil:
 		return job, err
 	case c.Keep != nil:
-		return w.recodeJob(b, body, c.Keep)
+		return w.recodeJob(b, body, c)
 	}
 	job.Size, job.Memory = len(body), w.tableEncoder(&b.catalog).memory(len(b.catalog.table))
 	job.Run = func() error {
 		sealed, err := w.sealCatalog(w.line.Context(), &b.catalog)
-		if b.sealed = []records.Sealed{sealed}; c.ReadBody != nil {
+		b.sealed = []records.Sealed{sealed}
+		if c.ReadBody != nil {
 			b.sealed = append(b.sealed, records.Seal(format.KindBlock, body))
 		}
 		return err
@@ -118,9 +123,9 @@ func (w *Writer) readBody(b *pendingBlock, size int64, read func([]byte) error) 
 }
 
 // recodeJob decodes a block, closes up the bytes that are to stay, and codes them again.
-func (w *Writer) recodeJob(b *pendingBlock, body []byte, keep []Span) (job pipeline.Job, err error) {
+func (w *Writer) recodeJob(b *pendingBlock, body []byte, c Carried) (job pipeline.Job, err error) {
 	old, err := format.ParseBlock(body)
-	if err == nil && old.Length < keep[len(keep)-1].End {
+	if err == nil && old.Length < c.Keep[len(c.Keep)-1].End {
 		err = format.ErrMalformed
 	}
 	if err == nil {
@@ -129,18 +134,22 @@ func (w *Writer) recodeJob(b *pendingBlock, body []byte, keep []Span) (job pipel
 	if err != nil {
 		return job, asDamage(err)
 	}
-	encoder, err := encoderLike(old)
+	encoder, err := w.encoderLike(old)
 	if err != nil {
 		return job, err
 	}
 	job.Size, job.Memory = old.Length, max(job.Memory, int64(old.Length)+w.sealMemory(encoder, &b.catalog))
 	job.Run = func() error {
 		data := offheap.Make[byte](&b.arena, old.Length)
-		if err := blockcodec.Decode(w.line.Context(), data, old, nil); err != nil {
-			return asDamage(err)
+		meter := w.reporter.Meter(nil, old.Length, 1)
+		if c.Decoded == nil || !c.Decoded(data) || xxhash.Sum64(data) != old.Sum {
+			if err := blockcodec.Decode(w.line.Context(), data, old, meter.Pass()); err != nil {
+				return asDamage(err)
+			}
 		}
+		meter.Finish()
 		b.data = data[:0]
-		for _, span := range keep {
+		for _, span := range c.Keep {
 			b.data = append(b.data, data[span.Start:span.End]...)
 		}
 		return w.seal(w.line.Context(), b, encoder)
@@ -160,9 +169,9 @@ type settingsTeller interface {
 	SettingsOf(block codecs.Block, n int) []codecs.Setting
 }
 
-// encoderLike returns an encoder with the block's codec, and its settings if they can be told.
-// It checks what it writes, since that takes the place of the only copy of some files.
-func encoderLike(block format.Block) (*blockEncoder, error) {
+// encoderLike returns an encoder with the block's codec, and the settings that the codec
+// tells or the archive was packed with. It checks what it writes, since that takes the place of the only copy of some files.
+func (w *Writer) encoderLike(block format.Block) (*blockEncoder, error) {
 	const check = true
 	codec, err := codecs.ByNumber(codecs.Number(block.Mode))
 	if err != nil {
@@ -171,6 +180,8 @@ func encoderLike(block format.Block) (*blockEncoder, error) {
 	var settings []codecs.Setting
 	if teller, ok := codec.(settingsTeller); ok {
 		settings = teller.SettingsOf(blockcodec.Parts(block), block.Length)
+	} else if usual := w.encoders[0].candidates[0]; usual.mode == block.Mode {
+		return &blockEncoder{name: codec.Info().Name, candidates: []numberedEncoder{usual}, check: check}, nil
 	}
 	encoder, err := codec.NewEncoder(settings...)
 	if err != nil {

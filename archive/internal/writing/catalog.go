@@ -46,7 +46,7 @@ func newCatalog(rows []format.Entry, sources []int, length int) pendingCatalog {
 func needsLinks(rows []format.Entry, length int) bool {
 	for i := range rows {
 		length -= rows[i].Length
-		if slices.ContainsFunc(rows[i].References, func(r format.Reference) bool { return r.Source != format.SourceZeros }) {
+		if slices.ContainsFunc(rows[i].References, refersToData) {
 			return true
 		}
 	}
@@ -69,4 +69,8 @@ func (w *Writer) sealCatalog(ctx context.Context, c *pendingCatalog) (sealed rec
 		}
 	}
 	return records.SealCatalog(c.Catalog, c.sources), nil
+}
+
+func refersToData(r format.Reference) bool {
+	return r.Source != format.SourceZeros
 }

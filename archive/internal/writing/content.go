@@ -2,6 +2,7 @@ package writing
 
 import (
 	"io"
+	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/format"
@@ -27,7 +28,8 @@ func (w *Writer) Dense(content io.Reader) Source {
 
 // add adds an entry that is expected to have size bytes of data. An error that
 // is not also in w.err comes from src, and the entry was left out.
-func (w *Writer) add(e entry.Entry, src Source, size int64) error {
+func (w *Writer) add(e entry.Entry, src Source, origin Origin, size int64) error {
+	w.origin = origin
 	w.Adjust(&e)
 	w.row = entry.Row(e)
 	if w.tableIsFull() || e.Type == entry.File && !w.makeRoom(size) {
@@ -41,21 +43,26 @@ func (w *Writer) add(e entry.Entry, src Source, size int64) error {
 	}
 	if w.err == nil {
 		w.open.addRow(w.row)
-		w.reporter.Visit(entry.FromRow(&w.row, w.encoder.name))
+		added := entry.FromRow(&w.row)
+		if w.row.Length > 0 || w.row.Continued || slices.ContainsFunc(w.row.References, refersToData) {
+			added.Codec = w.encoder.name
+		}
+		w.reporter.Visit(added)
 	}
 	return w.err
 }
 
-// addContent reads src into blocks, and leaves its last piece in w.row. The window
+// addContent reads src into blocks, and leaves its last piece in w.row. The buffer
 // is always filled, so that what is found in it does not depend on how reads fall.
 func (w *Writer) addContent(src Source) error {
 	w.sum.Reset()
-	if w.window = w.window[:0]; w.findsRepeats() {
+	w.buffer, w.offset = w.buffer[:0], 0
+	if w.findsRepeats() {
 		w.history.finder.BeginFile(w.encoder.copies())
 	}
 	for w.err == nil {
 		if hole := src.SkipHole(); hole > 0 {
-			w.drainWindow(true)
+			w.drain(true)
 			w.addHole(hole)
 			continue
 		}
@@ -63,13 +70,13 @@ func (w *Writer) addContent(src Source) error {
 		case w.line.Context().Err() != nil:
 			w.err = w.line.Err()
 		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a failure, not the end
-			w.drainWindow(true)
+			w.drain(true)
 			w.row.HasSum, w.row.Sum = w.sum.Known() && w.row.End() > 0, w.sum.Sum64()
 			return w.err
 		case err != nil:
 			return err
-		case len(w.window) == cap(w.window) || !w.findsRepeats():
-			w.drainWindow(false)
+		case len(w.buffer) == cap(w.buffer) || !w.findsRepeats():
+			w.drain(false)
 		}
 	}
 	return w.err
@@ -79,10 +86,10 @@ func (w *Writer) addContent(src Source) error {
 const readChunk = 256 << 10
 
 func (w *Writer) readSome(src Source) error {
-	room := w.window[len(w.window):min(cap(w.window), len(w.window)+readChunk)]
+	room := w.buffer[len(w.buffer):min(cap(w.buffer), len(w.buffer)+readChunk)]
 	n, err := src.Read(room)
 	w.sum.Add(room[:n])
-	w.window = w.window[:len(w.window)+n]
+	w.buffer = w.buffer[:len(w.buffer)+n]
 	return err
 }
 
@@ -90,15 +97,15 @@ func (w *Writer) findsRepeats() bool {
 	return w.history != nil && !w.encoder.verbatim
 }
 
-// drainWindow passes on the start of the window or, if all is set, the whole of it.
-func (w *Writer) drainWindow(all bool) {
-	taken := len(w.window)
+// drain passes on the start of the buffer or, if all is set, the whole of it.
+func (w *Writer) drain(all bool) {
+	taken := len(w.buffer)
 	if w.findsRepeats() {
-		taken = w.history.finder.Split(w.window, all)
+		taken = w.history.finder.Split(w.buffer, all)
 	} else {
-		w.keep(w.window)
+		w.keep(w.buffer)
 	}
-	w.window = w.window[:copy(w.window, w.window[taken:])]
+	w.buffer = w.buffer[:copy(w.buffer, w.buffer[taken:])]
 }
 
 // keep puts the file's next bytes in blocks.
@@ -112,7 +119,10 @@ func (w *Writer) keep(p []byte) {
 		default:
 			n := min(len(p), b.limit-len(b.data))
 			b.data, p = append(b.data, p[:n]...), p[n:]
-			w.row.Length += n
+			if w.history != nil {
+				w.history.note(n, w.origin, w.offset)
+			}
+			w.row.Length, w.offset = w.row.Length+n, w.offset+int64(n)
 		}
 	}
 }
@@ -124,12 +134,14 @@ func (w *Writer) addHole(length int64) {
 	if w.tableIsFull() {
 		w.split()
 	}
+	w.offset += length
 	w.addReference(format.Reference{Length: length, Source: format.SourceZeros})
 }
 
 // addReference adds r to the row, or lengthens the last reference if r goes on from it.
 func (w *Writer) addReference(r format.Reference) {
-	if r.At = w.row.Length; r.Source != format.SourceZeros {
+	r.At = w.row.Length
+	if r.Source != format.SourceZeros {
 		w.open.referenced += r.Length
 	}
 	if n := len(w.row.References); n > 0 {
@@ -160,6 +172,9 @@ func (w *Writer) withdraw() {
 		return
 	}
 	w.open.data = w.open.data[:len(w.open.data)-w.row.Length]
+	if w.history != nil {
+		w.history.takeBack()
+	}
 	if w.row.Continued {
 		w.open.addRow(format.Entry{Type: format.TypeWithdrawn, Path: w.row.Path, Continued: true})
 	}

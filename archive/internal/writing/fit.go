@@ -9,9 +9,10 @@ import (
 )
 
 // Expect says that the entries will put no more than size bytes in blocks, or
-// [entry.UnknownSize]. It must be called before [NewWriter], if at all.
-func (p *Policy) Expect(size int64) {
-	p.expected = size
+// [entry.UnknownSize], and whether any will have an [Origin]. It must be called before
+// [NewWriter], if at all.
+func (p *Policy) Expect(size int64, rereads bool) {
+	p.expected, p.rereads = size, rereads
 }
 
 // fitToSystem holds a policy that was planned for the memory that was asked for to

@@ -24,9 +24,11 @@ type WriteOptions struct {
 	// NoSolid gives each file blocks of its own, and implies NoDedup.
 	NoSolid bool
 	// NoDedup stores again what the archive holds already. Otherwise a long repeat is
-	// stored once, however far back it lies. Finding it takes a nameless, enciphered
-	// temporary file for the stored bytes beyond a thirty-second of Memory.
+	// stored once: in files on disk however far back it lies, and in other input within Window.
 	NoDedup bool
+	// Window is how far back repeats are looked for in input that cannot be read again,
+	// such as a pipe. It takes up to that much scratch space. If 0, it is 1 GiB.
+	Window int64
 	// Recovery is how much Reed-Solomon parity to add, as a percentage of the
 	// archive's size, up to 100.
 	Recovery float64

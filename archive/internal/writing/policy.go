@@ -19,6 +19,7 @@ type Policy struct {
 	report.Limits
 	system   report.Limits
 	expected int64   // bytes in all blocks
+	rereads  bool    // some of the input is files that can be read again
 	shrunk   []error // notices of blocks that were made smaller to fit
 	// encoders[0] is the default, and encoders[coderOf[i]] that of rule i.
 	encoders  []*blockEncoder
@@ -36,6 +37,8 @@ func NewPolicy(opts WriteOptions, settled report.Limits) (p *Policy, err error) 
 	switch {
 	case opts.BlockSize < 0 || opts.BlockSize > format.MaxBlock:
 		return nil, fmt.Errorf("%w: a block size of %d is not between 1 byte and 1 GiB", report.ErrOption, opts.BlockSize)
+	case opts.Window < 0 || opts.Window > format.MaxFileSize:
+		return nil, fmt.Errorf("%w: a window of %d bytes cannot be used", report.ErrOption, opts.Window)
 	case !(opts.Recovery >= 0 && opts.Recovery <= 100):
 		return nil, fmt.Errorf("%w: recovery of %v%% is not between 0 and 100", report.ErrOption, opts.Recovery)
 	}

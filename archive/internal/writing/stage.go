@@ -19,12 +19,12 @@ type Stage struct {
 }
 
 // NewStage returns a Stage, and the Writer that fills it. The other archive has
-// blocks blocks. What memory cannot hold goes to a temporary file in dir. The caller
+// blocks blocks, of which held bytes stay in memory. What memory cannot hold goes to a temporary file in dir. The caller
 // must close the Writer, and free the Stage.
-func NewStage(ctx context.Context, blocks int, dir string, p *Policy, reporter *report.Reporter) (*Stage, *Writer) {
+func NewStage(ctx context.Context, blocks int, held int64, dir string, p *Policy, reporter *report.Reporter) (*Stage, *Writer) {
 	memory := reporter.Memory / 32
 	plain := *p
-	plain.Wrap, plain.Recovery, plain.recoveryMemory = nil, 0, memory // the stage takes the place of parity
+	plain.Wrap, plain.Recovery, plain.recoveryMemory = nil, 0, memory+held // the stage takes the place of parity
 	w := NewWriter(ctx, io.Discard, &plain, reporter)
 	w.stage, w.blockCount = &Stage{bodies: spill.New(memory, dir)}, blocks
 	return w.stage, w
@@ -51,6 +51,7 @@ func (s *Stage) add(b *pendingBlock) error {
 			if xxhash.Sum64(body) != block.Sum {
 				return errors.New("a temporary file gave back other bytes than it was given")
 			}
+			s.bodies.Discard(offset + block.Length) // the new archive needs the room
 			block.Unmask(body)
 			return nil
 		}

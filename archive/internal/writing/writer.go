@@ -16,6 +16,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // A Writer writes an archive front to back, an entry at a time. Blocks are coded
@@ -34,10 +35,15 @@ type Writer struct {
 	// history is nil if repeats are not looked for. blockCount counts the block records so far.
 	history    *history
 	blockCount int
+	// declared says that the window has been.
+	declared bool
 
-	// row is the latest piece of the entry being added, and window holds what has been read past it.
+	// row is the latest piece of the entry being added, and buffer holds what has been read past
+	// it, from offset in origin. That is nil if the content cannot be read again.
 	row     format.Entry
-	window  []byte
+	buffer  []byte
+	origin  Origin
+	offset  int64
 	sum     entry.ContentSum
 	content *ctxio.Reader
 	err     error // the first that stops the work
@@ -50,19 +56,33 @@ func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Rep
 	p.fitToSystem()
 	writer := &Writer{Policy: p, reporter: reporter, open: &pendingBlock{}, names: nameTable{}}
 	writer.line = pipeline.Start(ctx, p.Threads, p.BlockBudget())
-	w = ctxio.NewWriter(ctx, w)
+	w = roomyWriter{ctxio.NewWriter(ctx, w)}
 	if p.Wrap != nil {
 		writer.wrapper, writer.err = p.Wrap(w)
 		w = writer.wrapper
 	}
 	writer.out = recovery.NewWriter(w, p.Recovery, recovery.MinGroup)
 	writer.content = ctxio.NewReader(writer.line.Context(), nil)
-	writer.window = make([]byte, 0, min(max(repeats.MinWindow, p.encoders[0].blockSize), repeats.MaxWindow))
+	writer.buffer = make([]byte, 0, min(max(repeats.MinWindow, p.encoders[0].blockSize), repeats.MaxWindow))
 	if p.FindsRepeats() {
 		writer.history = newHistory(writer)
 	}
 	writer.use(p.encoders[0])
 	return writer
+}
+
+// A roomyWriter has scratch space give way to what it writes.
+type roomyWriter struct{ out io.Writer }
+
+func (w roomyWriter) Write(p []byte) (written int, err error) {
+	for written < len(p) && err == nil {
+		chunk := p[written:min(len(p), written+1<<20)]
+		spill.MakeRoom(len(chunk))
+		var n int
+		n, err = w.out.Write(chunk)
+		written += n
+	}
+	return written, err
 }
 
 // Add does what archive.Writer.Add documents.
@@ -88,7 +108,7 @@ func (w *Writer) Add(e entry.Entry, content io.Reader) error {
 			w.plan(e.Size)
 		}
 	}
-	err := w.add(e, src, e.Size)
+	err := w.add(e, src, nil, e.Size)
 	if w.err == nil && err != nil {
 		return report.About(e.Path, err)
 	}
@@ -105,11 +125,12 @@ func (w *Writer) BeginRun(encoder int, size int64) {
 
 // AddToRun adds a checked entry that is expected to have size bytes of data. An error that
 // [Writer.Err] does not return too comes from src, and the entry was left out.
-func (w *Writer) AddToRun(e entry.Entry, src Source, size int64) error {
+// Unless origin is nil, src can be read again through it.
+func (w *Writer) AddToRun(e entry.Entry, src Source, origin Origin, size int64) error {
 	if w.NoSolid && size != 0 {
 		w.plan(size)
 	}
-	return w.add(e, src, size)
+	return w.add(e, src, origin, size)
 }
 
 // Forgo takes from the run the size of a file that was left out.
@@ -147,11 +168,13 @@ func (w *Writer) Close() error {
 	w.closed = true
 	defer w.line.Stop()
 	w.flush()
-	if w.open.arena.Free(); w.history != nil {
+	w.open.arena.Free()
+	if w.history != nil {
 		w.history.free()
 	}
 	defer w.out.Free()
-	if w.err = w.line.Wait(w.err); w.err == nil {
+	w.err = w.line.Wait(w.err)
+	if w.err == nil {
 		w.err = w.out.Close()
 	}
 	if w.err == nil && w.wrapper != nil {
