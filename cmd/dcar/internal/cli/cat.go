@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/urfave/cli/v2"
@@ -71,11 +72,20 @@ func (e *env) catOnlyFile(ctx context.Context, in io.Reader) error {
 		if err := count(entry); err != nil {
 			return err
 		}
-		_, err := io.Copy(out, content)
-		return err
+		return copyFile(out, entry, content)
 	})
 	if err == nil && files == 0 {
 		return errNoFile
+	}
+	return err
+}
+
+// copyFile stops a walk at a file that a pipe shows only at its end to be withdrawn. The
+// walk would pass over that, but its start has been written.
+func copyFile(out io.Writer, entry archive.Entry, content io.Reader) error {
+	_, err := io.Copy(out, content)
+	if errors.Is(err, archive.ErrNoMatch) {
+		return fmt.Errorf("%s: %s", archive.Escape(entry.Path), err.Error())
 	}
 	return err
 }

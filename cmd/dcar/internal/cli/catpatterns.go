@@ -50,7 +50,7 @@ func (e *env) catMatchesOfPipe(ctx context.Context, r *archive.Reader, patterns 
 			return fmt.Errorf("%q is a hard link, which cannot be followed in a pipe", entry.Path)
 		case archive.TypeFile:
 			files++
-			_, err = io.Copy(out, content)
+			err = copyFile(out, entry, content)
 		default:
 		}
 		return err

@@ -33,18 +33,22 @@ a second add or remove of the same archive waits for the first.`
 
 func addCommand(e *env) *cli.Command {
 	p := &editor{packer: packer{env: e}}
-	flags := append(p.flags(), e.identityFlag())
+	flags := append(p.flags(), boolFlag("sync", "also remove the entries below the paths that are no longer on disk", &p.pack.Sync), e.identityFlag())
 	force := slices.IndexFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == "force" })
 	flags[force] = boolFlag("force f", "do nothing; it is accepted so that pack's flags work here", &p.pack.Overwrite)
 	return &cli.Command{
 		Name: "add", Usage: "add files to an archive, or bring them up to date", ArgsUsage: "ARCHIVE PATH...",
 		Description: `An entry with the same path is replaced, and a file that has not changed is passed
 over. What the archive holds already, as of an earlier version, is not stored again.
+The setting and the window are those that the archive was packed with, unless flags
+give others. --sync never removes what is excluded or could not be read; with -n
+it lists what would go, each after "removing".
 
 ` + howEditsWork + `
 
   dcar pack kept.dcar notes
-  dcar add kept.dcar notes logs`,
+  dcar add --sync kept.dcar notes logs
+  dcar add --prefix week-2 kept.dcar notes`,
 		Flags: e.withCommonFlags(flags...), Action: p.add,
 	}
 }
@@ -65,18 +69,38 @@ func (p *editor) add(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	summary, err := p.edit(c, func(ctx context.Context) (archive.Summary, error) { return archive.Add(ctx, name, paths, p.pack) })
-	switch {
-	case err != nil && exitCode(err) != exitSkipped:
+	var removed int64
+	summary, err := p.edit(c, func(ctx context.Context) (archive.Summary, error) {
+		p.pack.Removed = func(gone archive.Entry) {
+			removed++
+			if name := p.pack.Visit; name != nil {
+				name(archive.Entry{Path: "removing " + gone.Path})
+			}
+		}
+		return archive.Add(ctx, name, paths, p.pack)
+	})
+	if err != nil && exitCode(err) != exitSkipped {
 		return withName("adding to "+archive.Escape(name), err)
-	case p.pack.DryRun:
-		p.notef("would add %s", entriesAndSize(summary))
-	case summary.Entries == 0:
-		p.notef("nothing was added; the archive has %s", formatSize(summary.ArchiveSize))
-	default:
-		p.notef("added %s; the archive has %s", entriesAndSize(summary), formatSize(summary.ArchiveSize))
 	}
+	p.notef("%s", p.addSummary(summary, removed))
 	return err
+}
+
+func (p *editor) addSummary(s archive.Summary, removed int64) string {
+	line, alsoRemoved := "added "+entriesAndSize(s), "; removed "
+	switch {
+	case p.pack.DryRun:
+		line, alsoRemoved = "would add "+entriesAndSize(s), "; would remove "
+	case s.Entries == 0:
+		line = "nothing was added"
+	}
+	if p.pack.Sync {
+		line += alsoRemoved + plural(removed, "entry", "entries")
+	}
+	if p.pack.DryRun {
+		return line
+	}
+	return line + "; the archive has " + formatSize(s.ArchiveSize)
 }
 
 func removeCommand(e *env) *cli.Command {
@@ -88,7 +112,7 @@ func removeCommand(e *env) *cli.Command {
 			return nil
 		}),
 		boolFlag("dry-run n", "list what would be removed, and change nothing", &o.DryRun),
-		boolFlag("check", "decode each block that is coded again before writing it", &o.Check),
+		boolFlag("check", "do nothing; a block that is coded again is always checked", &o.Check),
 		e.identityFlag(),
 	}, p.protectionFlags())
 	return &cli.Command{

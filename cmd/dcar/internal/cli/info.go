@@ -11,18 +11,21 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/quote"
 )
 
 func infoCommand(e *env) *cli.Command {
 	var asJSON bool
 	return &cli.Command{
-		Name: "info", Usage: "show an archive's sizes, codecs and recovery data", ArgsUsage: "ARCHIVE",
+		Name: "info", Usage: "show an archive's sizes, setting and recovery data", ArgsUsage: "ARCHIVE",
 		Description: `No file's data is decoded, so only verify finds damage to it. The sizes of an
 encrypted archive are those inside the encryption.
 
 With --json it prints one object: entries, files, size, archive_size, ratio
 (archive_size over size, unless that is 0), repeated (bytes saved), blocks, codecs
-(objects with name, blocks, size and stored_size), recovery_percent and encrypted.
+(objects with name, blocks, size and stored_size), setting (codec, block_size and
+window, if the archive says), whole_folders (objects with path, as in list),
+recovery_percent and encrypted.
 
   dcar info notes.dcar
   dcar info --json notes.dcar`,
@@ -52,16 +55,39 @@ func (e *env) printInfo(ctx context.Context, r *archive.Reader, asJSON bool) err
 }
 
 type archiveInfo struct {
-	Entries     int64       `json:"entries"`
-	Files       int64       `json:"files"`
-	Size        int64       `json:"size"`
-	ArchiveSize int64       `json:"archive_size"`
-	Ratio       float64     `json:"ratio,omitempty"`
-	Repeated    int64       `json:"repeated"`
-	Blocks      int64       `json:"blocks"`
-	Codecs      []codecInfo `json:"codecs"`
-	Recovery    float64     `json:"recovery_percent"`
-	Encrypted   bool        `json:"encrypted"`
+	Entries     int64        `json:"entries"`
+	Files       int64        `json:"files"`
+	Size        int64        `json:"size"`
+	ArchiveSize int64        `json:"archive_size"`
+	Ratio       float64      `json:"ratio,omitempty"`
+	Repeated    int64        `json:"repeated"`
+	Blocks      int64        `json:"blocks"`
+	Codecs      []codecInfo  `json:"codecs"`
+	Setting     *settingInfo `json:"setting,omitempty"`
+	Whole       []jsonPath   `json:"whole_folders"`
+	Recovery    float64      `json:"recovery_percent"`
+	Encrypted   bool         `json:"encrypted"`
+
+	wholeNames quote.List
+}
+
+type settingInfo struct {
+	Codec     string `json:"codec"`
+	BlockSize int64  `json:"block_size,omitempty"`
+	Window    int64  `json:"window"`
+}
+
+// String gives the setting in the flags of pack.
+func (s *settingInfo) String() string {
+	presets := map[string]string{
+		"": "not told", archive.DefaultCodec: "the default",
+		archive.FastCodec: "--fast", archive.FastReadCodec: "--fast-read", archive.BestCodec: "--best",
+	}
+	text := cmp.Or(presets[s.Codec], "-c "+archive.Escape(s.Codec))
+	if s.BlockSize > 0 {
+		text += ", with blocks of " + formatSize(s.BlockSize)
+	}
+	return text
 }
 
 type codecInfo struct {
@@ -75,6 +101,11 @@ func newArchiveInfo(s archive.Layout, encrypted bool) archiveInfo {
 	info := archiveInfo{
 		Entries: s.Entries, Files: s.Files, Size: s.Size, ArchiveSize: s.ArchiveSize, Repeated: s.Repeated,
 		Blocks: int64(len(s.Blocks)), Codecs: []codecInfo{}, Recovery: s.Recovery, Encrypted: encrypted,
+		Setting: (*settingInfo)(s.Setting), Whole: []jsonPath{},
+	}
+	for _, path := range s.Whole {
+		info.Whole = append(info.Whole, newJSONPath(path))
+		info.wholeNames.Add(path)
 	}
 	if s.Size > 0 {
 		info.Ratio = float64(s.ArchiveSize) / float64(s.Size)
@@ -102,6 +133,13 @@ func (info archiveInfo) String() string {
 	row("blocks", "%d", info.Blocks)
 	for _, c := range info.Codecs {
 		row("  "+c.Name, "%s, %s into %s", plural(c.Blocks, "block", "blocks"), formatSize(c.Size), formatSize(c.StoredSize))
+	}
+	if info.Setting != nil {
+		row("setting", "%v", info.Setting)
+		row("window", "%s", formatSize(info.Setting.Window))
+	}
+	if info.wholeNames.Len() > 0 {
+		row("whole", "%v", &info.wholeNames)
 	}
 	if info.Recovery > 0 {
 		row("recovery", "%.3g%%", info.Recovery)

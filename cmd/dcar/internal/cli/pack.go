@@ -56,6 +56,7 @@ func (p *packer) flags() []cli.Flag {
 	return slices.Concat(
 		p.presetFlags(),
 		[]cli.Flag{excludeFlag(&o.Exclude), stringFlag("directory C", "take the paths as relative to `DIR`", &o.Dir), p.forceFlag()},
+		[]cli.Flag{stringFlag("prefix", "store the paths below `DIR`", &o.Prefix)},
 		p.protectionFlags(),
 		p.inputFlags(),
 		p.entryFlags(), p.codingFlags())

@@ -43,6 +43,7 @@ and error unless it is ok.
 			boolFlag("quick", "check the stored bytes only, without decoding them", &v.verify.Quick),
 			stringFlag("against", "also compare with the files under `DIR`, the folder that the paths are relative to", &v.verify.Against),
 			boolFlag("complete", "with --against, fail if files on disk are not in the archive", &v.verify.Complete),
+			stringFlag("prefix", "with --against, compare only the archive's folder `DIR`, as add --prefix made it", &v.verify.Prefix),
 			excludeFlag(&v.exempt.Patterns), e.excludeFromFlag(),
 			boolFlag("json", "print one JSON object for each archive", &v.json),
 		),
@@ -78,6 +79,9 @@ func (v *verifier) run(c *cli.Context) error {
 	}
 	if v.verify.Against == "" && (v.verify.Complete || len(v.exempt.Patterns)+len(v.excludeLists) > 0) {
 		return usageErrorf("--complete and --exclude go with --against DIR")
+	}
+	if v.verify.Against == "" && v.verify.Prefix != "" {
+		return usageErrorf("--prefix goes with --against DIR")
 	}
 	if err := v.addListedExcludes(&v.exempt.Patterns, names...); err != nil {
 		return err

@@ -43,6 +43,7 @@ func (p *packer) codingFlags() []cli.Flag {
 			archive.DefaultCodec+")", &o.Codec),
 		parsedFlag("block-size", "put at most `SIZE` in a block (default: the codec's choice, at most 32M)", &o.BlockSize, parseSize),
 		boolFlag("no-dedup", "store again what the archive holds already", &o.NoDedup),
+		parsedFlag("window", "look `SIZE` back for repeats in input that cannot be read again, such as a pipe (default: 1G)", &o.Window, parseSize),
 		boolFlag("check", "decode each block again before writing it", &o.Check),
 	}
 }
