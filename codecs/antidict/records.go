@@ -127,10 +127,7 @@ func (s *recordScanner) errorf(format string, args ...any) error {
 	return lineError(s.lines.number, fmt.Errorf(format, args...))
 }
 
-var (
-	errEmpty      = errors.New("the FASTA file is empty")
-	errNoSequence = errors.New("this is not FASTA: it has no header and no base")
-)
+var errNoSequence = errors.New("this is not FASTA: it has no header and no base")
 
 func (s *recordScanner) format() string {
 	if s.isFASTQ {

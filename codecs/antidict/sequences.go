@@ -12,6 +12,10 @@ import (
 // the alphabet that a [SequenceReader] told from the start of its input.
 var ErrMixedAlphabets = errors.New("the records are of different kinds")
 
+// ErrEmpty is the error for a file that has no record. A [SequenceReader] can go on
+// to another file after it.
+var ErrEmpty = errors.New("the FASTA file is empty")
+
 // A SequenceReader reads the records of FASTA and FASTQ files as text for a
 // [Finder]. Call Reset with each file, then Next for each record, and Read for
 // that record's text. Letters come in upper case. A line feed, which no word
@@ -24,15 +28,17 @@ var ErrMixedAlphabets = errors.New("the records are of different kinds")
 // is an error too. Memory does not grow with the length of a line or a record.
 type SequenceReader struct {
 	// Alphabet is the upper-case letters to keep. If it is empty, the first Reset
-	// sets it to [DNA], [RNA] or [Protein] by the first 256 KiB of the file.
+	// sets it to [DNA], [RNA] or [Protein] by the first 256 KiB of the file, and so
+	// does the next as long as the files are empty.
 	Alphabet Alphabet
 	// Outside counts the letters outside the alphabet, in all records read to their end.
 	Outside int64
 
-	guessed bool
-	classes [256]byte
-	records recordScanner
-	err     error
+	guessed   bool
+	hadRecord bool // in any file
+	classes   [256]byte
+	records   recordScanner
+	err       error
 
 	// The present record.
 	header     string
@@ -78,7 +84,7 @@ func (s *SequenceReader) Reset(r io.Reader) error {
 	if s.err = err; err != nil {
 		return err
 	}
-	if s.Alphabet == "" {
+	if s.Alphabet == "" || s.guessed && !s.hadRecord {
 		start, _ := lines.text.Peek(pieceSize) // an error is met again in its turn
 		s.Alphabet, s.guessed = guessAlphabet(start), true
 	}
@@ -124,8 +130,9 @@ func (s *SequenceReader) Next() (header string, err error) {
 		return "", io.EOF
 	}
 	if s.header, s.err = s.records.nextRecord(); isEOF(s.err) && !s.records.hasRecord {
-		s.err = errEmpty
+		s.err = ErrEmpty
 	}
+	s.hadRecord = s.hadRecord || s.records.hasRecord
 	s.isOpen, s.isBare, s.afterBreak = s.err == nil, s.records.unread != nil, true
 	s.headerLine, s.piece, s.letters = s.records.lines.number, nil, composition{}
 	return s.header, s.err

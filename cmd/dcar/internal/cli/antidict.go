@@ -31,8 +31,8 @@ is written \\ and bytes outside printable ASCII \xHH, which is how the codecs'
 option antidict=FILE reads them back.
 
 With --fasta the files are FASTA or FASTQ, in either letter case, and may be
-compressed with gzip, bzip2, xz or zstd. Whether they are DNA, RNA or protein is told
-from their content. No word spans two records or a letter outside the alphabet.
+compressed, as with gzip, bgzip, xz or zstd. Whether they are DNA, RNA or protein is
+told from their content. No word spans two records or a letter outside the alphabet.
 --both-strands, --per-record and --alphabet dna, rna or protein imply --fasta.
 
 DNA or RNA of any size can be searched with a --max-length of up to 16, which takes

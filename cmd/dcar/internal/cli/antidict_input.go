@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"regexp"
-	"slices"
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
@@ -49,7 +48,7 @@ var firstRecord = regexp.MustCompile(`\A[\x{FEFF}\x{FFFD}\s]*(?:;[^\r\n]*\s+)*([
 
 // sequenceFormat names the format, if any, of which --fasta would make more sense.
 func sequenceFormat(start []byte) string {
-	if kind := convert.KindOf(start); kind != nil && slices.Contains([]string{"gzip", "bzip2", "xz", "zstd"}, kind.Name) {
+	if kind := convert.KindOf(start); kind.IsCompression() {
 		return kind.Name
 	}
 	match := firstRecord.FindSubmatch(bytes.ReplaceAll(start, []byte{0}, nil)) // which does for UTF-16
@@ -71,11 +70,13 @@ func (s *wordSearch) searchSequences(ctx context.Context, names []string) error 
 		}
 	}
 	records := &antidict.SequenceReader{Alphabet: sequenceAlphabets[s.alphabet]}
-	for _, name := range names {
+	for i, name := range names {
 		err := s.withInput(name, func(file *os.File) error {
 			return s.readRecords(ctx, records, displayName(name, "standard input"), s.metered(name, file))
 		})
-		if err != nil {
+		if errors.Is(err, antidict.ErrEmpty) && (s.finder != nil || i < len(names)-1) {
+			s.notef("dcar: %s is empty, and is passed over", displayName(name, "standard input"))
+		} else if err != nil {
 			return err
 		}
 	}
@@ -107,6 +108,9 @@ func (s *wordSearch) readRecords(ctx context.Context, records *antidict.Sequence
 	for {
 		header, err := records.Next()
 		if err == io.EOF { //nolint:errorlint // one that wraps it is a failure
+			if source.LacksEndBlock() {
+				s.sayf("dcar: %s lacks the end block of BGZF, so it may be cut short, and words may be wrongly absent", name)
+			}
 			return nil
 		} else if err != nil {
 			return err

@@ -26,6 +26,7 @@ import (
 type converter struct {
 	*packer
 	in, out string
+	convert convert.Options
 	// abandon ends a read of IN that is blocked.
 	abandon func()
 }
@@ -33,18 +34,26 @@ type converter struct {
 func convertCommand(e *env) *cli.Command {
 	v := &converter{packer: &packer{env: e}}
 	return &cli.Command{
-		Name: "convert", Usage: "make a dcar archive from a tar or zip file, or a tar file from one", ArgsUsage: "IN OUT",
-		Description: `IN is known by its content. A tar file (plain, gzip, bzip2, xz or zstd) or a zip
-file becomes a dcar archive, and a dcar archive becomes a plain tar file. Nothing
-is unpacked to disk. Links, modes, owners and times are kept, and what cannot be
-kept is named.
+		Name: "convert", Usage: "make a dcar archive from a tar, zip or 7z file, or a tar or zip file from one", ArgsUsage: "IN OUT",
+		Description: `IN is known by its content: a dcar archive, a zip or 7z file, or a tar file that is
+plain or compressed with gzip, bzip2, xz, zstd, lz4, lzip, lzma or compress. OUT is
+known by its name: .dcar, .zip, .tar, .tar.gz or .tar.zst. Under any other name, a
+dcar archive becomes a plain tar file, and the rest become dcar archives. Nothing is
+unpacked to disk. Links, modes, owners and times are kept, and what cannot be kept
+is named.
 
-  dcar convert notes.dcar notes.tar
-  dcar convert notes.dcar - | gzip >notes.tgz
+  dcar convert notes.dcar notes.zip
+  dcar convert notes.dcar notes.tgz
   dcar convert --best notes.tgz smaller.dcar`,
 		Flags: e.withReadFlags(slices.Concat(
 			v.presetFlags(), []cli.Flag{excludeFlag(&v.pack.Exclude), v.excludeFromFlag(), v.forceFlag()}, v.protectionFlags(),
-			[]cli.Flag{boolFlag("xattrs", "keep the extended attributes and ACLs of a tar file", &v.pack.Xattrs)},
+			[]cli.Flag{
+				parsedFlag("prefix", "store the paths below `DIR`", &v.convert.Prefix, convert.ParsePrefix),
+				parsedFlag("name-encoding", "decode names that are not Unicode from `CODEPAGE`, such as cp437, cp866, shift_jis or gbk",
+					&v.convert.NameEncoding, convert.ParseEncoding),
+				boolFlag("xattrs", "keep the extended attributes and ACLs of a tar file", &v.convert.Xattrs),
+				boolFlag("sparse", "keep holes in a tar file that is written", &v.convert.Sparse),
+			},
 			v.entryFlags(), v.codingFlags())...),
 		Action: v.run,
 	}
@@ -59,35 +68,53 @@ func (v *converter) run(c *cli.Context) error {
 	if err := cmp.Or(v.checkFiles(), v.addListedExcludes(&v.pack.Exclude, v.in)); err != nil {
 		return err
 	}
+	o := &v.convert
+	o.Exclude = v.pack.Exclude
+	o.Target, _ = convert.TargetOf(v.out)
+	if v.in != "-" {
+		o.Name = v.in
+	}
 	return v.withPlainInput(v.in, func(r io.Reader) error {
 		head, r := peek.Head(r)
-		if v.pack.Xattrs && convert.KindOf(head) != nil && peek.Section(r) == nil {
-			spool, release, err := convert.Spool(r, v.memory)
-			if err != nil {
-				return err
-			}
+		if peek.Section(r) == nil && o.WantsPreview(head) {
+			held, release := convert.Hold(r, v.memory)
 			defer release()
-			r = spool
+			r = held
 		}
 		r, v.abandon = abandonable(r)
 		defer v.abandon()
-		source, err := convert.Open(r, v.memoryLimit())
-		switch {
-		case err != nil:
-			return err
-		case source.Convertible():
-			return v.toDcar(c.Context, source)
-		case source.Kind != nil:
-			return hinted{fmt.Errorf("it is %v, which dcar cannot read", source), foreignAdvice(source)}
-		case source.Layer != nil:
-			return hinted{fmt.Errorf("it is %v, and holds no tar file", source), foreignAdvice(source)}
-		}
-		err = v.toTar(c, source.Content())
+		err := v.convertFrom(c, r, strings.HasPrefix(string(head), format.Magic))
 		if errors.Is(err, archive.ErrNotArchive) {
-			return errors.New("it is not a tar file, a zip file or a dcar archive")
+			return errors.New("it is not a tar, zip or 7z file, or a dcar archive")
 		}
 		return err
 	})
+}
+
+func (v *converter) convertFrom(c *cli.Context, r io.Reader, startsAsDcar bool) error {
+	source, err := convert.Open(r, v.memoryLimit())
+	if err != nil {
+		return err
+	}
+	source.Search(v.convert.Name)
+	_, isNamed := convert.TargetOf(v.out)
+	switch {
+	case source.Convertible():
+	case source.Kind != nil:
+		return hinted{fmt.Errorf("it is %v, which dcar cannot read", source), foreignAdvice(source)}
+	case source.Layer != nil:
+		return hinted{fmt.Errorf("it is %v, and holds no tar file", source), foreignAdvice(source)}
+	case !isNamed:
+		v.convert.Target = convert.ToTar
+	case v.convert.Target == convert.ToDcar && !startsAsDcar:
+		return archive.ErrNotArchive
+	case v.convert.Target == convert.ToDcar:
+		return hinted{usageErrorf("it is a dcar archive already"), "to code it again, use 'dcar convert IN - | dcar convert --xattrs - OUT.dcar'"}
+	}
+	if err := v.checkFlags(c); err != nil {
+		return err
+	}
+	return v.write(c.Context, source)
 }
 
 func (v *converter) checkFiles() error {
@@ -104,6 +131,10 @@ func (v *converter) checkFiles() error {
 	if out, err := os.Stat(v.out); err == nil && in != nil && os.SameFile(in, out) {
 		return usageErrorf("%q is both IN and OUT", v.out)
 	}
+	if _, known := convert.TargetOf(v.out); !known && slices.Contains(unwrittenEndings, strings.ToLower(filepath.Ext(v.out))) {
+		return hinted{usageErrorf("convert writes .dcar, .zip, .tar, .tar.gz and .tar.zst, and %q is none of them", v.out),
+			"pipe a dcar archive on as a tar file, as in 'dcar convert IN.dcar - | xz >OUT.tar.xz'"}
+	}
 	if err := v.checkReplaceable(v.out); err != nil {
 		return err
 	}
@@ -113,40 +144,24 @@ func (v *converter) checkFiles() error {
 	return nil
 }
 
-// foreignEndings are those of the names that promise what convert does not write.
-var foreignEndings = []string{".zip", ".gz", ".tgz", ".bz2", ".tbz2", ".xz", ".txz", ".zst", ".7z"}
+// unwrittenEndings promise what convert does not write, unless they end a name that it knows.
+var unwrittenEndings = strings.Fields(".gz .bz2 .tbz .tbz2 .xz .txz .zst .lz .lz4 .lzma .7z .rar")
 
-func (v *converter) misnamed(otherEnding string) bool {
-	ending := strings.ToLower(filepath.Ext(v.out))
-	return ending == otherEnding || slices.Contains(foreignEndings, ending)
-}
-
-func (v *converter) toDcar(ctx context.Context, source *convert.Source) error {
-	if v.misnamed(".tar") {
-		return usageErrorf("%v becomes a dcar archive, which the name %q would hide", source, v.out)
+// checkFlags refuses those that the output has no use for.
+func (v *converter) checkFlags(c *cli.Context) error {
+	target := v.convert.Target
+	if v.convert.Sparse && target == convert.ToZip {
+		return usageErrorf("--sparse is for making a tar file, and zip has no holes")
 	}
-	return v.write(ctx, source.ToDcar)
-}
-
-func (v *converter) toTar(c *cli.Context, r io.Reader) error {
-	head, whole := peek.Head(r)
-	if v.misnamed(".dcar") && !strings.HasPrefix(string(head), format.Magic) {
-		return archive.ErrNotArchive
-	} else if v.misnamed(".dcar") {
-		return hinted{usageErrorf("a dcar archive becomes a plain tar file, which the name %q would hide", v.out),
-			"pipe it on, as in 'dcar convert IN - | gzip >OUT.tgz' or 'dcar convert IN - | dcar convert - OUT.dcar'"}
-	}
-	for _, flag := range unusedForTar() {
-		if c.IsSet(flag) {
-			return usageErrorf("--%s is for making a dcar archive, and this makes a tar file", flag)
+	for _, flag := range dcarOnlyFlags() {
+		if c.IsSet(flag) && target != convert.ToDcar {
+			return usageErrorf("--%s is for making a dcar archive, and this makes a tar or zip file", flag)
 		}
 	}
-	return v.write(c.Context, func(ctx context.Context, w io.Writer, options convert.Options) (convert.Result, error) {
-		return convert.ToTar(ctx, w, whole, options)
-	})
+	return nil
 }
 
-func unusedForTar() []string {
+func dcarOnlyFlags() []string {
 	names := []string{"recovery", "codec-for", "no-solid"}
 	spare := &packer{env: &env{}}
 	for _, flag := range slices.Concat(spare.presetFlags(), spare.codingFlags()) {
@@ -156,7 +171,7 @@ func unusedForTar() []string {
 }
 
 // write runs a conversion into OUT, which gets its name only if that succeeds.
-func (v *converter) write(ctx context.Context, conversion func(context.Context, io.Writer, convert.Options) (convert.Result, error)) error {
+func (v *converter) write(ctx context.Context, source *convert.Source) error {
 	if err := v.settleOptions(v.out); err != nil {
 		return err
 	}
@@ -164,9 +179,10 @@ func (v *converter) write(ctx context.Context, conversion func(context.Context, 
 	start := time.Now()
 	err := v.track(ctx, func(ctx context.Context) error {
 		defer context.AfterFunc(ctx, v.abandon)()
+		v.convert.WriteOptions, v.convert.BeginStage, v.convert.Passphrase = v.pack.WriteOptions, v.bar.beginStage, v.askForSevenZip
 		fill := func(w io.Writer) (err error) {
 			counter := &countingWriter{Writer: ctxio.NewWriter(ctx, w)}
-			result, err = conversion(ctx, counter, convert.Options{WriteOptions: v.pack.WriteOptions, Exclude: v.pack.Exclude, Xattrs: v.pack.Xattrs})
+			result, err = source.Convert(ctx, counter, v.convert)
 			result.ArchiveSize = counter.count
 			if counter.err != nil {
 				return v.outputError(counter.err)
@@ -188,6 +204,10 @@ func (v *converter) write(ctx context.Context, conversion func(context.Context, 
 	}
 	v.notef("converted%s", strings.TrimPrefix(packSummary(result.Summary, time.Since(start)), "packed"))
 	return result.Shortfall
+}
+
+func (v *converter) askForSevenZip() (string, error) {
+	return v.askSecret("Passphrase of the 7z file")
 }
 
 // outputError keeps a failure to write from being told as one of the input.

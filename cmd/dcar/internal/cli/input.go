@@ -115,10 +115,12 @@ func foreignAdvice(source *convert.Source) string {
 	switch {
 	case source.Convertible():
 		return "'dcar convert IN OUT.dcar' makes a dcar archive of it"
+	case source.Command() != "":
+		return fmt.Sprintf("'%s' opens it", source.Command())
 	case source.Layer != nil:
-		return fmt.Sprintf("'dcar convert' takes tar and zip files; for one file, use '%s -dc <IN | dcar filter >OUT.dcar'", source.Layer.Name)
+		return fmt.Sprintf("'dcar convert' takes tar, zip and 7z files; for one file, use '%s -dc <IN | dcar filter >OUT.dcar'", source.Layer.Name)
 	default:
-		return "'dcar convert' takes tar and zip files; unpack this one with its own program, and use 'dcar pack'"
+		return "'dcar convert' takes tar, zip and 7z files; unpack this one with its own program, and use 'dcar pack'"
 	}
 }
 

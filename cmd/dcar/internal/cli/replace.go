@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
@@ -42,10 +43,10 @@ func (e *env) isNamedLikeOutput(name string) bool {
 	if target, err := filepath.EvalSymlinks(name); err == nil {
 		name = target
 	}
-	endings := []string{".dcar", ".dcar.age"}
-	if e.command == "convert" {
-		endings = append(endings, ".tar")
+	if _, known := convert.TargetOf(name); known && e.command == "convert" {
+		return true
 	}
+	endings := []string{".dcar", ".dcar.age"}
 	return slices.ContainsFunc(endings, func(ending string) bool { return strings.HasSuffix(strings.ToLower(name), ending) })
 }
 

@@ -22,6 +22,7 @@ type aclRule struct {
 
 const (
 	accessACL    = "system.posix_acl_access"
+	nfs4Record   = "SCHILY.acl.ace"
 	maskTag      = 16
 	aclVersion   = "\x02\x00\x00\x00"
 	aclRuleSize  = 8
@@ -57,7 +58,28 @@ func parseACL(text string) (value string, ok bool) {
 	return string(data), err == nil
 }
 
+// solarisACLRecords turns the member in which Solaris keeps a file's ACL into pax records.
+func solarisACLRecords(data string) map[string]string {
+	const posixKind = 1 // above the count of rules, which has 18 bits
+	number, text, _ := strings.Cut(strings.TrimRight(data, "\x00"), "\x00")
+	if kind, _ := strconv.ParseUint(number, 8, 32); kind>>18 != posixKind {
+		return map[string]string{nfs4Record: text}
+	}
+	var access, defaults []string
+	for rule := range strings.SplitSeq(text, ",") {
+		if rest, ok := strings.CutPrefix(rule, "default"); ok {
+			defaults = append(defaults, strings.TrimPrefix(rest, ":"))
+		} else {
+			access = append(access, rule)
+		}
+	}
+	return map[string]string{"SCHILY.acl.access": strings.Join(access, ","), "SCHILY.acl.default": strings.Join(defaults, ",")}
+}
+
 func parseACLRule(fields []string) (rule aclRule, ok bool) {
+	if len(fields) == 2 { // Solaris has no empty name in "mask:r--" and "other:r--"
+		fields = []string{fields[0], "", fields[1]}
+	}
 	if len(fields) < 3 {
 		return rule, false
 	}

@@ -64,12 +64,23 @@ type outcome struct {
 	failed   bool
 }
 
-func run(conversion func(io.Writer, Options) (Result, error), exclude []string) (o outcome) {
-	var out bytes.Buffer
-	options := Options{Exclude: exclude}
+// run converts r as the options say, with small blocks that are stored.
+func run(t testing.TB, r io.Reader, options Options) (o outcome) {
 	options.Codec, options.Memory, options.BlockSize = "store", 64<<20, 1<<16
 	options.Warn = func(w archive.Warning) { o.warnings += w.String() + "\n" }
-	result, err := conversion(&out, options)
+	if options.Passphrase == nil {
+		options.Passphrase = func() (string, error) { return "secret", nil }
+	}
+	var out bytes.Buffer
+	var result Result
+	source, err := Open(r, options.Memory)
+	source.Search(options.Name)
+	if err == nil && !source.Convertible() && options.Target == ToDcar {
+		err = errUnknown
+	}
+	if err == nil {
+		result, err = source.Convert(t.Context(), &out, options)
+	}
 	o.output, o.err, o.failed = out.Bytes(), errors.Join(err, result.Shortfall), err != nil
 	return o
 }
@@ -77,15 +88,35 @@ func run(conversion func(io.Writer, Options) (Result, error), exclude []string) 
 var errUnknown = errors.New("not known")
 
 func toDcar(t testing.TB, r io.Reader, exclude ...string) outcome {
-	return run(func(w io.Writer, options Options) (Result, error) {
-		source, err := Open(r, options.Memory)
-		if err != nil {
-			return Result{}, err
-		} else if !source.Convertible() {
-			return Result{}, errUnknown
+	return run(t, r, Options{Exclude: exclude})
+}
+
+func toTar(t testing.TB, r io.Reader, exclude ...string) outcome {
+	return run(t, r, Options{Target: ToTar, Exclude: exclude})
+}
+
+// expect checks the files of a dcar archive, the kind of the shortfall, and words of the warnings.
+func (o outcome) expect(t *testing.T, files map[string]string, shortfall error, words ...string) {
+	t.Helper()
+	if o.failed || !errors.Is(o.err, shortfall) {
+		t.Fatalf("got %v, want %v; the warnings are:\n%s", o.err, shortfall, o.warnings)
+	}
+	if got := contents(t, o.output); !maps.Equal(got, files) {
+		t.Errorf("got %.40q, want %.40q", got, files)
+	}
+	for _, word := range words {
+		if !strings.Contains(o.warnings, word) {
+			t.Errorf("no %q in:\n%s", word, o.warnings)
 		}
-		return source.ToDcar(t.Context(), w, options)
-	}, exclude)
+	}
+}
+
+func entries(t testing.TB, data []byte) (list []archive.Entry) {
+	check(archive.NewReader(bytes.NewReader(data), archive.Options{}).List(t.Context(), archive.Selection{}, func(e archive.Entry) error {
+		list = append(list, e)
+		return nil
+	}))
+	return list
 }
 
 // contents returns the text that each path of a sound dcar archive has.
@@ -187,10 +218,7 @@ func TestEveryCutIsNoticed(t *testing.T) {
 		}
 		for n := 0; n < len(data); n += 1 + len(data)/100 {
 			o := toDcar(t, bytes.NewBuffer(data[:n]))
-			if name == "xz" && o.err == nil && len(contents(t, o.output)["b"]) == 512 {
-				continue // only its index is gone, and every block has passed its check
-			}
-			if !errors.Is(o.err, archive.ErrDamaged) && !errors.Is(o.err, errUnknown) {
+			if inEndMark := name == "tar" && n > len(data)-2*tarBlock; inEndMark == (errors.Is(o.err, archive.ErrDamaged) || errors.Is(o.err, errUnknown)) {
 				t.Errorf("%s cut to %d of %d bytes gives %v", name, n, len(data), o.err)
 			}
 			if _, err := archive.NewReader(bytes.NewReader(o.output), archive.Options{}).Verify(t.Context(), archive.VerifyOptions{}); o.failed != (err != nil) {
@@ -200,14 +228,16 @@ func TestEveryCutIsNoticed(t *testing.T) {
 	}
 }
 
-func TestPaddingIsTheEndAndOtherBytesAreNot(t *testing.T) {
+func TestPaddingAndLeftoversCostNoMember(t *testing.T) {
+	want := map[string]string{"a": "alpha", "b": strings.Repeat("beta", 128)}
 	for name, data := range samples() {
-		padded := slices.Concat(data, make([]byte, 10240-len(data)))
-		if o := toDcar(t, bytes.NewBuffer(padded)); o.err != nil {
-			t.Errorf("%s with zeros: %v", name, o.err)
-		}
-		if o := toDcar(t, bytes.NewBuffer(append(padded, "more"...))); o.err == nil && name != "zip" {
-			t.Errorf("%s with more is taken as whole", name)
+		for _, padding := range []int{0, 1, 3, 511, 200_000} {
+			padded := slices.Concat(data, make([]byte, padding))
+			toDcar(t, bytes.NewBuffer(padded)).expect(t, want, nil)
+			o := toDcar(t, bytes.NewReader(append(padded, "more"...)))
+			if o.expect(t, want, nil); name != "zip" && !strings.Contains(o.warnings, "what follows the end") {
+				t.Errorf("%s: the leftovers after %d zeros are not told", name, padding)
+			}
 		}
 	}
 }
@@ -221,13 +251,9 @@ func TestZipFromWindows(t *testing.T) {
 	if o.failed || !errors.Is(o.err, archive.ErrDamaged) || !strings.Contains(o.warnings, "b.txt: lost") {
 		t.Fatalf("got %v and %s", o.err, o.warnings)
 	}
-	var entries []archive.Entry
-	check(archive.NewReader(bytes.NewReader(o.output), archive.Options{}).List(t.Context(), archive.Selection{}, func(e archive.Entry) error {
-		entries = append(entries, e)
-		return nil
-	}))
-	if e := entries[0]; len(entries) != 1 || e.Path != "docs/a.txt" || e.Mode != 0o644 || !e.ModTime.Equal(time.Date(2024, 5, 1, 12, 0, 0, 0, time.Local)) {
-		t.Errorf("got %+v", entries)
+	list := entries(t, o.output)
+	if e := list[0]; len(list) != 1 || e.Path != "docs/a.txt" || e.Mode != 0o644 || !e.ModTime.Equal(time.Date(2024, 5, 1, 12, 0, 0, 0, time.Local)) {
+		t.Errorf("got %+v", list)
 	}
 }
 
@@ -236,13 +262,10 @@ func TestNoDamagedFileReachesATar(t *testing.T) {
 	must(rand.NewChaCha8([32]byte{}).Read(large))
 	data := toDcar(t, bytes.NewReader(tarOf(file("large", string(large)), file("small", "text")))).output
 	data[100_000]++
-	toTar := func(r io.Reader, exclude ...string) outcome {
-		return run(func(w io.Writer, options Options) (Result, error) { return ToTar(t.Context(), w, r, options) }, exclude)
-	}
-	if o := toTar(bytes.NewReader(data)); !o.failed || !errors.Is(o.err, archive.ErrDamaged) {
+	if o := toTar(t, bytes.NewReader(data)); !o.failed || !errors.Is(o.err, archive.ErrDamaged) {
 		t.Errorf("with random access: %v", o.err)
 	}
-	for _, o := range []outcome{toTar(bytes.NewBuffer(data)), toTar(bytes.NewReader(data), "large")} {
+	for _, o := range []outcome{toTar(t, bytes.NewBuffer(data)), toTar(t, bytes.NewReader(data), "large")} {
 		if got := contents(t, toDcar(t, bytes.NewReader(o.output)).output); o.failed || !maps.Equal(got, map[string]string{"small": "text"}) {
 			t.Errorf("got %d files and %v", len(got), o.err)
 		}
@@ -250,10 +273,8 @@ func TestNoDamagedFileReachesATar(t *testing.T) {
 }
 
 func FuzzToDcar(f *testing.F) {
-	for name, data := range samples() {
-		if name != "xz" { // its header can ask for a dictionary of 4 GiB
-			f.Add(data)
-		}
+	for _, data := range samples() {
+		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if o := toDcar(t, bytes.NewReader(data)); !o.failed {
@@ -264,9 +285,7 @@ func FuzzToDcar(f *testing.F) {
 
 func TestAFolderThatIsEnteredAgainIsRepeatedInATar(t *testing.T) {
 	data := toDcar(t, bytes.NewReader(tarOf(file("a/", ""), file("a/d/", ""), file("ab/", ""), file("ab/x", "1"), file("a/d/late", "2")))).output
-	o := run(func(w io.Writer, options Options) (Result, error) {
-		return ToTar(t.Context(), w, bytes.NewReader(data), options)
-	}, nil)
+	o := toTar(t, bytes.NewReader(data))
 	var names []string
 	r := tar.NewReader(bytes.NewReader(o.output))
 	for header, err := r.Next(); err == nil; header, err = r.Next() {
@@ -280,23 +299,9 @@ func TestAFolderThatIsEnteredAgainIsRepeatedInATar(t *testing.T) {
 func TestWhatUnpackRefusesDoesNotReachATar(t *testing.T) {
 	for _, name := range []string{"through-symlink", "through-file", "hard-link-folder"} {
 		data := must(os.ReadFile("../../../../testdata/vectors/invalid/unsafe-" + name + ".dcar"))
-		o := run(func(w io.Writer, options Options) (Result, error) {
-			return ToTar(t.Context(), w, bytes.NewReader(data), options)
-		}, nil)
+		o := toTar(t, bytes.NewReader(data))
 		if !errors.Is(o.err, archive.ErrSkipped) {
 			t.Errorf("%s: got %v", name, o.err)
-		}
-	}
-}
-
-func TestAnXzDictionaryIsHeldToTheMemory(t *testing.T) {
-	var data bytes.Buffer
-	w := must(xz.WriterConfig{DictCap: 3 << 20}.NewWriter(&data))
-	must(w.Write(tarOf(file("a", "text"))))
-	check(w.Close())
-	for memory, want := range map[int64]error{3 << 20: nil, 3<<20 - 1: errXzDictionary} {
-		if _, err := Open(bytes.NewReader(data.Bytes()), memory); !errors.Is(err, want) {
-			t.Errorf("with %d bytes: got %v", memory, err)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package convert
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -20,25 +21,40 @@ type drop struct {
 	count       int
 }
 
-func newLedger(options Options) *ledger { return &ledger{Options: options} }
-
-func (l *ledger) count(e archive.Entry) {
-	if l.result.Entries++; e.Type == archive.TypeFile {
+// count enters a member that was stored.
+func (l *ledger) count(path string, m member) {
+	l.result.Entries++
+	if m.Type == archive.TypeFile {
 		l.result.Files++
-		l.result.Size += e.Size
+		l.result.Size += m.Size
+	}
+	for _, extra := range m.extras {
+		l.note(extra, path)
 	}
 }
 
 // note records that the entry at path, or the archive if that is "", has lost a detail.
 func (l *ledger) note(what, path string) {
+	const mostKinds, others = 50, "details of yet other kinds"
 	i := slices.IndexFunc(l.drops, func(d drop) bool { return d.what == what })
+	if i < 0 && len(l.drops) >= mostKinds && what != others {
+		l.note(others, path)
+		return
+	}
 	if i < 0 {
 		i, l.drops = len(l.drops), append(l.drops, drop{what: what, first: path})
 	}
 	l.drops[i].count++
 }
 
-func (l *ledger) skip(path string, why error) { l.warn(archive.WarnSkipped, path, why) }
+// lose names a member that is left out against the user's wish.
+func (l *ledger) lose(path string, why error) {
+	if errors.Is(why, archive.ErrDamaged) {
+		l.warn(archive.WarnLost, path, why)
+	} else {
+		l.warn(archive.WarnSkipped, path, why)
+	}
+}
 
 func (l *ledger) warn(kind archive.WarningKind, path string, why error) {
 	l.Warn(archive.Warning{Kind: kind, Path: path, Err: why})

@@ -4,186 +4,196 @@ import (
 	"archive/tar"
 	"bufio"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert/decompress"
 	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
-const tarBlock = 512
+type tarDirectory struct{ *conversion }
 
-// Types of member that GNU tar adds.
-const (
-	typeDumpedDir = 'D'
-	typeLabel     = 'V'
-)
-
-type tarDirectory struct {
-	ctx    context.Context
-	source *Source
-	ledger *ledger
-}
-
-func (d *tarDirectory) preview(visit func(member)) {
+func (d *tarDirectory) preview(visit func(member) error) error {
 	s := d.source
-	if s.file == nil || s.Layer != nil && !d.ledger.Xattrs {
-		return
+	if s.file == nil {
+		return errNoPreview
 	}
-	file := io.Reader(io.NewSectionReader(s.file, 0, s.file.Size()))
+	file := io.NewSectionReader(s.file, 0, s.file.Size())
+	r := &tarReader{in: bufio.NewReader(file), file: file, memory: s.memory}
 	if s.Layer != nil {
-		content, err := s.Layer.decompress(bufio.NewReaderSize(file, bufferSize), cmp.Or(d.ledger.Memory, archive.DefaultMemory))
+		in := &watchedReader{Reader: file}
+		if d.BeginStage != nil {
+			report, done := d.BeginStage("listing the members", file.Size()), int64(0)
+			defer d.BeginStage("", -1)
+			in.took = func(n int) {
+				done += int64(n)
+				report(done)
+			}
+		}
+		again, err := Open(in, s.memory)
 		if err != nil {
-			return // each meets it again
+			return err
 		}
-		file = ctxio.NewReader(d.ctx, content)
+		r.in, r.file = d.buffered(again.content), nil
 	}
-	for r := tar.NewReader(file); d.ctx.Err() == nil; {
-		header, err := nextHeader(r)
-		if err != nil {
-			return // each meets it again
+	return d.walk(r, func(m member) error {
+		if err := r.skipData(); err != nil { // a member that is cut short replaces no other
+			return blame(err)
 		}
-		if isMember(header) {
-			visit(d.memberOf(header))
-		}
-	}
+		return visit(m)
+	}, func(string) {})
 }
 
-func nextHeader(r *tar.Reader) (*tar.Header, error) {
-	header, err := r.Next()
-	if errors.Is(err, tar.ErrInsecurePath) { // paths are cleaned later
-		err = nil
-	}
-	return header, err
-}
-
-func isMember(h *tar.Header) bool {
-	return h.Typeflag != tar.TypeXGlobalHeader && h.Typeflag != typeLabel
+// buffered repeats an error, which a bufio.Reader alone gives only once.
+func (d *tarDirectory) buffered(content io.Reader) *bufio.Reader {
+	return bufio.NewReaderSize(&watchedReader{Reader: ctxio.NewReader(d.ctx, content)}, bufferSize)
 }
 
 func (d *tarDirectory) each(visit func(member) error) error {
-	in := &tailWatcher{Reader: bufio.NewReaderSize(ctxio.NewReader(d.ctx, d.source.content), bufferSize)}
-	r := tar.NewReader(in)
-	for {
-		header, err := nextHeader(r)
-		switch {
-		case errors.Is(err, io.EOF):
-			return d.checkEnd(in)
-		case err != nil:
-			return d.source.blame(err)
-		case !isMember(header):
-			d.ledger.note("the tar file's label or global header", "")
+	r := &tarReader{in: d.buffered(d.source.content), memory: d.source.memory}
+	err := d.walk(r, visit, func(what string) { d.note(what, "") })
+	switch {
+	case errors.Is(err, decompress.ErrChecksum):
+		return fmt.Errorf("%w, so any of the files may be wrong", err)
+	case r.hasMore:
+		d.lose("", errors.New("there are more members after the end of the tar file, which are left out; 'tar -i' reads tar files that were joined"))
+	case r.hasLeftovers:
+		d.note("what follows the end of the tar file, which holds no member", "")
+	}
+	if err != nil && !errors.Is(err, archive.ErrDamaged) {
+		return err
+	}
+	return cmp.Or(r.fault, err)
+}
+
+// detailTypes are those of the members that are no files.
+var detailTypes = map[byte]string{
+	tar.TypeXGlobalHeader: "the tar file's label or global header", typeLabel: "the tar file's label or global header",
+	typeSolarisXattrs: "the extended attributes of Solaris", typeRenames: "an old GNU tar's list of renames",
+}
+
+func (d *tarDirectory) walk(r *tarReader, visit func(member) error, note func(what string)) error {
+	for index := 0; ; {
+		h, err := r.next()
+		if isEOF(err) {
+			return nil
+		} else if _, ok := errors.AsType[decompress.UnsupportedError](err); ok {
+			return fmt.Errorf("%w; pipe it through '%s -dc'", err, d.source.Layer.Name)
+		} else if err != nil {
+			return blame(err)
+		}
+		if what, ok := detailTypes[h.kind]; ok {
+			note(what)
 			continue
 		}
-		m := d.memberOf(header)
-		m.open = func() (io.ReadCloser, error) { return io.NopCloser(r), nil }
+		m := d.memberOf(h, r)
+		m.index = index
+		index++
 		if err := visit(m); err != nil {
 			return err
 		}
 	}
 }
 
-// checkEnd reads on to the end, where a layer of compression has its checksum.
-func (d *tarDirectory) checkEnd(in *tailWatcher) error {
-	if in.ranOut {
-		// Some programs leave the mark out, and what came before it is sound.
-		d.ledger.result.Shortfall = damage("the tar file lacks its end mark, so it may be cut short; all that it holds was converted")
-		return nil
-	}
-	err := skipZeros(in.Reader)
-	if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-		return nil
-	}
-	if err == nil {
-		d.ledger.skip("", errors.New("there is more after the end of the tar file, which is left out; 'tar -i' reads tar files that were joined"))
-		_, err = io.Copy(io.Discard, in.Reader)
-	}
-	return d.source.blame(err)
-}
-
-// A tailWatcher tells how a tar file ended, since package tar takes any end at the
-// edge of a member for a proper one.
-type tailWatcher struct {
-	*bufio.Reader
-	ranOut bool
-}
-
-func (w *tailWatcher) Read(p []byte) (int, error) {
-	n, err := w.Reader.Read(p)
-	w.ranOut = w.ranOut || n == 0 && err != nil
-	return n, err
-}
-
 var tarTypes = map[byte]archive.Type{
-	tar.TypeReg: archive.TypeFile, tar.TypeCont: archive.TypeFile, tar.TypeGNUSparse: archive.TypeFile,
+	0: archive.TypeFile, tar.TypeReg: archive.TypeFile, tar.TypeCont: archive.TypeFile, tar.TypeGNUSparse: archive.TypeFile,
 	tar.TypeDir: archive.TypeDir, typeDumpedDir: archive.TypeDir,
 	tar.TypeSymlink: archive.TypeSymlink, tar.TypeLink: archive.TypeHardLink, tar.TypeFifo: archive.TypeFIFO,
 }
 
-func (d *tarDirectory) memberOf(h *tar.Header) member {
-	m := member{sparse: h.Typeflag == tar.TypeGNUSparse}
-	m.Path, m.Mode, m.ModTime = h.Name, h.FileInfo().Mode()&^fs.ModeType, h.ModTime
-	var known bool
-	switch m.Type, known = tarTypes[h.Typeflag]; {
-	case h.Typeflag == tar.TypeChar || h.Typeflag == tar.TypeBlock:
+func (d *tarDirectory) memberOf(h *tarHeader, data io.Reader) member {
+	m := member{Entry: archive.Entry{Path: d.decode(h.name), Mode: modeFromUnix(h.mode), ModTime: h.modTime}}
+	kind, known := tarTypes[h.kind]
+	m.Type = kind
+	switch {
+	case h.kind == tar.TypeChar || h.kind == tar.TypeBlock:
 		m.refusal = errors.New("a device cannot be stored")
-	case !known:
-		m.refusal = fmt.Errorf("a member of type %q cannot be stored", h.Typeflag)
-	case m.Type == archive.TypeFile && h.Size == 0 && strings.HasSuffix(h.Name, "/"):
+	case h.kind == typeContinued:
+		m.refusal = errors.New("it starts in an earlier volume; 'tar -xM' reads a tar file that is in volumes")
+	case m.Type == archive.TypeFile && h.size == 0 && strings.HasSuffix(h.name, "/"):
 		m.Type = archive.TypeDir
 	case m.Type == archive.TypeFile:
-		m.Size = h.Size
+		m.takeData(h, data)
 	case m.Type == archive.TypeSymlink || m.Type == archive.TypeHardLink:
-		m.Target = h.Linkname
+		m.Target = d.decode(h.target)
 	}
-	if !d.ledger.NoOwner {
+	if !known {
+		m.lacks("types of member that are not known, which become files")
+	}
+	if h.kind == typeDumpedDir {
+		m.lacks(incrementalRecord)
+	}
+	if !d.NoOwner {
 		m.takeOwner(h)
 	}
-	m.takeRecords(h.PAXRecords)
-	switch xattrs, complete := xattrsOf(h.PAXRecords); {
-	case d.ledger.Xattrs:
-		if m.xattrs, m.Mode = xattrs, withMask(m.Mode, xattrs); !complete {
-			m.extras = append(m.extras, "malformed attributes, and ACLs that name a user or group that is unknown here")
+	m.takeRecords(h.records)
+	switch xattrs, complete := xattrsOf(h.records); {
+	case d.Xattrs:
+		m.xattrs, m.Mode = xattrs, withMask(m.Mode, xattrs)
+		if !complete {
+			m.lacks("malformed attributes, and ACLs that name a user or group that is unknown here")
 		}
 	case len(xattrs) > 0 || !complete:
-		m.extras = append(m.extras, "extended attributes and ACLs, without --xattrs")
+		m.lacks("extended attributes and ACLs, without --xattrs")
 	}
 	return m
 }
 
-func (m *member) takeOwner(h *tar.Header) {
-	if uint64(h.Uid) > math.MaxUint32 || uint64(h.Gid) > math.MaxUint32 {
-		m.extras = append(m.extras, "owners whose numbers are out of range")
+// decode leaves UTF-8 as it is, since a tar file does not say what its names are in.
+func (d *tarDirectory) decode(name string) string {
+	if !utf8.ValidString(name) {
+		name, _ = decodeName(name, d.NameEncoding)
+	}
+	return name
+}
+
+func (m *member) takeData(h *tarHeader, data io.Reader) {
+	m.Size = h.size
+	if h.isSparse {
+		m.Size, m.holes = h.sparseSize, h.sparseSize-h.size
+		data = &sparseReader{data: data, extents: h.extents, size: m.Size}
+	}
+	if h.isSparse && !h.addsUp() {
+		m.refusal = damage("the list of its data and holes is not valid")
+	}
+	m.open = func() (io.Reader, error) { return data, nil }
+}
+
+func (m *member) takeOwner(h *tarHeader) {
+	if uint64(h.uid) > math.MaxUint32 || uint64(h.gid) > math.MaxUint32 {
+		m.lacks("owners whose numbers are out of range")
 		return
 	}
-	m.Owner = &archive.Owner{UID: uint32(h.Uid), GID: uint32(h.Gid)}
-	if h.Uname != "" || h.Gname != "" {
-		m.extras = append(m.extras, "the names of users and groups, though their numbers are")
+	m.Owner = &archive.Owner{UID: uint32(h.uid), GID: uint32(h.gid)}
+	if h.hasOwnerNames {
+		m.lacks("the names of users and groups, though their numbers are")
 	}
 }
 
-// takeRecords goes through the records of a pax header.
+const incrementalRecord = "an incremental tar file's record of deletions and renames, which only 'tar -G' follows"
+
+// takeRecords notes the pax records that have no place.
 func (m *member) takeRecords(records map[string]string) {
 	for _, key := range slices.Sorted(maps.Keys(records)) {
-		extra := "the pax record " + archive.Escape(key)
-		switch {
-		case slices.Contains([]string{"path", "linkpath", "size", "uid", "gid", "uname", "gname", "mtime", "hdrcharset"}, key), isXattrRecord(key):
-			continue
-		case strings.HasPrefix(key, "GNU.sparse."):
-			m.sparse = m.Type == archive.TypeFile
-			continue
-		case key == "atime" || key == "ctime" || key == "LIBARCHIVE.creationtime":
-			extra = "times of access, creation and status change"
-		}
-		if !slices.Contains(m.extras, extra) {
-			m.extras = append(m.extras, extra)
+		switch key {
+		case "path", "linkpath", "size", "uid", "gid", "uname", "gname", "mtime", "hdrcharset":
+		case "atime", "ctime", "LIBARCHIVE.creationtime":
+			m.lacks("times of access, creation and status change")
+		case "GNU.dumpdir":
+			m.lacks(incrementalRecord)
+		case nfs4Record:
+			m.lacks("NFSv4 ACLs")
+		default:
+			if !isXattrRecord(key) && !strings.HasPrefix(key, sparseRecords) {
+				m.lacks("the pax record " + archive.Escape(key[:min(len(key), 100)]))
+			}
 		}
 	}
 }

@@ -16,6 +16,9 @@ const (
 	libarchiveXattr = "LIBARCHIVE.xattr."
 )
 
+// selinuxRecord is what 'tar --selinux' writes: the label, less the zero that ends it on disk.
+const selinuxRecord = "RHT.security.selinux"
+
 // aclXattrs gives the attribute in which Linux keeps each ACL that tar writes as text.
 var aclXattrs = map[string]string{"SCHILY.acl.access": accessACL, "SCHILY.acl.default": "system.posix_acl_default"}
 
@@ -26,7 +29,7 @@ var (
 )
 
 func isXattrRecord(key string) bool {
-	return strings.HasPrefix(key, schilyXattr) || strings.HasPrefix(key, libarchiveXattr) || aclXattrs[key] != ""
+	return strings.HasPrefix(key, schilyXattr) || strings.HasPrefix(key, libarchiveXattr) || aclXattrs[key] != "" || key == selinuxRecord
 }
 
 // xattrsOf returns the attributes in pax records, and whether that is all of them.
@@ -43,6 +46,8 @@ func xattrsOf(records map[string]string) (list []format.Xattr, complete bool) {
 				continue
 			}
 			name = unescapeKey.Replace(encoded)
+		} else if key == selinuxRecord {
+			name, value = "security.selinux", strings.TrimSuffix(value, "\x00")+"\x00"
 		} else if name == "" {
 			continue
 		} else if value, ok = parseACL(value); ok && (value == "" || len(value) == plainACLSize && name == accessACL) {

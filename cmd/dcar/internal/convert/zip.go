@@ -1,93 +1,118 @@
 package convert
 
 import (
-	"archive/zip"
 	"bufio"
+	"bytes"
 	"cmp"
-	"compress/bzip2"
-	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
-	"io/fs"
 	"math"
 	"slices"
-	"strings"
-	"time"
 
-	"github.com/klauspost/compress/zstd"
-
-	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
-	"github.com/antidictionary/dcar/format"
-	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert/decompress"
 )
 
-// Numbers from PKWARE's APPNOTE.TXT.
-const (
-	methodBzip2 = 12
-	methodZstd  = 93
-	methodXz    = 95
-
-	flagEncrypted = 1
-
-	madeOnUnix  = 3
-	madeOnMacOS = 19
-
-	fieldUnicodePath = 0x7075
-	fieldOwner       = 0x7875
-)
-
-var zipMethods = []uint16{zip.Store, zip.Deflate, methodBzip2, methodZstd, methodXz}
+// Package zip is not used for reading: it knows nothing of parts, and refuses small faults that unzip passes over.
 
 type zipDirectory struct {
-	*zip.Reader
-	source *Source
+	*conversion
+	file    *io.SectionReader
+	entries []zipEntry
+	decoder decompress.Decoder
+	in      *bufio.Reader
 }
 
-// openZip spools a pipe, since a zip file lists its members at its end.
-func openZip(ctx context.Context, s *Source, l *ledger) (members directory, release func(), err error) {
-	file, release := peek.Section(s.content), func() {}
-	if file == nil {
-		if file, release, err = Spool(ctxio.NewReader(ctx, s.content), l.Memory); err != nil {
-			return nil, nil, err
-		}
-	}
-	r, err := zip.NewReader(file, file.Size())
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // paths are cleaned later
-		release()
-		return nil, nil, s.blame(err)
-	}
-	r.RegisterDecompressor(methodBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
-	r.RegisterDecompressor(methodZstd, zstd.ZipDecompressor())
-	r.RegisterDecompressor(methodXz, func(r io.Reader) io.ReadCloser {
-		content, err := newXzReader(bufio.NewReader(r), cmp.Or(l.Memory, archive.DefaultMemory))
-		if err != nil {
-			return io.NopCloser(peek.Ended{Err: fmt.Errorf("xz: %w", err)})
-		}
-		return io.NopCloser(content)
-	})
-	if r.Comment != "" {
-		l.note("the archive's comment", "")
-	}
-	return zipDirectory{r, s}, release, nil
+// A zipEntry is a record of the central directory.
+type zipEntry struct {
+	member
+	flags, method uint16
+	sum           uint32
+	part          uint32
+	// start is that of the local header, and size that of the content.
+	start, storedSize, size int64
 }
 
-func (d zipDirectory) preview(visit func(member)) {
-	for _, f := range d.File {
-		visit(zipMember(f))
+func openZip(c *conversion, file *io.SectionReader) (directory, error) {
+	end, err := findZipEnd(file)
+	if zipPartEnding.MatchString(c.Name) && (err != nil || end.lastPart == 0 && !hasMark(file, 0, localMark)) {
+		if file, err = c.openZipPart("ip"); err == nil {
+			end, err = findZipEnd(file)
+		}
+	} else if err != nil && hasMark(file, 0, "PK\x07\x08") {
+		err = fmt.Errorf("%w; name its .zip file", errZipPart)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if end.hasComment {
+		c.note("the archive's comment", "")
+	}
+	d := &zipDirectory{conversion: c, file: file, decoder: decompress.Decoder{Memory: c.source.memory}, in: bufio.NewReaderSize(nil, bufferSize)}
+	whole, starts, partsErr := c.joinZipParts(file, end.lastPart)
+	if partsErr == nil && end.lastPart > 0 && end.directoryPart <= end.lastPart {
+		d.file = whole
+		return d, d.readDirectory(end, starts[end.directoryPart]+end.offset, starts)
+	}
+	start := end.directoryStart(file)
+	err = d.readDirectory(end, start, []int64{start - end.offset})
+	if partsErr != nil && (err != nil || slices.ContainsFunc(d.entries, func(e zipEntry) bool { return !hasMark(file, e.start, localMark) })) {
+		return nil, partsErr // the count of parts was no mistake
+	}
+	return d, err
+}
+
+// readDirectory goes by the records' marks, since their count wraps round in some large files.
+func (d *zipDirectory) readDirectory(end zipEnd, start int64, partStarts []int64) error {
+	d.in.Reset(io.NewSectionReader(d.file, start, d.file.Size()))
+	for cost := int64(0); start >= 0; {
+		fixed, _ := d.in.Peek(centralSize)
+		if len(fixed) < centralSize || !bytes.HasPrefix(fixed, []byte(centralMark)) {
+			break
+		}
+		record := make([]byte, centralSize+int(little.Uint16(fixed[28:]))+int(little.Uint16(fixed[30:]))+int(little.Uint16(fixed[32:])))
+		if _, err := io.ReadFull(d.in, record); err != nil {
+			return blame(err)
+		}
+		e := parseZipEntry(record, d.NameEncoding)
+		e.index = len(d.entries)
+		e.start += partStarts[min(e.part, uint32(len(partStarts)-1))]
+		d.entries, cost = append(d.entries, e), cost+memberCost+e.cost()
+		if err := checkMemory("the list of members so far", cost, d.source.memory); err != nil {
+			return err
+		}
+	}
+	d.refuseOverlaps()
+	if count := int64(len(d.entries)); count < end.count && (count == 0 || end.count != math.MaxUint16) {
+		err := damage(fmt.Sprintf("only %d of its %d members are listed; 'zip -FF' may find the others", count, end.count))
+		if count == 0 {
+			return err
+		}
+		d.result.Shortfall = err
+	}
+	return nil
+}
+
+// refuseOverlaps keeps a small file from yielding the same bytes without end.
+func (d *zipDirectory) refuseOverlaps() {
+	inOrder := make([]*zipEntry, len(d.entries))
+	for i := range inOrder {
+		inOrder[i] = &d.entries[i]
+	}
+	slices.SortStableFunc(inOrder, func(a, b *zipEntry) int { return cmp.Compare(a.start, b.start) })
+	for i := 1; i < len(inOrder); i++ {
+		if e := inOrder[i-1]; e.storedSize > 0 && e.start+localSize+e.storedSize > inOrder[i].start {
+			e.refusal = damage("its data overlaps another member's, as in a zip bomb")
+		}
 	}
 }
 
-func (d zipDirectory) each(visit func(member) error) error {
-	for _, f := range d.File {
-		m := zipMember(f)
-		if m.Type == archive.TypeSymlink && m.refusal == nil {
-			m.Target, m.refusal = readTarget(f)
-			m.refusal = d.source.blame(m.refusal)
-		}
+func (d *zipDirectory) preview(visit func(member) error) error { return d.each(visit) }
+
+func (d *zipDirectory) each(visit func(member) error) error {
+	for i := range d.entries {
+		m := d.entries[i].member
+		m.open = func() (io.Reader, error) { return d.open(&d.entries[i]) }
 		if err := visit(m); err != nil {
 			return err
 		}
@@ -95,91 +120,33 @@ func (d zipDirectory) each(visit func(member) error) error {
 	return nil
 }
 
-func readTarget(f *zip.File) (string, error) {
-	content, err := f.Open()
-	if err != nil {
-		return "", err
+// open trusts the central directory alone, so it does not matter what descriptor follows the data.
+func (d *zipDirectory) open(e *zipEntry) (io.Reader, error) {
+	header, err := readAt(d.file, e.start, localSize)
+	if !bytes.HasPrefix(header, []byte(localMark)) {
+		return nil, cmp.Or(err, errors.New("its header is not where the list of members says"))
 	}
-	defer content.Close()
-	target, err := io.ReadAll(io.LimitReader(content, format.MaxPath+1))
-	return string(target), err
+	d.in.Reset(io.NewSectionReader(d.file, e.start+localSize+int64(little.Uint16(header[26:]))+int64(little.Uint16(header[28:])), e.storedSize))
+	content := io.Reader(d.in)
+	switch {
+	case e.size == 0:
+	case e.method == methodLzma:
+		content, err = d.openLzma(e.size)
+	case e.method == methodDeflate:
+		content, err = d.decoder.Deflate(d.in)
+	case e.method == methodDeflate64:
+		content, err = d.decoder.Deflate64(d.in)
+	case e.method != methodStore: // the others have marks of their own
+		content = d.decoder.Joined(d.in, streamFormat)
+	}
+	return &checkedReader{in: content, left: e.size, want: checksum{e.sum, true}}, err
 }
 
-func zipMember(f *zip.File) member {
-	m := member{open: f.Open}
-	m.Path, m.ModTime = f.Name, zipTime(f.Modified)
-	m.takeFields(f)
-	mode := f.Mode()
-	if system := f.CreatorVersion >> 8; system != madeOnUnix && system != madeOnMacOS || f.ExternalAttrs>>16 == 0 {
-		// There are no permissions, and some programs for Windows write its slashes.
-		readOnly := f.ExternalAttrs&1 != 0
-		if system != madeOnUnix && system != madeOnMacOS && !strings.Contains(m.Path, "/") {
-			m.Path = strings.ReplaceAll(m.Path, `\`, "/")
-		}
-		if mode.IsDir() || strings.HasSuffix(m.Path, "/") {
-			mode = fs.ModeDir | 0o755
-		} else if mode = 0o644; readOnly {
-			mode = 0o444
-		}
+// openLzma follows section 5.8.8 of APPNOTE.TXT.
+func (d *zipDirectory) openLzma(size int64) (io.Reader, error) {
+	var header [9]byte
+	if _, err := io.ReadFull(d.in, header[:]); err != nil {
+		return nil, err
 	}
-	switch m.Mode = mode &^ fs.ModeType; {
-	case mode.IsDir():
-		m.Type = archive.TypeDir
-	case f.Flags&flagEncrypted != 0:
-		m.refusal = errors.New("it is encrypted, which dcar cannot read in a zip file")
-	case !slices.Contains(zipMethods, f.Method):
-		m.refusal = fmt.Errorf("dcar cannot read zip's method %d", f.Method)
-	case mode&fs.ModeSymlink != 0:
-		m.Type = archive.TypeSymlink
-	case mode&fs.ModeNamedPipe != 0 && f.UncompressedSize64 == 0: // with content, it is what zip read from a pipe
-		m.Type = archive.TypeFIFO
-	case !mode.IsRegular() && f.UncompressedSize64 == 0:
-		m.refusal = errors.New("a device or socket cannot be stored")
-	default:
-		m.Size = int64(min(f.UncompressedSize64, format.MaxFileSize))
-	}
-	if f.Comment != "" {
-		m.extras = append(m.extras, "comments")
-	}
-	return m
-}
-
-// zipTime takes a time that has no zone as local, as unzip does. Package zip gives it as UTC.
-func zipTime(t time.Time) time.Time {
-	if t.Location() != time.UTC {
-		return t
-	}
-	return time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), 0, time.Local)
-}
-
-// takeFields reads the extra fields that package zip passes over.
-func (m *member) takeFields(f *zip.File) {
-	for rest := f.Extra; len(rest) >= 4; {
-		id, size := binary.LittleEndian.Uint16(rest), int(binary.LittleEndian.Uint16(rest[2:]))
-		if rest = rest[4:]; size > len(rest) {
-			return
-		}
-		switch field := rest[:size]; {
-		case size < 5 || field[0] != 1: // the version of both
-		case id == fieldUnicodePath && size > 5 && binary.LittleEndian.Uint32(field[1:]) == crc32.ChecksumIEEE([]byte(f.Name)):
-			m.Path = string(field[5:])
-		case id == fieldOwner:
-			uid, field, hasUID := sizedNumber(field[1:])
-			if gid, _, hasGID := sizedNumber(field); hasUID && hasGID {
-				m.Owner = &archive.Owner{UID: uid, GID: gid}
-			}
-		}
-		rest = rest[size:]
-	}
-}
-
-// sizedNumber reads a length and a little-endian number of that many bytes.
-func sizedNumber(field []byte) (n uint32, rest []byte, ok bool) {
-	var wide [8]byte
-	if len(field) == 0 || int(field[0]) > min(len(wide), len(field)-1) {
-		return 0, nil, false
-	}
-	length := copy(wide[:], field[1:1+field[0]])
-	number := binary.LittleEndian.Uint64(wide[:])
-	return uint32(number), field[1+length:], number <= math.MaxUint32
+	return d.decoder.RawLzma(d.in, header[4:], size)
 }

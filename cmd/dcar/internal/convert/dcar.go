@@ -1,0 +1,106 @@
+package convert
+
+import (
+	"errors"
+	"io"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/glob"
+)
+
+type dcarDirectory struct {
+	*conversion
+	// After a preview, index has every path, and picked those that are not excluded.
+	index  map[string]int
+	picked map[string]bool
+	// needsExcluded says that a hard link is picked and its target is not.
+	needsExcluded bool
+}
+
+func (d *dcarDirectory) preview(visit func(member) error) error {
+	if d.source.file == nil || d.Target != ToZip && len(d.Exclude) == 0 {
+		return errNoPreview
+	}
+	d.index, d.picked = map[string]int{}, map[string]bool{}
+	r := archive.NewReader(io.NewSectionReader(d.source.file, 0, d.source.file.Size()), archive.Options{Threads: d.Threads, Memory: d.Memory})
+	err := r.List(d.ctx, archive.Selection{Exclude: d.Exclude}, func(e archive.Entry) error {
+		d.picked[e.Path] = true
+		d.needsExcluded = d.needsExcluded || e.Type == archive.TypeHardLink && !d.picked[e.Target]
+		return nil
+	})
+	if err != nil && !errors.Is(err, archive.ErrDamaged) {
+		return err
+	}
+	count := 0
+	return r.List(d.ctx, archive.Selection{}, func(e archive.Entry) error {
+		d.index[e.Path] = count
+		count++
+		return visit(d.memberOf(e))
+	})
+}
+
+func (d *dcarDirectory) memberOf(e archive.Entry) member {
+	index, previewed := d.index[e.Path]
+	m := member{Entry: e, index: index, excluded: previewed && !d.picked[e.Path]}
+	if e.Path == "" || glob.Relative(e.Path) != e.Path { // dcar would not unpack it
+		m.refusal = disk.ErrUnsafeName
+	}
+	return m
+}
+
+func (d *dcarDirectory) each(visit func(member) error) error {
+	var selection archive.Selection
+	if !d.needsExcluded {
+		selection.Exclude = d.Exclude
+	}
+	r := archive.NewReader(d.source.content, d.Options.Options)
+	return r.WalkXattrs(d.ctx, selection, func(e archive.Entry, xattrs []format.Xattr, content io.Reader) error {
+		if e.Size < 0 { // a tar header states the size before the content
+			whole, release, err := spool(content, d.Memory)
+			if err != nil {
+				return err // the walk goes on if the file is lost, or was withdrawn
+			}
+			defer release()
+			e.Size, content = whole.Size(), whole
+		}
+		m := d.memberOf(e)
+		m.xattrs = xattrs
+		if e.Type == archive.TypeFile {
+			m.open = func() (io.Reader, error) { return content, nil }
+		}
+		return visit(m)
+	})
+}
+
+type dcarSink struct{ *archive.Writer }
+
+func (c *conversion) openDcarSink(w io.Writer, p plan) (sink, error) {
+	options := c.WriteOptions
+	if options.Memory > 0 { // the input's windows come out of the same budget
+		options.Memory = max(options.Memory-c.source.windows(), options.Memory/4)
+	}
+	if c.Progress != nil && p.size > 0 {
+		options.Progress = func(now archive.Progress) {
+			c.Progress(archive.Progress{Done: now.Done, Total: max(p.size, now.Done), Name: now.Name})
+		}
+	}
+	writer, err := archive.NewWriter(c.ctx, w, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := writer.SetXattrs(p.xattrs); err != nil {
+		c.failure = err // the writer still has to be closed
+	}
+	return dcarSink{writer}, nil
+}
+
+func (s dcarSink) add(m member, content *watchedReader) error {
+	if m.Type != archive.TypeFile {
+		return s.Add(m.Entry, nil)
+	}
+	return s.Add(m.Entry, content)
+}
+
+func (s dcarSink) close(bool) error { return s.Close() }
