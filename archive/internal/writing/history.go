@@ -109,15 +109,15 @@ func (h *history) closeBlock(number int, data []byte) {
 		if content := data[s.address-h.openAt:][:s.length]; s.origin != nil {
 			h.addFromFile(s, content)
 		} else {
+			h.window.Discard(h.window.Len() + int64(len(content)) - h.writer.reach())
 			s.copy = h.window
 			s.copyAt, _ = h.window.Append(content) // released bytes always go in
 			h.stretches = append(h.stretches, s)
-			h.window.Discard(h.window.Len() - h.writer.window())
 		}
 	}
 	h.addBlock(number, len(data))
 	if h.writer.isBounded() {
-		h.finder.Forget(h.openAt - h.writer.window())
+		h.finder.Forget(h.openAt - h.writer.reach())
 	}
 }
 
@@ -181,7 +181,7 @@ func (h *history) After(address int64, n int) []byte {
 	}
 	s, offset := &found[0], address-found[0].address
 	p := h.fetched[:min(int64(n), s.end()-address)]
-	if s.copy == h.window && h.window.Len()-s.copyAt-offset > h.writer.window() {
+	if s.copy == h.window && h.window.Len()-s.copyAt-offset > h.writer.reach() {
 		return nil
 	}
 	_, err := s.copy.ReadAt(p, s.copyAt+offset)
@@ -213,7 +213,7 @@ func (h *history) Before(address int64, n int) []byte {
 
 // Confirm proves the bytes that After had to take from a file, and holds a reference to the window.
 func (h *history) Confirm(address int64, p []byte) bool {
-	if _, next := h.Bounds(); h.writer.isBounded() && next-address > h.writer.window() {
+	if _, next := h.Bounds(); h.writer.isBounded() && next-address > h.writer.reach() {
 		return false
 	}
 	end := address + int64(len(p))

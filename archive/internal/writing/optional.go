@@ -84,6 +84,12 @@ func (p *Policy) window() int64 {
 	return cmp.Or(p.Window, DefaultWindow)
 }
 
+// reach is a little less than the window. Scratch files are given back in large pieces,
+// and are to stay within the window all the same.
+func (p *Policy) reach() int64 {
+	return p.window() - p.window()/32
+}
+
 // isBounded reports whether no reference reaches further back than the window.
 func (w *Writer) isBounded() bool {
 	return w.stage == nil && (!w.rereads || w.history == nil)
@@ -95,7 +101,7 @@ func (w *Writer) declareWindow() {
 	if w.declared || w.blockCount == 0 || !w.isBounded() {
 		return
 	}
-	window := w.window()
+	window := w.reach()
 	if w.history == nil {
 		window = 1 // the least that there is
 	}
