@@ -11,14 +11,15 @@ import (
 // A hierarchy says how one version of cgroups names things.
 type hierarchy struct {
 	fileSystem, controller string
-	limits                 []string
+	// limit is the file with the limit that kills. A group may exceed memory.high, and is then only slowed.
+	limit string
 	// resident is the key in memory.stat of the memory that cannot be reclaimed.
 	resident string
 }
 
 var hierarchies = [...]hierarchy{
-	{"cgroup2", "", []string{"memory.max", "memory.high"}, "anon"},
-	{"cgroup", "memory", []string{"memory.limit_in_bytes"}, "total_rss"},
+	{"cgroup2", "", "memory.max", "anon"},
+	{"cgroup", "memory", "memory.limit_in_bytes", "total_rss"},
 }
 
 // cgroupLimit returns the least that the process's cgroup, or one above it, leaves.
@@ -26,12 +27,10 @@ func cgroupLimit(root fs.FS) Limit {
 	limit := unlimited
 	for _, h := range hierarchies {
 		for _, dir := range h.groups(root) {
-			for _, name := range h.limits {
-				// Without a limit, version 2 says "max" and version 1 almost 2⁶³.
-				if most, ok := field(root, path.Join(dir, name), ""); ok && most < 1<<62 {
-					used, _ := field(root, path.Join(dir, "memory.stat"), h.resident+" ")
-					limit = limit.orLower(lessReserve(most-used, 32<<20), "the cgroup")
-				}
+			// Without a limit, version 2 says "max" and version 1 almost 2⁶³.
+			if most, ok := field(root, path.Join(dir, h.limit), ""); ok && most < 1<<62 {
+				used, _ := field(root, path.Join(dir, "memory.stat"), h.resident+" ")
+				limit = limit.orLower(lessReserve(most-used, 32<<20), "the cgroup")
 			}
 		}
 	}

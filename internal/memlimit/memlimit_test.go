@@ -24,8 +24,12 @@ func TestCgroupLimit(t *testing.T) {
 		}, 224 << 20},
 		"a parent's, partly used by others": {map[string]string{
 			"proc/self/cgroup": "0::/a/b\n", "proc/self/mountinfo": version2, "sys/fs/cgroup/a/b/memory.max": "1073741824\n",
-			"sys/fs/cgroup/a/memory.high": "268435456\n", "sys/fs/cgroup/a/memory.stat": "anon_thp 1\nanon 104857600\nfile 99999999\n",
+			"sys/fs/cgroup/a/memory.max": "268435456\n", "sys/fs/cgroup/a/memory.stat": "anon_thp 1\nanon 104857600\nfile 99999999\n",
 		}, 124 << 20},
+		"over memory.high, which only slows it": {map[string]string{
+			"proc/self/cgroup": "0::/a\n", "proc/self/mountinfo": version2, "sys/fs/cgroup/a/memory.max": "1073741824\n",
+			"sys/fs/cgroup/a/memory.high": "67108864\n", "sys/fs/cgroup/a/memory.stat": "anon 104857600\n",
+		}, 892 << 20},
 		"version 1, mounted in part": {map[string]string{
 			"proc/self/cgroup": "5:cpu:/other\n4:memory:/docker/x/job\n0::/\n", "proc/self/mountinfo": version1,
 			"c/memory/job/memory.limit_in_bytes": "41943040\n", "c/memory/memory.limit_in_bytes": "9223372036854771712\n",
