@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -134,6 +135,41 @@ func TestAPassphraseIsAskedForOnlyWhenItIsNew(t *testing.T) {
 	for _, passphrase := range []string{"sesame", "sesame", "barley"} {
 		if _, err := k.Open(bytes.NewReader(encrypt(nil, quickPassphrase(passphrase)))); err != nil {
 			t.Errorf("%s: %v", passphrase, err)
+		}
+	}
+}
+
+// A fixedRecipient gives its own stanza, as a plugin may.
+type fixedRecipient age.Stanza
+
+func (r fixedRecipient) Wrap([]byte) ([]*age.Stanza, error) {
+	return []*age.Stanza{(*age.Stanza)(&r)}, nil
+}
+
+func TestNoHeaderIsWrittenThatCannotBeRead(t *testing.T) {
+	identity := must(age.GenerateX25519Identity())
+	other := Lock{fixedRecipient{Type: "other"}}
+	for name, c := range map[string]struct {
+		others   Lock
+		readable bool
+	}{
+		"1,024 recipients": {slices.Repeat(other, 1023), true},
+		"1,025 recipients": {slices.Repeat(other, 1024), false},
+		"a long header":    {Lock{fixedRecipient{Type: "other", Body: make([]byte, 2<<20)}}, false},
+		"many arguments":   {Lock{fixedRecipient{Type: "other", Args: slices.Repeat([]string{"a"}, 200)}}, false},
+	} {
+		var file bytes.Buffer
+		w, err := append(c.others, identity.Recipient()).Wrap(&file)
+		if !c.readable {
+			if !errors.Is(err, ErrArgument) || file.Len() > 0 {
+				t.Errorf("%s: %v, after %d bytes", name, err, file.Len())
+			}
+			continue
+		}
+		must(io.WriteString(must(w, err), "text"))
+		must(0, w.Close())
+		if got := must(io.ReadAll(must(age.Decrypt(&file, identity)))); string(got) != "text" {
+			t.Errorf("%s: got %q", name, got)
 		}
 	}
 }

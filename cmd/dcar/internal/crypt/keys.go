@@ -51,12 +51,6 @@ func isSecret(text string) bool {
 	return strings.Contains(strings.ToUpper(text), "AGE-SECRET-KEY-") || strings.Contains(text, "PRIVATE KEY-----")
 }
 
-// A Lock is the recipients to which something is encrypted.
-type Lock []age.Recipient
-
-// Wrap returns a writer that encrypts to w. Closing it ends the age file.
-func (l Lock) Wrap(w io.Writer) (io.WriteCloser, error) { return age.Encrypt(w, l...) }
-
 // Lock reads the recipients, or asks for the passphrase.
 func (k *Keyring) Lock() (lock Lock, err error) {
 	switch {
