@@ -2,6 +2,7 @@ package manual
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -16,11 +17,14 @@ func (p Program) Markdown() string {
 		index = append(index, Term{fmt.Sprintf("[%s](#%s-%[1]s)", c.Name, p.Name), c.Summary})
 	}
 	markdownTable(&b, "Command", index, "")
-	markdownBody(&b, p.Command)
+	shared := p.sharedFlags()
+	markdownBody(&b, p.Command, nil)
 	for _, c := range p.Commands {
 		fmt.Fprintf(&b, "\n## %s %s\n\n    %s\n\n%s.\n", p.Name, c.Name, p.Synopsis(c), markdownText.Replace(capitalize(c.Summary)))
-		markdownBody(&b, c)
+		markdownBody(&b, c, shared)
 	}
+	b.WriteString("\n## Shared flags\n")
+	markdownTable(&b, "Flag", flagTerms(shared), "`")
 	b.WriteString("\n## Exit codes\n")
 	markdownTable(&b, "Code", p.ExitCodes, "")
 	b.WriteString("\n## Environment\n")
@@ -28,12 +32,40 @@ func (p Program) Markdown() string {
 	return b.String()
 }
 
-func markdownBody(b *strings.Builder, c Command) {
+// sharedFlags returns those that several commands take in the same meaning. Where a name has
+// more than one such meaning, only the first is shared, so that the name tells which.
+func (p Program) sharedFlags() (shared []Flag) {
+	seen := map[Flag]bool{}
+	for _, c := range p.Commands {
+		for _, f := range c.Flags {
+			if seen[f] && !slices.ContainsFunc(shared, func(other Flag) bool { return other.Long == f.Long }) {
+				shared = append(shared, f)
+			}
+			seen[f] = true
+		}
+	}
+	slices.SortFunc(shared, func(a, b Flag) int { return strings.Compare(a.Long, b.Long) })
+	return shared
+}
+
+func markdownBody(b *strings.Builder, c Command, shared []Flag) {
 	for _, paragraph := range c.Paragraphs {
 		fmt.Fprintf(b, "\n%s\n", Wrap(markdownText.Replace(paragraph), 0))
 	}
-	if len(c.Flags) > 0 {
-		markdownTable(b, "Flag", flagTerms(c.Flags), "`")
+	var own []Flag
+	var sharedNames []string
+	for _, f := range c.Flags {
+		if slices.Contains(shared, f) {
+			sharedNames = append(sharedNames, "`--"+f.Long+"`")
+		} else {
+			own = append(own, f)
+		}
+	}
+	if len(own) > 0 {
+		markdownTable(b, "Flag", flagTerms(own), "`")
+	}
+	if len(sharedNames) > 0 {
+		fmt.Fprintf(b, "\n%s\n", Wrap("[Shared flags](#shared-flags): "+strings.Join(sharedNames, ", ")+".", 0))
 	}
 	if len(c.Examples) > 0 {
 		fmt.Fprintf(b, "\n```sh\n%s\n```\n", strings.Join(c.Examples, "\n"))
