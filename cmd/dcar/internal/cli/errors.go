@@ -123,7 +123,7 @@ func (e *env) hint(err error) string {
 		}
 		flag := map[string]string{"Memory": "--memory", "MaxSize": "--max-size"}[limit.Option]
 		hint := fmt.Sprintf("raise %s to at least %dM", flag, (limit.Need-1)>>20+1)
-		if e.writesArchive && e.command != "repair" {
+		if e.writesArchive && e.command != "repair" && e.command != "convert" {
 			hint += ", or lower --block-size"
 		}
 		return hint

@@ -150,7 +150,7 @@ func (c *conversion) admit(m *member) error {
 	if c.source.Kind != nil {
 		c.listed += m.cost()
 	}
-	return cmp.Or(c.ctx.Err(), checkMemory("the list of members so far", c.listed, c.source.memory))
+	return cmp.Or(c.ctx.Err(), checkGrowth("a longer list of members", c.listed, c.source.memory))
 }
 
 // copyAll keeps what damage has spared, and fails if that is nothing.

@@ -12,8 +12,7 @@ import (
 
 type dcarDirectory struct {
 	*conversion
-	// After a preview, index has every path, and picked those that are not excluded.
-	index  map[string]int
+	// picked has the paths that are not excluded. It is nil without both patterns and a preview.
 	picked map[string]bool
 	// needsExcluded says that a hard link is picked and its target is not.
 	needsExcluded bool
@@ -23,27 +22,28 @@ func (d *dcarDirectory) preview(visit func(member) error) error {
 	if d.source.file == nil || d.Target != ToZip && len(d.Exclude) == 0 {
 		return errNoPreview
 	}
-	d.index, d.picked = map[string]int{}, map[string]bool{}
 	r := archive.NewReader(io.NewSectionReader(d.source.file, 0, d.source.file.Size()), archive.Options{Threads: d.Threads, Memory: d.Memory})
-	err := r.List(d.ctx, archive.Selection{Exclude: d.Exclude}, func(e archive.Entry) error {
-		d.picked[e.Path] = true
-		d.needsExcluded = d.needsExcluded || e.Type == archive.TypeHardLink && !d.picked[e.Target]
-		return nil
-	})
-	if err != nil && !errors.Is(err, archive.ErrDamaged) {
-		return err
+	if len(d.Exclude) > 0 {
+		d.picked = map[string]bool{}
+		err := r.List(d.ctx, archive.Selection{Exclude: d.Exclude}, func(e archive.Entry) error {
+			d.picked[e.Path] = true
+			d.needsExcluded = d.needsExcluded || e.Type == archive.TypeHardLink && !d.picked[e.Target]
+			return nil
+		})
+		if err != nil && !errors.Is(err, archive.ErrDamaged) {
+			return err
+		}
 	}
-	count := 0
 	return r.List(d.ctx, archive.Selection{}, func(e archive.Entry) error {
-		d.index[e.Path] = count
-		count++
-		return visit(d.memberOf(e))
+		m := d.memberOf(e)
+		m.index = len(d.names.foreseen)
+		return visit(m)
 	})
 }
 
 func (d *dcarDirectory) memberOf(e archive.Entry) member {
-	index, previewed := d.index[e.Path]
-	m := member{Entry: e, index: index, excluded: previewed && !d.picked[e.Path]}
+	// A walk leaves out what is lost, so the place of an entry is known only by its path.
+	m := member{Entry: e, index: d.names.paths[e.Path].last, excluded: d.picked != nil && !d.picked[e.Path]}
 	if e.Path == "" || glob.Relative(e.Path) != e.Path { // dcar would not unpack it
 		m.refusal = disk.ErrUnsafeName
 	}

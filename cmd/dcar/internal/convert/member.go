@@ -51,11 +51,11 @@ func (m *member) lacks(extra string) {
 }
 
 // memberCost is about what the lists of members spend on each, besides its strings.
-const memberCost = 400
+const memberCost = 200
 
 // cost returns the bytes that the member takes in those lists.
 func (m *member) cost() int64 {
-	cost := memberCost + 2*len(m.Path) + len(m.Target) + memberCost/4*strings.Count(m.Path[min(len(m.Path), 256):], "/")
+	cost := memberCost + 2*len(m.Path) + len(m.Target) + memberCost*strings.Count(m.Path[min(len(m.Path), 256):], "/")
 	for _, x := range m.xattrs {
 		cost += 2 * (32 + len(x.Name) + len(x.Value))
 	}

@@ -1,6 +1,7 @@
 package convert
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path"
@@ -13,44 +14,56 @@ import (
 // A namer settles the path under which each member is stored. In a tar file a later
 // member replaces an earlier one with its path, and in a dcar archive it cannot.
 type namer struct {
-	// holder gives the stored entry that now has the content of each path.
-	holder map[string]string
-	types  map[string]archive.Type // of the stored entries, and the folders above them
+	paths map[string]pathState
+	// holders gives the stored entry that now has the content of a path, if that is another.
+	holders map[string]string
 	// moved has the folders that were renumbered, and versions the latest number of each path that was.
 	moved    map[string]string
 	versions map[string]int
 
-	// With a preview, last has the index of the member that each path ends up with. A
-	// member that is replaced or excluded goes to its heir, a hard link that is not.
-	last     map[string]int
-	heir     map[int]string
-	foreseen []foreseen // by index, until settle
+	// heirs gives, for a member that is replaced or excluded, the first hard link to it that is not.
+	heirs map[int]string
+	// These are by index, and last until settle.
+	foreseen []foreseen
+	xattrs   map[int][]format.Xattr
+}
+
+// A pathState is small, since there is one for each member.
+type pathState struct {
+	last        int // the index of the member that the path ends up with, if isPreviewed
+	isPreviewed bool
+	// isTaken says that an entry of this kind is stored there, or that it is a folder above one.
+	isTaken     bool
+	kind        archive.Type
+	holdsItself bool // the entry that is stored there has the path's latest content
 }
 
 type foreseen struct {
-	path     string
-	isDir    bool
-	excluded bool
-	size     int64
-	xattrs   []format.Xattr
-	content  int // the index of the member that has it
+	path            string
+	size            int64
+	content         int // the index of the member that has it
+	isDir, excluded bool
+	isClaimed       bool // some path ends up with its content
 }
 
 func newNamer() *namer {
 	return &namer{
-		holder: map[string]string{}, types: map[string]archive.Type{}, moved: map[string]string{}, versions: map[string]int{},
-		last: map[string]int{}, heir: map[int]string{},
+		paths: map[string]pathState{}, holders: map[string]string{}, moved: map[string]string{}, versions: map[string]int{},
+		heirs: map[int]string{}, xattrs: map[int][]format.Xattr{},
 	}
 }
 
 // foresee is given the members of a preview.
 func (n *namer) foresee(m member) {
-	f := foreseen{glob.Relative(m.Path), m.Type == archive.TypeDir, m.excluded, m.Size - m.holes, m.xattrs, m.index}
-	if target, ok := n.last[glob.Relative(m.Target)]; ok && m.Type == archive.TypeHardLink {
-		f.content = n.foreseen[target].content
+	f := foreseen{path: glob.Relative(m.Path), size: m.Size - m.holes, content: m.index, isDir: m.Type == archive.TypeDir, excluded: m.excluded}
+	if target := n.paths[glob.Relative(m.Target)]; target.isPreviewed && m.Type == archive.TypeHardLink {
+		f.content = n.foreseen[target.last].content
 	}
-	if earlier, ok := n.last[f.path]; m.refusal == nil && (!ok || n.foreseen[earlier].content != f.content) {
-		n.last[f.path] = m.index
+	if earlier := n.paths[f.path]; m.refusal == nil && (!earlier.isPreviewed || n.foreseen[earlier.last].content != f.content) {
+		n.paths[f.path] = pathState{last: m.index, isPreviewed: true}
+	}
+	if m.xattrs != nil {
+		n.xattrs[m.index] = m.xattrs
 	}
 	n.foreseen = append(n.foreseen, f)
 }
@@ -66,20 +79,24 @@ type plan struct {
 func (n *namer) settle(prefix string, exclude *glob.Set) plan {
 	p := plan{xattrs: map[string][]format.Xattr{}, linked: map[string]bool{}}
 	for i, f := range n.foreseen {
-		if last, ok := n.last[f.path]; !ok || last != i || f.excluded || exclude.Match(f.path, f.isDir) >= 0 {
+		if state := n.paths[f.path]; !state.isPreviewed || state.last != i || f.excluded || exclude.Match(f.path, f.isDir) >= 0 {
 			continue
 		}
-		if heir, taken := n.heir[f.content]; taken {
-			p.linked[path.Join(prefix, heir)] = true
+		content := &n.foreseen[f.content]
+		if content.isClaimed {
+			p.linked[path.Join(prefix, cmp.Or(n.heirs[f.content], content.path))] = true
 			continue
 		}
-		n.heir[f.content] = f.path
-		p.size += n.foreseen[f.content].size
-		if list, stored := n.foreseen[f.content].xattrs, path.Join(prefix, f.path); list != nil && stored != "" {
+		content.isClaimed = true
+		if f.content != i {
+			n.heirs[f.content] = f.path
+		}
+		p.size += content.size
+		if list, stored := n.xattrs[f.content], path.Join(prefix, f.path); list != nil && stored != "" {
 			p.xattrs[stored] = list
 		}
 	}
-	n.foreseen = nil
+	n.foreseen, n.xattrs = nil, nil
 	return p
 }
 
@@ -97,8 +114,7 @@ const (
 // The error is the reason to renumber or refuse it.
 func (n *namer) place(m *member) (verdict, error) {
 	name := glob.Relative(m.Path)
-	last, previewed := n.last[name]
-	unwanted := m.excluded || previewed && last > m.index
+	unwanted := m.excluded || n.paths[name].last > m.index
 	switch {
 	case m.refusal != nil && m.excluded:
 		return leaveOut, nil
@@ -107,17 +123,17 @@ func (n *namer) place(m *member) (verdict, error) {
 	case name == "" && m.Type != archive.TypeDir:
 		return refuse, errors.New("it has no name")
 	case m.Type == archive.TypeHardLink:
-		holder, ok := n.holder[glob.Relative(m.Target)]
-		if unwanted || ok && (holder == name || holder == n.holder[name]) {
+		holder := n.holderOf(glob.Relative(m.Target))
+		if unwanted || holder != "" && (holder == name || holder == n.holderOf(name)) {
 			n.point(name, holder)
 			return leaveOut, nil
-		} else if !ok {
+		} else if holder == "" {
 			return refuse, fmt.Errorf("it is a hard link to %s, which is not kept", archive.Escape(m.Target))
 		}
 		m.Target = holder
 	case unwanted:
-		delete(n.holder, name)
-		name = n.heir[m.index]
+		n.point(name, "")
+		name = n.heirs[m.index]
 		if name == "" {
 			return leaveOut, nil
 		}
@@ -129,13 +145,13 @@ func (n *namer) place(m *member) (verdict, error) {
 func (n *namer) findRoom(m *member, name string) (verdict, error) {
 	m.Path = name
 	for above := range foldersAbove(name) {
-		kind, taken := n.types[above]
+		state := n.paths[above]
 		if moved, ok := n.moved[above]; ok {
 			m.Path = moved + name[len(above):]
-		} else if taken && kind != archive.TypeDir {
-			return refuse, fmt.Errorf("%s is a %v, not a folder", archive.Escape(above), kind)
+		} else if state.isTaken && state.kind != archive.TypeDir {
+			return refuse, fmt.Errorf("%s is a %v, not a folder", archive.Escape(above), state.kind)
 		}
-		if taken {
+		if state.isTaken {
 			break
 		}
 	}
@@ -154,26 +170,43 @@ func (n *namer) findRoom(m *member, name string) (verdict, error) {
 }
 
 func (n *namer) clashes(e archive.Entry) bool {
-	earlier, taken := n.types[e.Path]
-	return taken && (earlier != archive.TypeDir || e.Type != archive.TypeDir)
+	earlier := n.paths[e.Path]
+	return earlier.isTaken && (earlier.kind != archive.TypeDir || e.Type != archive.TypeDir)
 }
 
-func (n *namer) point(name, holder string) {
-	if holder == "" {
-		delete(n.holder, name)
-	} else {
-		n.holder[name] = holder
+// holderOf returns the stored entry that now has the content of a path, or "".
+func (n *namer) holderOf(name string) string {
+	if n.paths[name].holdsItself {
+		return name
 	}
+	return n.holders[name]
+}
+
+// point sets what holderOf returns.
+func (n *namer) point(name, holder string) {
+	delete(n.holders, name)
+	if holder != "" && holder != name {
+		n.holders[name] = holder
+	}
+	state := n.paths[name]
+	state.holdsItself = holder != "" && holder == name
+	n.paths[name] = state
+}
+
+func (n *namer) take(name string, kind archive.Type) {
+	state := n.paths[name]
+	state.isTaken, state.kind = true, kind
+	n.paths[name] = state
 }
 
 // stored records that the member with the original path has become e.
 func (n *namer) stored(original string, e archive.Entry) {
-	n.types[e.Path] = e.Type
+	n.take(e.Path, e.Type)
 	for above := range foldersAbove(e.Path) {
-		if _, known := n.types[above]; known {
+		if n.paths[above].isTaken {
 			break
 		}
-		n.types[above] = archive.TypeDir
+		n.take(above, archive.TypeDir)
 	}
 	switch name := glob.Relative(original); e.Type {
 	case archive.TypeDir:

@@ -27,14 +27,16 @@ const (
 	coderZstd  = "\x04\xf7\x11\x01"
 
 	coderDeflate64 = "\x04\x01\x09"
+	coderSwap2     = "\x02\x03\x02"
+	coderSwap4     = "\x02\x03\x04"
 	// mostZstdWindow is what zstd's highest level takes. A header does not state the window.
 	mostZstdWindow = 128 << 20
 )
 
-// otherCoders gives the memory of the rest: Copy, BCJ2, Deflate, Deflate64, bzip2, AES, Brotli and lz4.
+// otherCoders gives the memory of the rest: Copy, BCJ2, Deflate, Deflate64, bzip2, AES, Brotli, lz4 and so on.
 var otherCoders = map[string]int64{
 	"\x00": 0, "\x03\x03\x01\x1b": 0, "\x04\x01\x08": 0, coderDeflate64: 0, "\x04\x02\x02": 4 << 20, coderAES: 0,
-	"\x04\xf7\x11\x02": 32 << 20, "\x04\xf7\x11\x04": 16 << 20, coderZstd: mostZstdWindow,
+	"\x04\xf7\x11\x02": 32 << 20, "\x04\xf7\x11\x04": 16 << 20, coderZstd: mostZstdWindow, coderSwap2: 0, coderSwap4: 0,
 }
 
 var filterCoders = map[string]decompress.Filter{
@@ -66,12 +68,19 @@ func (b *solidBlock) isEncrypted() bool {
 // check refuses a block that cannot be decoded, or not in so much memory.
 func (b *solidBlock) check(memory int64) error {
 	var total int64
+	keys := 0
 	for _, c := range b.coders {
+		if c.id == coderAES {
+			keys++
+		}
 		need, err := c.memory()
 		if err != nil {
 			return err
 		}
 		total += need
+	}
+	if keys > len(b.packedSizes) || keys > 4 { // each may take a second to derive, and BCJ2 has four streams
+		return decompress.UnsupportedError("a 7z block that is encrypted over and over")
 	}
 	return checkMemory("a block of the 7z file", total, memory)
 }
@@ -94,6 +103,11 @@ var registerCoders = sync.OnceFunc(func() {
 	register(coderZstd, mostZstdWindow, func(d *decompress.Decoder, r *bufio.Reader, _ []byte, _ int64) (io.Reader, error) {
 		return d.Joined(r, streamFormat), nil
 	})
+	for id, width := range map[string]int{coderSwap2: 2, coderSwap4: 4} {
+		register(id, checked, func(_ *decompress.Decoder, r *bufio.Reader, _ []byte, _ int64) (io.Reader, error) {
+			return decompress.Unswap(r, width), nil
+		})
+	}
 	for id, filter := range filterCoders {
 		register(id, checked, func(_ *decompress.Decoder, r *bufio.Reader, properties []byte, _ int64) (io.Reader, error) {
 			return decompress.Unfilter(r, filter, properties)

@@ -107,7 +107,7 @@ func (p *headerParser) count() int {
 	n := p.number()
 	p.require(n <= 8*int64(len(p.data)))
 	if p.err == nil {
-		p.cost += n * memberCost / 2
+		p.cost += n * memberCost
 	}
 	if err := checkMemory("the list of members", p.cost, p.memory); err != nil || p.err != nil {
 		p.fail(err)

@@ -83,7 +83,7 @@ func (s *Source) isEmptyTar() bool {
 }
 
 // programMark starts what may be a launcher with an archive behind it.
-var programMark = regexp.MustCompile(`\A(#!|MZ|\x7fELF)`)
+var programMark = regexp.MustCompile(`\A(#!|MZ|\x7fELF|<\?php|(?i:@echo))`)
 
 // Search looks further into a file whose first bytes tell nothing. Its name may be "".
 func (s *Source) Search(name string) {
@@ -98,7 +98,7 @@ func (s *Source) Search(name string) {
 		s.Kind = SevenZip
 	case string(mark) == discMark:
 		s.Kind = discImage
-	case err == nil && (isProgram || end.isLast), zipPartEnding.MatchString(name):
+	case err == nil && (isProgram || end.isLast || !end.isInDcar), zipPartEnding.MatchString(name):
 		s.Kind = Zip
 	}
 }
@@ -166,6 +166,14 @@ func damage(reason string) error { return fmt.Errorf("%w: %s", archive.ErrDamage
 func checkMemory(what string, need, memory int64) error {
 	if need > memory {
 		return &archive.LimitError{What: what, Need: need, Limit: memory, Option: "Memory"}
+	}
+	return nil
+}
+
+// checkGrowth is checkMemory for a list whose final size is not known. It asks for enough more to be worth a new try.
+func checkGrowth(what string, size, memory int64) error {
+	if size > memory {
+		return checkMemory(what, 4*memory, memory)
 	}
 	return nil
 }

@@ -11,10 +11,10 @@ import (
 
 // GNU tar has four ways to list the extents of a sparse file, which its manual describes under "Storing Sparse Files".
 
-// addExtent bounds the list, which takes up to three times its size while it grows.
+// addExtent bounds the list, which takes up to five times its size while it grows.
 func (r *tarReader) addExtent(h *tarHeader, offset, length int64) error {
 	h.extents = append(h.extents, extent{offset, length})
-	return checkMemory("the list of a sparse file's data so far", 3*16*int64(len(h.extents)), r.memory)
+	return checkGrowth("a longer list of a sparse file's data", 5*16*int64(len(h.extents)), r.memory)
 }
 
 // readOldSparse reads a list that starts in the header, and goes on in blocks that the size does not count.

@@ -18,12 +18,20 @@ import (
 type zipDirectory struct {
 	*conversion
 	file    *io.SectionReader
-	entries []zipEntry
+	records []zipRecord
 	decoder decompress.Decoder
 	in      *bufio.Reader
 }
 
-// A zipEntry is a record of the central directory.
+// A zipRecord is one of the central directory. It is kept as it came, which takes the least memory.
+type zipRecord struct {
+	data []byte
+	// start is that of the local header, in the parts joined.
+	start, storedSize int64
+	overlaps          bool
+}
+
+// A zipEntry is what a record says.
 type zipEntry struct {
 	member
 	flags, method uint16
@@ -52,20 +60,27 @@ func openZip(c *conversion, file *io.SectionReader) (directory, error) {
 	whole, starts, partsErr := c.joinZipParts(file, end.lastPart)
 	if partsErr == nil && end.lastPart > 0 && end.directoryPart <= end.lastPart {
 		d.file = whole
-		return d, d.readDirectory(end, starts[end.directoryPart]+end.offset, starts)
+		err = d.readDirectory(starts[end.directoryPart]+end.offset, starts)
+		return d, cmp.Or(err, d.checkCount(end))
 	}
-	start := end.directoryStart(file)
-	err = d.readDirectory(end, start, []int64{start - end.offset})
-	if partsErr != nil && (err != nil || slices.ContainsFunc(d.entries, func(e zipEntry) bool { return !hasMark(file, e.start, localMark) })) {
+	for _, start := range end.directoryStarts(file) {
+		err = d.readDirectory(start, []int64{start - end.offset})
+		if err != nil || int64(len(d.records)) >= end.count {
+			break
+		}
+	}
+	err = cmp.Or(err, d.checkCount(end))
+	if partsErr != nil && (err != nil || slices.ContainsFunc(d.records, func(r zipRecord) bool { return !hasMark(file, r.start, localMark) })) {
 		return nil, partsErr // the count of parts was no mistake
 	}
 	return d, err
 }
 
 // readDirectory goes by the records' marks, since their count wraps round in some large files.
-func (d *zipDirectory) readDirectory(end zipEnd, start int64, partStarts []int64) error {
+func (d *zipDirectory) readDirectory(start int64, partStarts []int64) error {
 	d.in.Reset(io.NewSectionReader(d.file, start, d.file.Size()))
-	for cost := int64(0); start >= 0; {
+	d.records = nil
+	for cost := int64(0); ; {
 		fixed, _ := d.in.Peek(centralSize)
 		if len(fixed) < centralSize || !bytes.HasPrefix(fixed, []byte(centralMark)) {
 			break
@@ -75,15 +90,20 @@ func (d *zipDirectory) readDirectory(end zipEnd, start int64, partStarts []int64
 			return blame(err)
 		}
 		e := parseZipEntry(record, d.NameEncoding)
-		e.index = len(d.entries)
 		e.start += partStarts[min(e.part, uint32(len(partStarts)-1))]
-		d.entries, cost = append(d.entries, e), cost+memberCost+e.cost()
-		if err := checkMemory("the list of members so far", cost, d.source.memory); err != nil {
+		d.records = append(d.records, zipRecord{data: record, start: e.start, storedSize: e.storedSize})
+		cost += int64(len(record)) + e.cost()
+		if err := checkGrowth("a longer list of members", cost, d.source.memory); err != nil {
 			return err
 		}
 	}
-	d.refuseOverlaps()
-	if count := int64(len(d.entries)); count < end.count && (count == 0 || end.count != math.MaxUint16) {
+	d.findOverlaps()
+	return nil
+}
+
+// checkCount fails only if no member is listed.
+func (d *zipDirectory) checkCount(end zipEnd) error {
+	if count := int64(len(d.records)); count < end.count && (count == 0 || end.count != math.MaxUint16) {
 		err := damage(fmt.Sprintf("only %d of its %d members are listed; 'zip -FF' may find the others", count, end.count))
 		if count == 0 {
 			return err
@@ -93,27 +113,30 @@ func (d *zipDirectory) readDirectory(end zipEnd, start int64, partStarts []int64
 	return nil
 }
 
-// refuseOverlaps keeps a small file from yielding the same bytes without end.
-func (d *zipDirectory) refuseOverlaps() {
-	inOrder := make([]*zipEntry, len(d.entries))
+// findOverlaps keeps a small file from yielding the same bytes without end.
+func (d *zipDirectory) findOverlaps() {
+	inOrder := make([]*zipRecord, len(d.records))
 	for i := range inOrder {
-		inOrder[i] = &d.entries[i]
+		inOrder[i] = &d.records[i]
 	}
-	slices.SortStableFunc(inOrder, func(a, b *zipEntry) int { return cmp.Compare(a.start, b.start) })
+	slices.SortStableFunc(inOrder, func(a, b *zipRecord) int { return cmp.Compare(a.start, b.start) })
 	for i := 1; i < len(inOrder); i++ {
-		if e := inOrder[i-1]; e.storedSize > 0 && e.start+localSize+e.storedSize > inOrder[i].start {
-			e.refusal = damage("its data overlaps another member's, as in a zip bomb")
-		}
+		r := inOrder[i-1]
+		r.overlaps = r.storedSize > 0 && r.start+localSize+r.storedSize > inOrder[i].start
 	}
 }
 
 func (d *zipDirectory) preview(visit func(member) error) error { return d.each(visit) }
 
 func (d *zipDirectory) each(visit func(member) error) error {
-	for i := range d.entries {
-		m := d.entries[i].member
-		m.open = func() (io.Reader, error) { return d.open(&d.entries[i]) }
-		if err := visit(m); err != nil {
+	for i, r := range d.records {
+		e := parseZipEntry(r.data, d.NameEncoding)
+		e.index, e.start = i, r.start
+		e.open = func() (io.Reader, error) { return d.open(&e) }
+		if r.overlaps {
+			e.refusal = damage("its data overlaps another member's, as in a zip bomb")
+		}
+		if err := visit(e.member); err != nil {
 			return err
 		}
 	}

@@ -8,9 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
 )
 
 // The marks and fixed sizes of a zip file's records (APPNOTE.TXT, section 4.3).
@@ -28,7 +30,8 @@ type zipEnd struct {
 	lastPart, directoryPart uint32
 	count, size, offset     int64
 	hasComment              bool
-	isLast                  bool // nothing follows it
+	// isLast says that nothing follows it, and isInDcar that a record of a dcar archive does.
+	isLast, isInDcar bool
 }
 
 var errNoZipEnd = damage("the list of members at its end is missing, so it is cut short or is one of several parts; 'zip -FF' rescues what is there")
@@ -40,6 +43,7 @@ func findZipEnd(file *io.SectionReader) (zipEnd, error) {
 	if err != nil {
 		return zipEnd{}, blame(err)
 	}
+	lastSync := bytes.LastIndex(tail, []byte(format.Sync))
 	for at := len(tail) - endSize + len(endMark); at > 0; {
 		at = bytes.LastIndex(tail[:at], []byte(endMark))
 		if at < 0 {
@@ -51,8 +55,9 @@ func findZipEnd(file *io.SectionReader) (zipEnd, error) {
 			count: int64(little.Uint16(record[10:])), size: int64(little.Uint32(record[12:])), offset: int64(little.Uint32(record[16:])),
 			hasComment: little.Uint16(record[20:]) > 0, isLast: endSize+int(little.Uint16(record[20:])) == len(record),
 		}
+		end.isInDcar = at < lastSync
 		end.widen(file)
-		if end.directoryPart < end.lastPart || end.count == 0 && end.size == 0 && (end.at == 0 || end.isLast) || end.directoryStart(file) >= 0 {
+		if end.directoryPart < end.lastPart || end.count == 0 && end.size == 0 && (end.at == 0 || end.isLast) || len(end.directoryStarts(file)) > 0 {
 			return end, nil
 		}
 	}
@@ -79,14 +84,10 @@ func (e *zipEnd) widen(file *io.SectionReader) {
 	}
 }
 
-// directoryStart is for a zip file in one part, whose offsets may or may not count a launcher. It is -1 if there is no directory.
-func (e *zipEnd) directoryStart(file *io.SectionReader) int64 {
-	for _, at := range []int64{e.at - e.size, e.offset} {
-		if at < e.at && hasMark(file, at, centralMark) {
-			return at
-		}
-	}
-	return -1
+// directoryStarts returns where the directory of a zip file in one part may be, the likelier place
+// first. Its offset may or may not count a launcher, and its size may be wrong.
+func (e *zipEnd) directoryStarts(file *io.SectionReader) []int64 {
+	return slices.DeleteFunc([]int64{e.at - e.size, e.offset}, func(at int64) bool { return at >= e.at || !hasMark(file, at, centralMark) })
 }
 
 // zipPartEnding is that of each part but the last, which ends in .zip.

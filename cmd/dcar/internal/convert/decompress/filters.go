@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math/bits"
+	"slices"
 )
 
 // A Filter is a step that xz and 7z take before compressing. All but Delta make the
@@ -23,6 +24,14 @@ const (
 	ARM64
 	RISCV
 )
+
+// Unswap undoes the filter of 7z that reverses each group of so many bytes.
+func Unswap(r io.Reader, width int) io.Reader {
+	return &unfilterer{in: r, need: width, undo: func(data []byte, _ uint32) int {
+		slices.Reverse(data[:width])
+		return width
+	}}
+}
 
 // Unfilter undoes a filter. Its properties are a distance for Delta, and for the others may give the first address.
 func Unfilter(r io.Reader, filter Filter, properties []byte) (io.Reader, error) {
