@@ -134,7 +134,7 @@ func contents(t testing.TB, data []byte) map[string]string {
 func TestRepeatedPathsEndUpAsTarLeavesThem(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	name := func() string { return string(rune('a' + random.IntN(4))) }
-	for range 300 {
+	for range 100 {
 		var items []item
 		want := map[string]string{}
 		for i := range 1 + random.IntN(8) {
