@@ -14,8 +14,12 @@ import (
 // the disk. On failure, whatever had the name is as it was and nothing else is
 // left. Unless replace is set, a name that is taken is an error.
 //
-// A symlink is followed, and a device or FIFO is written to as it is.
+// A symlink is followed, and a device or FIFO is written to as it is. A context from
+// [WithVolumes] makes it write parts.
 func WriteFile(ctx context.Context, name string, replace bool, write func(io.Writer) error) error {
+	if size, _ := ctx.Value(volumeSizeKey{}).(int64); size > 0 {
+		return writeVolumes(ctx, name, size, replace, write)
+	}
 	old, err := os.Stat(name)
 	switch {
 	case err == nil && old.IsDir():

@@ -7,6 +7,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -18,7 +19,7 @@ var version string
 
 // commands returns the commands in the order that help lists them.
 func commands(e *env) []*cli.Command {
-	return []*cli.Command{
+	all := []*cli.Command{
 		packCommand(e),
 		unpackCommand(e),
 		addCommand(e),
@@ -37,6 +38,23 @@ func commands(e *env) []*cli.Command {
 		generateCommand(e),
 		helpCommand(e),
 	}
+	for _, command := range all {
+		insertAfter(command, e.passphraseFileFlag(), "passphrase", "identity")
+		if slices.Contains(volumeWriters, command.Name) {
+			insertAfter(command, e.volumeSizeFlag(), "recovery", "output")
+		}
+	}
+	return all
+}
+
+// insertAfter gives a command a flag, after the first of the named ones that it has, if any.
+func insertAfter(command *cli.Command, flag cli.Flag, names ...string) {
+	for _, name := range names {
+		if i := slices.IndexFunc(command.Flags, func(f cli.Flag) bool { return f.Names()[0] == name }); i >= 0 {
+			command.Flags = slices.Insert(command.Flags, i+1, flag)
+			return
+		}
+	}
 }
 
 // Main runs the command line and ends the process.
@@ -45,6 +63,7 @@ func Main() {
 	ignoreBrokenPipes()
 	e := &env{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	e.keys.Ask = e.askSecret
+	e.keys.Sayf = func(format string, args ...any) { e.sayf("dcar: "+format, args...) }
 	err := e.run(os.Args[1:])
 	if e.interruption != nil {
 		dieOf(e.interruption)
@@ -72,10 +91,20 @@ func (e *env) run(args []string) error {
 		command.OnUsageError = func(_ *cli.Context, err error, _ bool) error { return flagError(err) }
 	}
 	name, args, err := normalize(app.Commands, args)
-	if e.command = name; err != nil {
+	e.command = name
+	if err != nil {
 		return err
 	}
+	if name != "filter" && !slices.ContainsFunc(args, namesStdin) {
+		e.keys.Stdin = e.stdin
+	}
+	args = e.gatherParts(args)
 	return app.Run(append([]string{app.Name, name}, args...))
+}
+
+// namesStdin reports whether a normalized argument takes standard input for anything but a key.
+func namesStdin(arg string) bool {
+	return arg == "-" || arg == "--files-from=-" || arg == "--exclude-from=-"
 }
 
 func versionLine() string {

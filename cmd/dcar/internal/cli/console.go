@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/vbauerster/cupwriter"
@@ -18,6 +19,8 @@ type console struct {
 	out *os.File
 	// waiting says that the terminal is another dcar's, until that has ended.
 	waiting atomic.Bool
+	// inUse is held while a frame is written, or a prompt is showing.
+	inUse sync.Mutex
 }
 
 // newConsole lets the first of a pipeline have the terminal, since only it knows the total.
@@ -35,6 +38,11 @@ func isPipe(file *os.File) bool {
 // Flush leaves the cursor at the start of the bar, not below it. A line that another
 // program prints then covers the bar, and is not wiped by the next frame.
 func (c *console) Flush(lines int) error {
+	if !c.inUse.TryLock() {
+		c.Reset()
+		return nil
+	}
+	defer c.inUse.Unlock()
 	if c.waiting.Load() && !claimTerminal(c.out) {
 		c.Reset()
 		return nil

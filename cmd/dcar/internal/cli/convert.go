@@ -207,7 +207,7 @@ func (v *converter) write(ctx context.Context, source *convert.Source) error {
 }
 
 func (v *converter) askForSevenZip() (string, error) {
-	return v.askSecret("Passphrase of the 7z file")
+	return v.keys.Passphrase("Passphrase of the 7z file")
 }
 
 // outputError keeps a failure to write from being told as one of the input.

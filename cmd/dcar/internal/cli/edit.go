@@ -16,6 +16,7 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
 	"github.com/antidictionary/dcar/internal/disk"
 )
 
@@ -65,6 +66,9 @@ func (p *editor) add(c *cli.Context) error {
 	}
 	if err == nil {
 		err = p.settleOptions(name)
+	}
+	if err == nil && p.decrypted {
+		err = p.checkInputsExist(paths) // before any prompt
 	}
 	if err != nil {
 		return err
@@ -138,7 +142,7 @@ func (p *editor) remove(c *cli.Context) error {
 	if err := p.checkEditable(c, name); err != nil {
 		return err
 	}
-	if err := p.settleEncryption(&o.WriteOptions); err != nil {
+	if err := p.settleEncryption(&o.WriteOptions, name); err != nil {
 		return err
 	}
 	summary, err := p.edit(c, func(ctx context.Context) (archive.Summary, error) {
@@ -168,6 +172,10 @@ func (p *editor) checkEditable(c *cli.Context, name string) error {
 	if name == "-" {
 		return usageErrorf("the archive must be a file, since it is replaced")
 	}
+	if parts := volume.Find(name, p.moreParts[name], startsFile); parts != nil && !parts.IsOneFile() {
+		return hinted{fmt.Errorf("%q is in parts, which cannot be changed", parts.Stem),
+			fmt.Sprintf("join them first: cat %s.[0-9]* >%[1]s", archive.Escape(parts.Stem))}
+	}
 	info, err := os.Stat(name)
 	if err != nil {
 		return hintIf(err, fs.ErrNotExist, "'dcar pack' makes a new archive")
@@ -176,14 +184,13 @@ func (p *editor) checkEditable(c *cli.Context, name string) error {
 		return hinted{fmt.Errorf("%q is not a file", name), fmt.Sprintf("the archive's name comes first, as in 'dcar %s NAME.dcar ...'", p.command)}
 	}
 	return p.withRawInput(name, func(r io.Reader) error {
+		encrypts := p.keys.Encrypts() || p.keys.PassphraseFile != ""
 		switch head, r := peek.Head(r); {
 		case crypt.IsEncrypted(head):
-			p.pack.Unwrap = p.decryptForEdit
-			_, err := p.keys.Open(r) // any passphrase is asked for now, before there is a bar
-			return err
+			p.pack.Unwrap, p.decrypted = p.decryptForEdit, true
 		case convert.KindOf(head) != nil:
 			return p.foreignError(r)
-		case p.keys.Encrypts() && !c.IsSet("recovery"):
+		case encrypts && !c.IsSet("recovery"):
 			// A failure is met again.
 			if layout, _ := archive.NewReader(r, archive.Options{Threads: p.threads, Memory: p.memory}).Layout(c.Context); layout.Recovery > 0 {
 				return hinted{usageErrorf("%q has recovery data, and %s", name, whyNoRecovery), "drop it with --recovery 0, and " + recoveryHint}
@@ -195,6 +202,7 @@ func (p *editor) checkEditable(c *cli.Context, name string) error {
 
 // decryptForEdit opens an encrypted archive, which stays encrypted: as the flags say, or else as it was.
 func (p *editor) decryptForEdit(file *io.SectionReader) (*io.SectionReader, error) {
+	defer p.bar.pause()()
 	plain, err := p.keys.Open(file)
 	if err != nil {
 		return nil, err
@@ -221,7 +229,7 @@ func (p *editor) edit(c *cli.Context, run func(context.Context) (archive.Summary
 		o.Recovery = -1
 	}
 	if o.Unwrap != nil && o.Wrap == nil {
-		o.Wrap = func(w io.Writer) (io.WriteCloser, error) { return p.oldLock.Wrap(w) }
+		o.Wrap = p.wrapWith(func() (crypt.Lock, error) { return p.oldLock, nil })
 	}
 	end := p.rehearseIf(o.DryRun, &o.Options)
 	err = p.track(c.Context, func(ctx context.Context) (err error) {

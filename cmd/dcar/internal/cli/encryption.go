@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"runtime"
 	"slices"
@@ -13,6 +14,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 )
 
 // listFlag returns a flag that collects its values. It checks none of them, since the
@@ -40,19 +43,64 @@ const (
 	recoveryHint  = "put it outside: dcar pack -c store --recovery 5% outer.dcar encrypted.dcar"
 )
 
-// settleEncryption makes the options encrypt if the flags say so. It may ask for a passphrase.
-func (e *env) settleEncryption(o *archive.WriteOptions) error {
-	if err := e.keys.Check(); err != nil || !e.keys.Encrypts() {
+func (e *env) passphraseFileFlag() cli.Flag {
+	return stringFlag("passphrase-file", "take the first line of `FILE` as the passphrase; a dcar archive that is written is encrypted to it",
+		&e.keys.PassphraseFile)
+}
+
+// checkKeys finds what is wrong with the keys before any prompt.
+func (e *env) checkKeys() error {
+	err := e.keys.Check()
+	if err != nil && slices.ContainsFunc(e.keys.Recipients, func(r string) bool { return strings.HasSuffix(r, ".dcar") }) {
+		return hinted{err, "-r is for encryption; folders are packed whole without it"}
+	}
+	return err
+}
+
+// passphraseFileEncrypts reports whether --passphrase-file implies --passphrase for an output.
+// It does not if that is no dcar archive, or if the file may be there to open the
+// input while the output has other keys.
+func (e *env) passphraseFileEncrypts(output string) bool {
+	keys := &e.keys
+	switch {
+	case keys.PassphraseFile == "":
+		return false
+	case e.command == "convert":
+		target, isNamed := convert.TargetOf(output)
+		return len(keys.Recipients) == 0 && (isNamed && target == convert.ToDcar || !isNamed && !e.readDcar)
+	case e.decrypted: // add and remove keep an archive's keys
+		return false
+	default:
+		return true
+	}
+}
+
+// settleEncryption makes the options encrypt if the flags say so. A passphrase is asked
+// for only when the archive is begun, after all the checks of its inputs and its name.
+func (e *env) settleEncryption(o *archive.WriteOptions, output string) error {
+	if e.passphraseFileEncrypts(output) {
+		e.keys.UsePassphrase = true
+	}
+	if err := e.checkKeys(); err != nil || !e.keys.Encrypts() {
 		return err
 	}
 	if o.Recovery > 0 {
 		return hinted{usageErrorf(whyNoRecovery), recoveryHint}
 	}
-	lock, err := e.keys.Lock()
-	if o.Wrap = lock.Wrap; err != nil && slices.ContainsFunc(e.keys.Recipients, func(r string) bool { return strings.HasSuffix(r, ".dcar") }) {
-		return hinted{err, "-r is for encryption; folders are packed whole without it"}
+	o.Wrap = e.wrapWith(e.keys.Lock)
+	return nil
+}
+
+// wrapWith returns what encrypts to a lock. That or a plugin may prompt, so the bar waits.
+func (e *env) wrapWith(getLock func() (crypt.Lock, error)) func(io.Writer) (io.WriteCloser, error) {
+	return func(w io.Writer) (io.WriteCloser, error) {
+		defer e.bar.pause()()
+		lock, err := getLock()
+		if err != nil {
+			return nil, err
+		}
+		return lock.Wrap(w)
 	}
-	return err
 }
 
 // askSecret reads a line without echo from the terminal itself, since the standard
@@ -60,7 +108,7 @@ func (e *env) settleEncryption(o *archive.WriteOptions) error {
 func (e *env) askSecret(prompt string) (string, error) {
 	in, out, err := openTerminal()
 	if err != nil {
-		return "", hinted{errors.New("there is no terminal on which to ask for the passphrase"), "in a script, use keys: -r to write and -i to read"}
+		return "", hinted{errors.New("there is no terminal on which to ask for the passphrase"), "in a script, use --passphrase-file, or keys: -r to write and -i to read"}
 	}
 	defer out.Close()
 	fmt.Fprintf(out, "%s: ", printable(prompt))

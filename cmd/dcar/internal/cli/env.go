@@ -22,12 +22,17 @@ type env struct {
 	progress       string
 	keys           crypt.Keyring
 	excludeLists   []string
+	volumeSize     int64 // 0 is one file
+	// moreParts holds, for an operand that is a part of an archive, the others that were named after it.
+	moreParts map[string][]string
 
 	command       string
 	writesArchive bool
-	decrypted     bool      // an input was encrypted
-	bar           *bar      // nil unless one is showing
-	interruption  os.Signal // the signal that stopped the work, if one did
+	decrypted     bool         // an input was encrypted
+	readDcar      bool         // an input was a dcar archive
+	parts         *partedInput // nil unless the input that is being read is in parts
+	bar           *bar         // nil unless one is showing
+	interruption  os.Signal    // the signal that stopped the work, if one did
 }
 
 // sayf writes a line to standard error, above the bar if there is one. Whatever
@@ -48,7 +53,7 @@ func (e *env) notef(format string, args ...any) {
 
 func (e *env) warn(w archive.Warning) {
 	if w.Important() || !e.quiet {
-		e.sayf("dcar: %s", w)
+		e.sayf("dcar: %s%s", w, e.parts.locate(w.Err))
 	}
 }
 
@@ -64,13 +69,13 @@ func (e *env) options() archive.Options {
 	return options
 }
 
-// checkOutput refuses to put an archive on a terminal by accident.
+// checkOutput refuses to put an archive on a terminal, or in place of parts, by accident.
 func (e *env) checkOutput(name string, force bool) error {
 	e.writesArchive = true
 	if name == "-" && !force && isTerminal(e.stdout) {
 		return hinted{errors.New("standard output is a terminal"), "redirect it, or use -f to write an archive there"}
 	}
-	return nil
+	return e.checkVolumes(name, force)
 }
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }

@@ -67,6 +67,10 @@ func flagPointer(command, spelling string) string {
 		return threadsPointer
 	case writes && is("-1 -2 -3 -4 -5 -6 -7 -8 -9 -m --level"):
 		return "there are no numbered levels: use --fast, --best, or neither"
+	case writes && is("-R --recipients-file"):
+		return "-r takes a file of public keys too"
+	case writes && is("--volume-size"):
+		return "'dcar pack', 'dcar convert' and 'dcar repair' write parts; for a stream, use 'dcar pack --volume-size SIZE NAME.dcar -'"
 	case writes && is("-p --password --encrypt"):
 		return "--passphrase asks for one, and -r takes a public key"
 	case is("-p --password --passphrase"):

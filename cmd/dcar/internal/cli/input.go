@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/memlimit"
 )
 
@@ -28,35 +31,54 @@ func (e *env) withInput(name string, use func(*os.File) error) error {
 	return withName(displayName(name, "standard input"), use(file))
 }
 
-// withRawInput is withInput for an archive of any format, which nobody types.
+// withRawInput is withInput for an archive of any format, which nobody types, and which may be in parts.
 func (e *env) withRawInput(name string, use func(io.Reader) error) error {
 	if name == "-" && isTerminal(e.stdin) {
 		return usageErrorf("standard input is a terminal, not an archive")
 	}
+	if parts := volume.Find(name, e.moreParts[name], startsFile); parts != nil {
+		return e.withParts(parts, use)
+	}
 	return e.withInput(name, func(file *os.File) error { return use(file) })
 }
 
-// withPlainInput is withRawInput for what may be encrypted.
+// withPlainInput is withRawInput for what may be encrypted. A missing part is damage, even
+// if use does not need it.
 func (e *env) withPlainInput(name string, use func(io.Reader) error) error {
-	if err := e.keys.Check(); err != nil {
+	if err := e.checkKeys(); err != nil {
 		return err
 	}
 	return e.withRawInput(name, func(r io.Reader) error {
-		head, r := peek.Head(r)
-		if !crypt.IsEncrypted(head) {
-			return use(r)
-		}
-		plain, err := e.keys.Open(r)
-		if err != nil {
-			return err
-		}
-		e.decrypted = true
-		if head, r = peek.Head(plain.Reader); convert.KindOf(head) != nil {
-			plain.Strict()
-		}
-		return e.withDecryption(use(r), plain.Damage())
+		return e.parts.withMissing(e.decrypting(r, use))
 	})
 }
+
+func (e *env) decrypting(r io.Reader, use func(io.Reader) error) error {
+	head, r := peek.Head(r)
+	if !crypt.IsEncrypted(head) {
+		e.readDcar = isDcar(head)
+		if e.command == "convert" && !e.readDcar && e.parts.withMissing(nil) != nil {
+			return nil // another format could take the zeros in a gap for data
+		}
+		return use(r)
+	}
+	plain, err := e.keys.Open(r)
+	if err != nil {
+		return err
+	}
+	e.decrypted = true
+	if e.parts != nil {
+		e.parts.stored = plain.Stored
+	}
+	head, r = peek.Head(plain.Reader)
+	e.readDcar = isDcar(head)
+	if convert.KindOf(head) != nil || e.command == "convert" && !e.readDcar {
+		plain.Strict()
+	}
+	return e.withDecryption(use(r), plain.Damage())
+}
+
+func isDcar(head []byte) bool { return bytes.HasPrefix(head, []byte(format.Magic)) }
 
 // withDecryption makes sure that bytes which fail to decrypt count as damage, whatever
 // the reader of the archive has made of their loss.
@@ -76,7 +98,7 @@ func (e *env) withDecryption(err, damage error) error {
 func (e *env) withArchive(name string, use func(io.Reader) error) error {
 	return e.withPlainInput(name, func(r io.Reader) error {
 		head, r := peek.Head(r)
-		if convert.KindOf(head) != nil {
+		if convert.KindOf(head) != nil && !e.parts.lacksFirst() {
 			return e.foreignError(r)
 		}
 		r, release := abandonable(r)

@@ -86,12 +86,21 @@ func (p *packer) listedPath(line string) string {
 	return line
 }
 
-func (p *packer) exists(path string) bool {
-	if p.pack.Dir != "" && !filepath.IsAbs(path) {
-		path = p.pack.Dir + "/" + path
+func (p *packer) exists(path string) bool { return p.checkInputsExist([]string{path}) == nil }
+
+func (p *packer) checkInputsExist(paths []string) error {
+	for _, path := range paths {
+		if path == "-" {
+			continue
+		}
+		if p.pack.Dir != "" && !filepath.IsAbs(path) {
+			path = p.pack.Dir + "/" + path
+		}
+		if _, err := disk.Lstat(path); err != nil {
+			return withName(archive.Escape(path), disk.Cause(err))
+		}
 	}
-	_, err := disk.Lstat(path)
-	return err == nil
+	return nil
 }
 
 // otherSpellings returns what a line may have been before another program saved it.

@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 const sourceDateEpoch = "SOURCE_DATE_EPOCH"
@@ -45,6 +46,7 @@ the default memory for the largest blocks; --block-size 16M lets it be tried.
   dcar pack notes
   dcar pack --best --recovery 5% -x '*.tmp' kept.dcar notes logs
   dcar pack -c dynamic:depth=4 --codec-for '*.jpg=store' site.dcar -C notes .
+  dcar pack --volume-size 4G --recovery 10% sent.dcar notes
   find logs -name '*.log' -print0 | dcar pack -0 -T - logs.dcar
   sort logs/app.log | dcar pack --stdin-name sorted.log sorted.dcar -`,
 		Flags: e.withCommonFlags(p.flags()...), Action: p.run,
@@ -81,6 +83,9 @@ func (p *packer) run(c *cli.Context) error {
 	if err := p.settleOptions(name); err != nil {
 		return err
 	}
+	if p.volumeSize > 0 {
+		p.leaveOutOldParts(name, paths)
+	}
 	end := p.rehearseIf(p.pack.DryRun, &p.pack.Options)
 	var summary archive.Summary
 	start := time.Now()
@@ -101,6 +106,9 @@ func (p *packer) run(c *cli.Context) error {
 		p.notef("%s", line)
 	} else {
 		p.notef("%s: %s", archive.Escape(name), line)
+	}
+	if parts := disk.Volumes(name); p.volumeSize > 0 && !p.pack.DryRun && len(parts) > 0 {
+		p.notef("wrote %s, from %s on", plural(int64(len(parts)), "part", "parts"), archive.Escape(parts[0].Name))
 	}
 	return err
 }
@@ -138,7 +146,7 @@ func (p *packer) settleOptions(name string) (err error) {
 	if err := cmp.Or(p.checkReplaceable(name), p.addListedExcludes(&o.Exclude)); err != nil {
 		return err
 	}
-	return p.settleEncryption(&o.WriteOptions)
+	return p.settleEncryption(&o.WriteOptions, name)
 }
 
 // addCodecRule reads GLOB=CODEC. Either side may hold "=", so the glob ends at

@@ -14,14 +14,16 @@ import (
 	"github.com/vbauerster/mpb/v8/decor"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 const refreshRate = 100 * time.Millisecond
 
 // track runs work under a progress bar, if one is wanted, and lets it clean up
-// after a signal. The bar follows the Progress of e.options.
+// after a signal. The bar follows the Progress of e.options, and a file that
+// work writes is cut as --volume-size says.
 func (e *env) track(ctx context.Context, work func(context.Context) error) error {
-	return e.interruptibly(ctx, func(ctx context.Context) error {
+	return e.interruptibly(disk.WithVolumes(ctx, e.volumeSize), func(ctx context.Context) error {
 		defer e.showBar()()
 		return work(ctx)
 	})
@@ -89,6 +91,18 @@ func (b *bar) beginStage(name string, total int64) (report func(done int64)) {
 		b.start, b.latest = time.Now(), archive.Progress{Total: total, Name: name}
 	}
 	return func(done int64) { b.update(archive.Progress{Done: done, Total: total, Name: name}) }
+}
+
+// pause leaves the terminal to a prompt, until resume is called.
+func (b *bar) pause() (resume func()) {
+	if b == nil {
+		return func() {}
+	}
+	b.console.inUse.Lock()
+	if b.console.IsTerminal() && takesEscapes && !b.console.waiting.Load() {
+		_, _ = b.console.out.WriteString(clearLine) // a bar that stays does no harm
+	}
+	return b.console.inUse.Unlock
 }
 
 // printAbove prints a line above the bar, and reports whether it could.

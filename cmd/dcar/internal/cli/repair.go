@@ -59,6 +59,9 @@ func (r *repairer) run(c *cli.Context) error {
 	var report archive.RepairReport
 	err = r.withRawInput(args[0], func(in io.Reader) (err error) {
 		report, err = r.repair(c.Context, in)
+		if r.parts != nil {
+			r.parts.suspect = report.Damaged
+		}
 		return err
 	})
 	switch from, to := displayName(args[0], "standard input"), displayName(r.output, "standard output"); {

@@ -43,6 +43,7 @@ func (e *env) isNamedLikeOutput(name string) bool {
 	if target, err := filepath.EvalSymlinks(name); err == nil {
 		name = target
 	}
+	name, _, _ = disk.SplitVolumeName(name)
 	if _, known := convert.TargetOf(name); known && e.command == "convert" {
 		return true
 	}
@@ -58,5 +59,5 @@ func (e *env) holdsArchive(name string) bool {
 	}
 	defer file.Close()
 	head, _ := io.ReadAll(io.LimitReader(file, 64))
-	return strings.HasPrefix(string(head), format.Magic) || e.keys.Encrypts() && crypt.IsEncrypted(head)
+	return strings.HasPrefix(string(head), format.Magic) || (e.keys.Encrypts() || e.keys.PassphraseFile != "") && crypt.IsEncrypted(head)
 }

@@ -6,10 +6,13 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
 )
 
 type verifier struct {
@@ -21,7 +24,6 @@ type verifier struct {
 
 func verifyCommand(e *env) *cli.Command {
 	v := &verifier{env: e}
-	v.verify.Exempt = &v.exempt
 	return &cli.Command{
 		Name: "verify", Usage: "check archives, and tell whether damage can be repaired", ArgsUsage: "ARCHIVE...",
 		Description: `Decodes everything and checks every checksum. Each archive is checked even if an
@@ -120,9 +122,7 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 		v.warn(w)
 		result.note(w)
 	}
-	if v.exempt.ArchiveFile, _ = os.Stat(name); name == "-" { // a failure is met again
-		v.exempt.ArchiveFile, _ = v.stdin.Stat()
-	}
+	v.verify.Exempt = v.exemptionsFor(name)
 	var report archive.Report
 	err := v.read(name, options, func(r *archive.Reader) error {
 		return v.track(ctx, func(ctx context.Context) (err error) {
@@ -141,6 +141,22 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 		err = hinted{err, againstPointer(v.verify.Against, firstMissing)}
 	}
 	return result, hintIf(err, archive.ErrDamaged, repairAdvice[report.Recovery])
+}
+
+// exemptionsFor adds the archive's own file, or its parts, to what need not be in it.
+func (v *verifier) exemptionsFor(name string) *archive.Exemptions {
+	exempt := archive.Exemptions{Patterns: slices.Clone(v.exempt.Patterns)}
+	if parts := volume.Find(name, v.moreParts[name], startsFile); parts != nil {
+		name = parts.First()
+		if dir, err := filepath.Abs(v.verify.Against); err == nil && v.verify.Against != "" && !parts.IsOneFile() {
+			exempt.Patterns = append(exempt.Patterns, partsAsPatterns(parts.Stem, []string{dir})...)
+		}
+	}
+	exempt.ArchiveFile, _ = os.Stat(name) // a failure is met again
+	if name == "-" {
+		exempt.ArchiveFile, _ = v.stdin.Stat()
+	}
+	return &exempt
 }
 
 // scope tells what an OK covers.

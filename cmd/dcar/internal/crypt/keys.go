@@ -2,7 +2,6 @@
 package crypt
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,10 +10,9 @@ import (
 	"strings"
 
 	"filippo.io/age"
-	"filippo.io/age/agessh"
-	"golang.org/x/crypto/ssh"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"filippo.io/age/plugin"
+
+	"github.com/antidictionary/dcar/internal/textfile"
 )
 
 // ErrArgument is wrapped by the errors for a key that is given in the wrong way.
@@ -26,51 +24,59 @@ type Keyring struct {
 	Recipients []string
 	// UsePassphrase says to encrypt to a passphrase, which is asked for.
 	UsePassphrase bool
+	// PassphraseFile, unless it is "", has in its first line the answer to each request for a passphrase.
+	PassphraseFile string
 	// IdentityFiles hold secret keys.
 	IdentityFiles []string
+	// Stdin is read for the file "-". It is nil if something else needs standard input.
+	Stdin io.Reader
 	// Ask reads a secret from the user.
 	Ask func(prompt string) (string, error)
+	// Sayf tells the user of a key that is passed over, and what a plugin has to say.
+	Sayf func(format string, args ...any)
 
-	identities []age.Identity // those of IdentityFiles, once they are read
-	passphrase string         // the latest that fitted
+	// These are the contents of the files, which are read only once, since they may be pipes.
+	recipients      Lock
+	identities      []age.Identity
+	savedPassphrase string
+
+	passphrase string // the latest that fitted
 }
 
 // Encrypts reports whether the user has asked for encryption.
 func (k *Keyring) Encrypts() bool { return k.UsePassphrase || len(k.Recipients) > 0 }
 
-// Check refuses a secret key that was given in place of a name, without repeating it.
+// Check finds what is wrong with the keys, as far as that takes no prompt. It refuses a
+// secret key that was given in place of a name, without repeating it.
 func (k *Keyring) Check() error {
-	if slices.ContainsFunc(slices.Concat(k.Recipients, k.IdentityFiles), isSecret) {
+	switch {
+	case slices.ContainsFunc(slices.Concat(k.Recipients, k.IdentityFiles), isSecret):
 		return fmt.Errorf("%w: a secret key is never taken as an argument, where others can see it; "+
 			"give -i the file that holds it, and -r the public key", ErrArgument)
+	case k.UsePassphrase && len(k.Recipients) > 0:
+		return fmt.Errorf("%w: age encrypts to recipients or to a passphrase, not to both", ErrArgument)
 	}
-	return nil
+	if err := k.loadRecipients(); err != nil {
+		return err
+	}
+	return k.loadPassphrase()
 }
 
 func isSecret(text string) bool {
-	return strings.Contains(strings.ToUpper(text), "AGE-SECRET-KEY-") || strings.Contains(text, "PRIVATE KEY-----")
+	text = strings.ToUpper(text)
+	return strings.Contains(text, "AGE-SECRET-KEY-") || strings.Contains(text, "PRIVATE KEY-----") ||
+		slices.ContainsFunc(strings.Fields(text), func(word string) bool {
+			_, _, err := plugin.ParseIdentity(word)
+			return err == nil
+		})
 }
 
-// Lock reads the recipients, or asks for the passphrase.
-func (k *Keyring) Lock() (lock Lock, err error) {
-	switch {
-	case k.UsePassphrase && len(k.Recipients) > 0:
-		return nil, fmt.Errorf("%w: age encrypts to recipients or to a passphrase, not to both", ErrArgument)
-	case k.UsePassphrase:
-		return k.passphraseLock()
+// Lock returns the recipients, or asks for the passphrase.
+func (k *Keyring) Lock() (Lock, error) {
+	if err := k.Check(); err != nil || !k.UsePassphrase {
+		return k.recipients, err
 	}
-	for _, name := range k.Recipients {
-		recipients, err := readRecipients(name)
-		if err != nil {
-			return nil, err
-		}
-		lock = append(lock, recipients...)
-	}
-	return lock, nil
-}
-
-func (k *Keyring) passphraseLock() (Lock, error) {
-	passphrase, err := k.Ask("New passphrase")
+	passphrase, err := k.Passphrase("New passphrase")
 	if err != nil {
 		return nil, err
 	}
@@ -78,141 +84,97 @@ func (k *Keyring) passphraseLock() (Lock, error) {
 	if err != nil {
 		return nil, err
 	}
-	again, err := k.Ask("The same again")
+	again, err := k.Passphrase("The same again")
 	if err == nil && again != passphrase {
 		err = errors.New("the two passphrases differ")
 	}
 	return Lock{recipient}, err
 }
 
-// readRecipients takes a public key or, failing that, the name of a file of them.
-func readRecipients(name string) (Lock, error) {
-	lock, keyErr := parseRecipient(strings.TrimSpace(name))
-	if keyErr == nil {
-		return lock, nil
+// Passphrase returns the passphrase from its file, or else from the user.
+func (k *Keyring) Passphrase(prompt string) (string, error) {
+	if k.PassphraseFile == "" {
+		return k.Ask(prompt)
 	}
-	text, err := readKeyFile(name)
-	switch {
-	case err != nil && (strings.HasPrefix(name, "age1") || strings.HasPrefix(name, "ssh-")):
-		return nil, fmt.Errorf("%w: %q: %w", ErrArgument, name, keyErr)
-	case err != nil:
-		return nil, fmt.Errorf("%w: the recipient is neither a public key nor a file of them: %w", ErrArgument, err)
-	case isSecret(string(text)):
-		return nil, fmt.Errorf("%w: %q holds a secret key, and -r takes the public one, which 'age-keygen -y' prints", ErrArgument, name)
-	}
-	return parseKeys(name, text, "public", parseRecipient)
+	err := k.loadPassphrase()
+	return k.savedPassphrase, err
 }
 
-func parseRecipient(key string) ([]age.Recipient, error) {
-	if !strings.HasPrefix(key, "ssh-") {
-		return age.ParseRecipients(strings.NewReader(key))
+// loadPassphrase keeps spaces, as typing does.
+func (k *Keyring) loadPassphrase() error {
+	if k.PassphraseFile == "" || k.savedPassphrase != "" {
+		return nil
 	}
-	recipient, err := agessh.ParseRecipient(key)
+	data, err := k.readFile(k.PassphraseFile)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return Lock{recipient}, nil
+	lines, err := textfile.Lines(data)
+	if err != nil {
+		return fmt.Errorf("the passphrase file %q: %w", k.PassphraseFile, err)
+	}
+	k.savedPassphrase, _, _ = strings.Cut(lines[0], "\r")
+	if k.savedPassphrase == "" {
+		return fmt.Errorf("the first line of %q is empty, so it holds no passphrase", k.PassphraseFile)
+	}
+	return nil
+}
+
+func (k *Keyring) readFile(name string) ([]byte, error) {
+	const most = 16 << 20
+	var r io.Reader
+	switch {
+	case name != "-":
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		r = file
+	case k.Stdin == nil:
+		return nil, fmt.Errorf("%w: standard input cannot hold both a key and something else", ErrArgument)
+	default:
+		r, k.Stdin = k.Stdin, nil
+	}
+	data, err := io.ReadAll(io.LimitReader(r, most+1))
+	if len(data) > most {
+		return nil, fmt.Errorf("%q is too large for a file of keys", name)
+	}
+	return data, err
+}
+
+// keyLines returns the lines of a file of keys, without spaces around them. No key
+// holds a carriage return, so each of those ends a line. What is not text has no lines.
+func keyLines(data []byte) (trimmed []string) {
+	lines, _ := textfile.Lines(data)
+	for _, line := range lines {
+		for part := range strings.SplitSeq(line, "\r") {
+			trimmed = append(trimmed, strings.TrimSpace(part))
+		}
+	}
+	return trimmed
 }
 
 // parseKeys reads a key a line. Its errors never quote one, which may be a secret.
-func parseKeys[Key any](name string, text []byte, kind string, parse func(string) ([]Key, error)) (keys []Key, err error) {
-	for i, line := range strings.Split(string(text), "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+func parseKeys[Key any](k *Keyring, name string, lines []string, kind string, parse func(string) (Key, error)) (keys []Key, err error) {
+	for i, line := range lines {
+		if line == "" || line[0] == '#' {
 			continue
 		}
-		parsed, err := parse(line)
-		if err != nil {
+		switch key, err := parse(line); {
+		case errors.Is(err, errUnsupported):
+			k.Sayf("line %d of %q is passed over: %v", i+1, name, err)
+		case err != nil:
 			return nil, fmt.Errorf("line %d of %q is not a %s key of age or SSH", i+1, name, kind)
+		default:
+			keys = append(keys, key)
 		}
-		keys = append(keys, parsed...)
 	}
 	if len(keys) == 0 {
-		return nil, fmt.Errorf("%q holds no %s key", name, kind)
+		return nil, fmt.Errorf("%q holds no %s key that age can use", name, kind)
 	}
 	return keys, nil
 }
 
-// readKeyFile takes the byte-order marks and UTF-16 that Windows saves.
-func readKeyFile(name string) ([]byte, error) {
-	const most = 16 << 20
-	file, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return io.ReadAll(transform.NewReader(io.LimitReader(file, most), unicode.BOMOverride(transform.Nop)))
-}
-
-// loadIdentities reads the identity files once, however many archives are opened.
-func (k *Keyring) loadIdentities() ([]age.Identity, error) {
-	if k.identities != nil {
-		return k.identities, nil
-	}
-	var all []age.Identity
-	for _, name := range k.IdentityFiles {
-		identities, err := k.readIdentities(name)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, identities...)
-	}
-	k.identities = all
-	return all, nil
-}
-
-func (k *Keyring) readIdentities(name string) ([]age.Identity, error) {
-	text, err := readKeyFile(name)
-	if err != nil {
-		return nil, err
-	}
-	ask := func(string) (string, error) { return k.Ask(fmt.Sprintf("Passphrase for %q", name)) }
-	if IsEncrypted(text) {
-		plain, err := (&Keyring{Ask: ask}).Open(bytes.NewReader(text))
-		if err == nil {
-			text, err = io.ReadAll(plain.Reader)
-		}
-		if err != nil {
-			// It is no fault of the archive, so the kind of error is dropped.
-			return nil, fmt.Errorf("the identity file %q: %s", name, err.Error())
-		}
-	}
-	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("-----BEGIN")) {
-		identity, err := parseSSHIdentity(text, ask)
-		if err != nil {
-			return nil, fmt.Errorf("the identity file %q: %w", name, err)
-		}
-		return []age.Identity{identity}, nil
-	}
-	return parseKeys(name, text, "secret", func(line string) ([]age.Identity, error) {
-		return age.ParseIdentities(strings.NewReader(line))
-	})
-}
-
-func parseSSHIdentity(pem []byte, ask func(string) (string, error)) (age.Identity, error) {
-	identity, err := agessh.ParseIdentity(pem)
-	if locked, ok := errors.AsType[*ssh.PassphraseMissingError](err); ok && locked.PublicKey != nil {
-		return agessh.NewEncryptedSSHIdentity(locked.PublicKey, pem, func() ([]byte, error) {
-			passphrase, err := ask("")
-			return []byte(passphrase), err
-		})
-	}
-	return identity, err
-}
-
-// recipientOf returns the public half of an identity, or nil if that is not known.
-func recipientOf(identity age.Identity) age.Recipient {
-	switch identity := identity.(type) {
-	case *age.X25519Identity:
-		return identity.Recipient()
-	case *age.HybridIdentity:
-		return identity.Recipient()
-	case *agessh.Ed25519Identity:
-		return identity.Recipient()
-	case *agessh.RSAIdentity:
-		return identity.Recipient()
-	case *agessh.EncryptedSSHIdentity:
-		return identity.Recipient()
-	default:
-		return nil
-	}
-}
+// pluginUI lets a plugin, which is a program named age-plugin-NAME, talk to the user.
+func (k *Keyring) pluginUI() *plugin.ClientUI { return plugin.NewTerminalUI(k.Sayf, k.Sayf) }

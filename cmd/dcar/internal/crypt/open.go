@@ -15,8 +15,11 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 )
 
-// chunkSize is how many plain bytes age authenticates at a time.
-const chunkSize = 64 << 10
+const (
+	// chunkSize is how many plain bytes age authenticates at a time, with a tag after each.
+	chunkSize          = 64 << 10
+	tagSize, nonceSize = 16, 16
+)
 
 // IsEncrypted reports whether head is the start of an age file.
 func IsEncrypted(head []byte) bool {
@@ -36,6 +39,9 @@ type Plain struct {
 	// Lock encrypts to the same recipients. It is nil unless all of them are known.
 	Lock Lock
 
+	// front is the size of the header and the nonce, if the input has random access.
+	front int64
+
 	mutex  sync.Mutex
 	damage error
 	strict bool
@@ -46,6 +52,11 @@ func (p *Plain) Damage() error {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	return p.damage
+}
+
+// Stored returns where in the age file a byte of the content lies.
+func (p *Plain) Stored(offset int64) int64 {
+	return p.front + offset + offset/chunkSize*tagSize
 }
 
 // Strict makes reads fail from now on where bytes fail authentication, for a reader
@@ -75,6 +86,8 @@ func (k *Keyring) Open(r io.Reader) (*Plain, error) {
 	head, r := peek.Head(r)
 	p, u := &Plain{}, &unlocker{Keyring: k}
 	if file := peek.Section(r); file != nil && !isArmored(head) {
+		header, _ := age.ExtractHeader(io.NewSectionReader(file, 0, file.Size())) // a failure is met again
+		p.front = int64(len(header)) + nonceSize
 		content, size, err := age.DecryptReaderAt(sourceAt{file}, file.Size(), u)
 		if err == nil {
 			p.Reader, p.Lock = io.NewSectionReader(plainAt{p, content, size}, 0, size), u.lock

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"filippo.io/age"
-	"filippo.io/age/agessh"
 )
 
 // Errors for a file that is sound, as far as can be told, but stays shut.
@@ -46,7 +45,7 @@ func (u *unlocker) askPassphrase(stanzas []*age.Stanza) error {
 		return nil
 	}
 	var passphrase string
-	if passphrase, u.refusal = u.Ask("Passphrase"); u.refusal != nil {
+	if passphrase, u.refusal = u.Passphrase("Passphrase"); u.refusal != nil {
 		return nil
 	}
 	return u.tryPassphrase(passphrase, stanzas)
@@ -75,22 +74,40 @@ func (u *unlocker) tryIdentities(stanzas []*age.Stanza) error {
 	if identities, u.refusal = u.loadIdentities(); u.refusal != nil {
 		return nil
 	}
-	for _, identity := range identities {
-		fileKey, err := identity.Unwrap(stanzas)
-		if errors.Is(err, age.ErrIncorrectIdentity) {
-			continue
-		}
-		if _, asks := identity.(*agessh.EncryptedSSHIdentity); asks {
-			u.refusal = err
-		}
-		if recipient := recipientOf(identity); recipient != nil && len(stanzas) == 1 {
-			u.lock = Lock{recipient}
-		}
-		u.fileKey = fileKey
+	if err := u.tryEach(identities, stanzas); !errors.Is(err, age.ErrIncorrectIdentity) {
 		return err
 	}
-	if u.refusal = ErrNoKey; len(identities) > 0 {
+	u.refusal = ErrNoKey
+	if len(identities) > 0 {
 		u.refusal = fmt.Errorf("%w: it is not encrypted to any identity that was given", ErrWrongKey)
 	}
 	return nil
+}
+
+// tryEach returns [age.ErrIncorrectIdentity] if none of the identities fits.
+func (u *unlocker) tryEach(identities []age.Identity, stanzas []*age.Stanza) error {
+	for _, identity := range identities {
+		if err := u.try(identity, stanzas); !errors.Is(err, age.ErrIncorrectIdentity) {
+			if asks(identity) {
+				u.refusal = err
+			}
+			return err
+		}
+	}
+	return age.ErrIncorrectIdentity
+}
+
+func (u *unlocker) try(identity age.Identity, stanzas []*age.Stanza) (err error) {
+	if file, sealed := identity.(sealedFile); sealed {
+		identities, err := file.open()
+		if err != nil {
+			return err
+		}
+		return u.tryEach(identities, stanzas)
+	}
+	u.fileKey, err = identity.Unwrap(stanzas)
+	if recipient := recipientOf(identity); err == nil && recipient != nil && len(stanzas) == 1 {
+		u.lock = Lock{recipient}
+	}
+	return err
 }

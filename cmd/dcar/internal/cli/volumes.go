@@ -1,0 +1,155 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
+	"github.com/antidictionary/dcar/internal/disk"
+)
+
+// The commands that can write an archive in parts, and those whose first operand can be in parts.
+var (
+	volumeWriters = []string{"pack", "convert", "repair"}
+	volumeReaders = []string{"unpack", "add", "remove", "list", "info", "verify", "cat", "convert", "mount", "repair"}
+)
+
+func (e *env) volumeSizeFlag() cli.Flag {
+	return parsedFlag("volume-size", "write parts of `SIZE`, named NAME.001, NAME.002 and so on", &e.volumeSize, parseSize)
+}
+
+// checkVolumes refuses, before any work, an output that would clash with parts.
+func (e *env) checkVolumes(name string, force bool) error {
+	if e.volumeSize == 0 {
+		if parts := volume.Find(name, nil, startsFile); e.command == "repair" && parts != nil && name != parts.Stem && !parts.IsOneFile() {
+			return hinted{usageErrorf("%q is a part, and the output is a whole archive", name),
+				fmt.Sprintf("use -o %s, and add --volume-size to write parts again", archive.Escape(parts.Stem))}
+		}
+		return nil
+	}
+	if name == "-" {
+		return usageErrorf("parts need a name, so --volume-size cannot write to standard output")
+	}
+	old := disk.Volumes(name)
+	if len(old) == 0 {
+		return nil
+	}
+	if err := e.checkReplaceable(old[0].Name); err != nil || force {
+		return err
+	}
+	return hinted{withName(archive.Escape(old[0].Name), fs.ErrExist), "use -f to replace all the parts"}
+}
+
+// partsAsPatterns returns patterns for the parts of the named archive that are in or
+// below one of the folders, which are absolute.
+func partsAsPatterns(name string, folders []string) (patterns []string) {
+	literal := strings.NewReplacer("*", `[*]`, "?", `[?]`, "[", `[[]`, "{", `[{]`, "}", `[}]`, `\`, `\\`)
+	for _, part := range disk.Volumes(name) {
+		path, err := filepath.Abs(part.Name)
+		if err == nil && slices.ContainsFunc(folders, func(folder string) bool { return within(path, folder) }) {
+			patterns = append(patterns, literal.Replace(filepath.ToSlash(path)))
+		}
+	}
+	return patterns
+}
+
+// leaveOutOldParts keeps the parts that are to be replaced from being packed.
+func (p *packer) leaveOutOldParts(name string, paths []string) {
+	var roots []string
+	for _, path := range paths {
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(p.pack.Dir, path)
+		}
+		if root, err := filepath.Abs(path); err == nil {
+			roots = append(roots, root)
+		}
+	}
+	if patterns := partsAsPatterns(name, roots); len(patterns) > 0 {
+		p.notef("dcar: the old parts of %s are left out, as they are the archive itself", archive.Escape(name))
+		p.pack.Exclude = append(p.pack.Exclude, patterns...)
+	}
+}
+
+// gatherParts takes out of normalized arguments each operand that names one more
+// part of the archive before it, as a glob gives them.
+func (e *env) gatherParts(args []string) []string {
+	start := slices.Index(args, "--") + 1
+	if !slices.Contains(volumeReaders, e.command) || start == 0 {
+		return args
+	}
+	e.moreParts = map[string][]string{}
+	kept, rest := slices.Clone(args[:start]), args[start:]
+	for len(rest) > 0 {
+		n := volume.Count(rest, startsFile)
+		e.moreParts[rest[0]] = rest[1:n]
+		kept, rest = append(kept, rest[0]), rest[n:]
+		if e.command != "verify" { // only that takes several archives
+			break
+		}
+	}
+	return append(kept, rest...)
+}
+
+// startsFile reports whether head is the start of something that can be read here.
+func startsFile(head []byte) bool {
+	return isDcar(head) || crypt.IsEncrypted(head) || convert.KindOf(head) != nil
+}
+
+// A partedInput is an input in parts. Its methods do nothing on nil.
+type partedInput struct {
+	*volume.Set
+	// stored turns an offset in the archive into one in the joined parts.
+	stored func(int64) int64
+	// suspect says that damage was found, even if it was then repaired.
+	suspect bool
+}
+
+// withParts passes use the parts as one file, and names those that are amiss.
+func (e *env) withParts(parts *volume.Set, use func(io.Reader) error) (err error) {
+	e.parts = &partedInput{Set: parts, stored: func(offset int64) int64 { return offset }}
+	defer func() { e.parts = nil }()
+	for _, gap := range parts.Missing() {
+		e.sayf("dcar: %s", gap)
+	}
+	if parts.IsOneFile() {
+		err = e.withInput(parts.First(), func(file *os.File) error { return use(file) })
+	} else {
+		err = withName(archive.Escape(parts.Stem), use(io.NewSectionReader(parts, 0, parts.Size())))
+	}
+	if e.parts.suspect || errors.Is(err, archive.ErrDamaged) || errors.Is(err, archive.ErrNotArchive) {
+		for _, suspicion := range parts.Suspicions() {
+			e.sayf("dcar: %s", suspicion)
+		}
+	}
+	return err
+}
+
+func (p *partedInput) lacksFirst() bool { return p != nil && p.LacksFirst() }
+
+// withMissing makes missing parts count as damage, unless the work failed for another reason.
+func (p *partedInput) withMissing(err error) error {
+	if p == nil || len(p.Missing()) == 0 || err != nil && !errors.Is(err, archive.ErrNotArchive) {
+		return err
+	}
+	return fmt.Errorf("%w: not all of its parts are there", archive.ErrDamaged)
+}
+
+// locate returns, for the end of a message, the parts in which damage lies.
+func (p *partedInput) locate(err error) string {
+	damage, ok := errors.AsType[*archive.DamageError](err)
+	if p == nil || !ok || p.IsOneFile() {
+		return ""
+	}
+	return " (in " + p.Span(p.stored(damage.Start), p.stored(max(damage.Start, damage.End-1))) + ")"
+}
