@@ -6,7 +6,8 @@
 // into strands that are decoded in step. Repeats become copies, whose lengths and
 // distances are symbols of the same walk.
 //
-// The options are depth=N, the length of the longest state to look for, and copies.
+// The options are level, where 1 is several times quicker to write than the default of 2;
+// depth=N, the length of the longest state to look for; and copies.
 // On data with few repeats, copies=long and copies=off save most of the encoder's time.
 package frozen
 
@@ -41,8 +42,9 @@ func (codec) Info() codecs.Info {
 		Options: []codecs.Option{
 			{
 				Key: "depth", Values: "0.." + strconv.Itoa(maxDepth), Default: strconv.Itoa(defaultDepth),
-				Usage: "find forbidden words of up to this many symbols and one more",
+				Usage: "find forbidden words of up to this many symbols and one more; at most " + strconv.Itoa(quickDepth) + " at level 1",
 			},
+			{Key: "level", Values: "1|2", Default: "2", Usage: "1 is several times quicker to write, and 2 is smaller"},
 			{Key: "copies", Values: "on|long|off", Default: "on", Usage: "copy all the repeats that pay, only long ones, or none"},
 		},
 	}
@@ -55,10 +57,14 @@ func (c codec) NewEncoder(settings ...codecs.Setting) (codecs.Encoder, error) {
 	e := encoder{depth: defaultDepth}
 	for _, setting := range settings {
 		var err error
-		if setting.Key == "depth" {
+		var choice int
+		switch setting.Key {
+		case "depth":
 			e.depth, err = setting.Int(0, maxDepth)
-		} else {
-			var choice int
+		case "level":
+			choice, err = setting.Int(1, 2)
+			e.quick = choice == 1
+		default:
 			choice, err = setting.Choice("on", "long", "off")
 			e.copies = copying(choice)
 		}

@@ -15,6 +15,7 @@ import (
 
 func TestConformance(t *testing.T) {
 	codectest.Test(t, "frozen")
+	codectest.Test(t, "frozen:level=1")
 	codectest.Test(t, "frozen:copies=long")
 	codectest.Test(t, "frozen:copies=off,depth=3")
 }
@@ -73,10 +74,13 @@ func TestCopiesOfEveryShapeComeBack(t *testing.T) {
 		for n := edge - 2; n <= edge+2; n++ {
 			roundTrip(t, "frozen", edited(random, n))
 			roundTrip(t, "frozen", make([]byte, n))
+			roundTrip(t, "frozen:level=1", edited(random, n))
+			roundTrip(t, "frozen:level=1", make([]byte, n))
 			roundTrip(t, "frozen:copies=long", edited(random, n))
 		}
 	}
 	roundTrip(t, "frozen", edited(random, 600_000))
+	roundTrip(t, "frozen:level=1", edited(random, 600_000))
 }
 
 func TestSizes(t *testing.T) {
@@ -98,6 +102,8 @@ func TestSizes(t *testing.T) {
 		{"noise", "frozen", half, len(half) + 300},
 		{"noise twice", "frozen", slices.Concat(half, half), len(half) + 400},
 		{"four symbols", "frozen:copies=off", noise(random, 100_000, 4), 25_000 + 150},
+		{"noise twice, quickly", "frozen:level=1", slices.Concat(half, half), len(half) + 500},
+		{"four symbols, quickly", "frozen:level=1", noise(random, 400_000, 4), 100_000 + 500},
 		{"records that change", "frozen", records, 2000 * 3 / 2},
 	} {
 		if got := roundTrip(t, c.spec, c.src).Size(); got > c.most {
@@ -116,9 +122,41 @@ func TestOptions(t *testing.T) {
 	if copied := roundTrip(t, "frozen:depth=1", src); shallow.Size() < 3000 || deep.Size() > 300 || copied.Size() > 300 {
 		t.Errorf("depth 1 takes %d bytes, depth 2 takes %d, and copies take %d", shallow.Size(), deep.Size(), copied.Size())
 	}
-	for _, spec := range []string{"frozen:depth=256", "frozen:depth=-1", "frozen:copies=yes"} {
+	for _, spec := range []string{"frozen:depth=256", "frozen:depth=-1", "frozen:copies=yes", "frozen:level=3"} {
 		if _, _, err := codecs.Parse(spec); !errors.Is(err, codecs.ErrOption) {
 			t.Errorf("%s: got %v, want a bad option", spec, err)
+		}
+	}
+}
+
+// unlikeItsSample returns text with many states where a sample looks, and between those
+// places the same pairs of letters followed by any byte at all.
+func unlikeItsSample(n int) []byte {
+	const letters = 48
+	random := newRandom()
+	rule := noise(random, letters*letters, letters)
+	src := make([]byte, n)
+	for i := 2; i < n; i++ {
+		switch sampled := i/sampleRun%4 == 0; {
+		case i%3 != 0:
+			src[i] = byte(random.IntN(letters))
+		case sampled:
+			src[i] = letters + rule[int(src[i-2])*letters+int(src[i-1])]
+		default:
+			src[i] = byte(random.Uint32())
+		}
+	}
+	return src
+}
+
+func TestAWalkAddsTheEdgesThatItsSampleLacked(t *testing.T) {
+	for n, fits := range map[int]bool{1 << 20: true, 5 << 20: false} {
+		src := unlikeItsSample(n)
+		h, _, err := readHeader(roundTrip(t, "frozen:level=1,copies=off", src), n)
+		check(t, err)
+		// With no room for its edges, a graph falls back on depth 1.
+		if deep := h.size.States > 1+alphabet; deep != fits {
+			t.Errorf("%d bytes have %d states and %d edges", n, h.size.States, h.size.Edges)
 		}
 	}
 }

@@ -39,39 +39,39 @@ func newPricedEdge(hash, next uint32, own price, mark uint8) pricedEdge {
 }
 
 func literalPricesMemory(size graph.Size) int64 {
-	return 12<<hashBits(size) + 5*int64(size.States+graph.Start) + int64(unsafe.Sizeof(literalPrices{}))
+	return 12<<hashBits(size.Edges) + 9*int64(size.States+graph.Start) + int64(unsafe.Sizeof(literalPrices{}))
 }
 
 func newLiteralPrices(arena, scratch *offheap.Arena, a *automaton) *literalPrices {
-	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.edges)), shift: a.shift}
-	states := a.size.States + graph.Start
-	wholes, marks := offheap.Make[price](scratch, states), offheap.Make[uint8](scratch, states)
-	edgePrice := func(state, edge uint32) price {
-		count := max(a.counts[edge], 1)
+	p := &literalPrices{edges: offheap.Make[pricedEdge](arena, len(a.places)), shift: a.shift}
+	states := len(a.links)
+	totals, wholes, marks := offheap.Make[uint32](scratch, states), offheap.Make[price](scratch, states), offheap.Make[uint8](scratch, states)
+	edgePrice := func(state, count uint32) price {
+		count = max(count, 1)
 		return wholes[state] - log2(count) + price(storedEdgePrice/count)
 	}
+	for _, e := range a.edges {
+		totals[e.key.next()] += e.count
+	}
 	for state := uint32(graph.Start); int(state) < states; state++ {
-		total := uint32(1)
-		for _, entry := range a.from(state) {
-			total += a.counts[entry&^childBit]
-		}
+		total := totals[state] + 1
 		wholes[state] = log2(total) + price(storedStatePrice/total)
-		marks[state] = uint8(min(edgePrice(state, a.find(state, copyMark)), mostMarkPrice))
+		marks[state] = uint8(min(edgePrice(state, a.find(state, copyMark).count), mostMarkPrice))
 	}
 	var uses [alphabet]uint32
 	var all uint32
 	counts := offheap.Make[uint32](scratch, len(p.edges))
-	for i, edge := range a.edges {
-		hash, count := edge.key.hash(), a.counts[i]
-		if at := hash >> p.shift; count > counts[at] {
-			counts[at] = count
-			p.edges[at] = newPricedEdge(hash, edge.next, edgePrice(edge.key.next(), uint32(i)), marks[edge.next])
+	for _, e := range a.edges {
+		hash := e.key.hash()
+		if at := hash >> p.shift; e.count > counts[at] {
+			counts[at] = e.count
+			p.edges[at] = newPricedEdge(hash, e.next, edgePrice(e.key.next(), e.count), marks[e.next])
 		}
-		uses[edge.key.symbol()] += count
-		all += count
+		uses[e.key.symbol()] += e.count
+		all += e.count
 	}
 	for b := range p.alone {
-		next := max(a.edges[a.find(graph.Start, uint16(b))].next, graph.Start)
+		next := max(a.find(graph.Start, uint16(b)).next, graph.Start)
 		p.alone[b] = newPricedEdge(0, next, min(log2(all+1)-log2(uses[b]+1), mostAlonePrice), marks[next])
 	}
 	return p

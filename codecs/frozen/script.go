@@ -15,10 +15,13 @@ type script struct {
 }
 
 // scriptRoom returns the most symbols, and bytes of extra bits, that n bytes can take.
-func scriptRoom(n int, copies copying) (symbols, extra int) {
+func (e encoder) scriptRoom(n int) (symbols, extra int) {
 	// Extra bits are written 4 bytes at a time.
-	switch copies {
+	switch e.copies {
 	case allCopies: // the shortest copy has at most 22 extra bits
+		if e.quick { // whose copies have 4 bytes or more
+			return n, n + 8
+		}
 		return maxSymbolsPerByte * n, n + n/2 + 8
 	case longCopies: // and any copy fewer than 40
 		return n, n/leastUnpriced*5 + 8
@@ -27,8 +30,8 @@ func scriptRoom(n int, copies copying) (symbols, extra int) {
 	}
 }
 
-func newScript(arena *offheap.Arena, n int, copies copying) *script {
-	symbols, extra := scriptRoom(n, copies)
+func (e encoder) newScript(arena *offheap.Arena, n int) *script {
+	symbols, extra := e.scriptRoom(n)
 	return &script{symbols: offheap.Make[uint16](arena, symbols)[:0], extra: offheap.Make[byte](arena, extra), recent: initialDistances}
 }
 

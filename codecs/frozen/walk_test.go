@@ -58,6 +58,31 @@ func compareTwins(t *testing.T, place func([]byte) []byte) {
 
 func TestStepEqualsItsTwin(t *testing.T) { compareTwins(t, slices.Clone) }
 
+func TestWriteEqualsItsTwin(t *testing.T) {
+	random := newRandom()
+	shares := []share{{0, totalSlots}, {totalSlots - 1, 1}, {0, 1}, {1, totalSlots - 1}}
+	for range 100 {
+		size := 1 + random.IntN(1<<random.IntN(slotBits+1))
+		shares = append(shares, share{uint16(random.IntN(totalSlots - size + 1)), uint16(size)})
+	}
+	for strands := 1; strands <= maxStrands; strands++ {
+		path := make([]uint32, strands*(stepsPerReport+strands))
+		for i := range path {
+			path[i] = random.Uint32N(uint32(len(shares)))
+		}
+		written := func(write func(*walkWriter, []uint64, []uint32)) ([]byte, []uint64) {
+			room, values := wordBytes*len(path)+wordsSlack, slices.Repeat([]uint64{minValue}, strands)
+			w := &walkWriter{shares, make([]byte, room), room}
+			write(w, values, path)
+			return w.words[w.at:], values
+		}
+		wantWords, wantValues := written((*walkWriter).write)
+		if words, values := written((*walkWriter).writeQuickly); !slices.Equal(words, wantWords) || !slices.Equal(values, wantValues) {
+			t.Fatalf("the twins differ on %d strands", strands)
+		}
+	}
+}
+
 func TestEitherTwinDecodesBlocks(t *testing.T) {
 	defer func(had bool) { hasVectors = had }(hasVectors)
 	src := noise(newRandom(), 50_000, 40)

@@ -96,7 +96,7 @@ func (p *planner) planBlock(src []byte) *stream {
 		return &draft{stream: &stream{length: len(src)}, name: "all", data: src, arena: new(offheap.Arena)}
 	}
 	root := newRoot()
-	if regions := survey.Regions(p.ctx, src); p.ctx.Err() == nil && len(regions) > 0 {
+	if regions := survey.Regions(p.ctx, src, p.level == quickLevel); p.ctx.Err() == nil && len(regions) > 0 {
 		p.planRegions(root, regions)
 	}
 	// It takes many wide tables in one block to pass the limit.

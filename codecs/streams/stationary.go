@@ -18,6 +18,9 @@ const (
 // freezeStationary gives the stationary code every leaf that it makes about as small as
 // the general code does. It is quicker to write, and many times quicker to read.
 func (p *planner) freezeStationary() {
+	if p.level == quickLevel {
+		return
+	}
 	raced := slices.DeleteFunc(slices.Clone(p.leaves), func(d *draft) bool { return !d.isWorthARace() })
 	won := tryEach(p, raced, p.isStationary)
 	for i, d := range raced {

@@ -9,7 +9,8 @@
 // on threads that would otherwise be idle.
 //
 // The options are level, where 1 is fastest, 3 is smallest and 2 is the default,
-// and code=frozen, which gives every stream to frozen so that it is quick to read.
+// and code. With code=frozen every stream goes to frozen, so that it is quick to read.
+// code=quick does the same in haste, and is quick to write as well.
 package streams
 
 import (
@@ -26,7 +27,8 @@ const Number codecs.Number = 5
 func init() { codecs.Register(codec{}) }
 
 const (
-	fastLevel = iota + 1
+	quickLevel = iota // that of code=quick
+	fastLevel
 	defaultLevel
 	bestLevel
 )
@@ -40,7 +42,7 @@ func (codec) Info() codecs.Info {
 		Summary: "records, columns and words apart, each to its own code; for everyday use",
 		Options: []codecs.Option{
 			{Key: "level", Values: "1|2|3", Default: strconv.Itoa(defaultLevel), Usage: "1 is fastest and 3 is smallest, with code=mixed"},
-			{Key: "code", Values: "mixed|frozen", Default: "mixed", Usage: "frozen is larger, and many times quicker to read"},
+			{Key: "code", Values: "mixed|frozen|quick", Default: "mixed", Usage: "frozen is larger, and many times quicker to read; quick is larger still, and quick to write too"},
 		},
 	}
 }
@@ -50,30 +52,41 @@ func (c codec) NewEncoder(settings ...codecs.Setting) (_ codecs.Encoder, err err
 		return nil, err
 	}
 	e := &encoder{level: defaultLevel}
+	choice := "mixed"
 	for _, s := range settings {
 		if s.Key == "level" {
 			e.level, err = s.Int(fastLevel, bestLevel)
 		} else {
-			_, err = s.Choice("mixed", "frozen")
-			e.frozenOnly = s.Value == "frozen"
+			_, err = s.Choice("mixed", "frozen", "quick")
+			choice = s.Value
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	e.general = newCode(mixed.Number, codecs.Setting{Key: "level", Value: strconv.Itoa(e.level)})
-	if e.frozenOnly {
-		e.general = newCode(frozen.Number)
+	switch choice {
+	case "mixed":
+		e.general = newCode(mixed.Number, codecs.Setting{Key: "level", Value: strconv.Itoa(e.level)})
+	case "frozen":
+		e.frozenOnly, e.general = true, newCode(frozen.Number)
+	case "quick":
+		e.frozenOnly, e.level, e.general = true, quickLevel, newCode(frozen.Number, codecs.Setting{Key: "level", Value: "1"})
 	}
 	e.stationary = newCode(frozen.Number, codecs.Setting{Key: "copies", Value: "long"}, codecs.Setting{Key: "depth", Value: "8"})
 	e.trial = newCode(mixed.Number, codecs.Setting{Key: "level", Value: strconv.Itoa(fastLevel)})
 	return e, nil
 }
 
+// The parameters of blocks that were not made by a level of code=mixed.
+const frozenSetting, quickSetting = 0, 4
+
 // setting returns a block's parameter, which says how it was made.
 func (e *encoder) setting() byte {
-	if e.frozenOnly {
-		return 0
+	switch {
+	case e.level == quickLevel:
+		return quickSetting
+	case e.frozenOnly:
+		return frozenSetting
 	}
 	return byte(e.level)
 }
@@ -81,9 +94,11 @@ func (e *encoder) setting() byte {
 // SettingsOf returns the settings that made a block, so that an archive can code its bytes again.
 func (codec) SettingsOf(block codecs.Block, _ int) []codecs.Setting {
 	switch {
-	case len(block.Params) != 1 || block.Params[0] > bestLevel:
+	case len(block.Params) != 1 || block.Params[0] > quickSetting:
 		return nil
-	case block.Params[0] == 0:
+	case block.Params[0] == quickSetting:
+		return []codecs.Setting{{Key: "code", Value: "quick"}}
+	case block.Params[0] == frozenSetting:
 		return []codecs.Setting{{Key: "code", Value: "frozen"}}
 	}
 	return []codecs.Setting{{Key: "level", Value: strconv.Itoa(int(block.Params[0]))}}

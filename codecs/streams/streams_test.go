@@ -1,6 +1,7 @@
 package streams
 
 import (
+	"bytes"
 	"encoding/hex"
 	"os"
 	"regexp"
@@ -16,6 +17,34 @@ import (
 func TestConformance(t *testing.T) {
 	codectest.Test(t, "streams:level=1")
 	codectest.Test(t, "streams:code=frozen")
+	codectest.Test(t, "streams:code=quick")
+}
+
+func TestABlockTellsItsSettings(t *testing.T) {
+	for _, want := range []codecs.Setting{{Key: "level", Value: "1"}, {Key: "level", Value: "3"}, {Key: "code", Value: "frozen"}, {Key: "code", Value: "quick"}} {
+		block := encode(t, "streams:"+want.Key+"="+want.Value, []byte("x"))
+		if got := (codec{}).SettingsOf(block, 1); len(got) != 1 || got[0] != want {
+			t.Errorf("a block made with %v tells %v", want, got)
+		}
+	}
+}
+
+// encode returns the block for src, and checks that it decodes.
+func encode(t *testing.T, spec string, src []byte) codecs.Block {
+	t.Helper()
+	c, e, err := codecs.Parse(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	block, err := e.Encode(t.Context(), src, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := make([]byte, len(src))
+	if err := c.Decode(t.Context(), got, block, nil); err != nil || !bytes.Equal(got, src) {
+		t.Fatalf("%s: %d bytes do not come back: %v", spec, len(src), err)
+	}
+	return block
 }
 
 func FuzzDecode(f *testing.F) { codectest.Fuzz(f, "streams", "streams:level=1", "streams:code=frozen") }

@@ -21,6 +21,8 @@ const (
 	// A sample is a share of its table, within bounds.
 	sampleShare          = 24
 	minSample, maxSample = 8 << 10, 256 << 10
+	// code=quick takes a sample this many times smaller.
+	quickSampling = 8
 )
 
 // cost returns the size to which a code shrinks a sample.
@@ -43,8 +45,11 @@ func tryEach[S []byte | *draft, R int | bool](p *planner, streams []S, trial fun
 }
 
 // sampleOf returns whole lines from the middle of data, where no header is.
-func sampleOf(data []byte) []byte {
+func (p *planner) sampleOf(data []byte) []byte {
 	size := min(max(len(data)/sampleShare, minSample), maxSample, len(data))
+	if p.level == quickLevel {
+		size = min(max(size/quickSampling, minSample/2), size)
+	}
 	_, sample, _ := bytes.Cut(data[(len(data)-size)/2:][:size], []byte("\n"))
 	return sample[:bytes.LastIndexByte(sample, '\n')+1]
 }
@@ -84,7 +89,7 @@ func columnFields(delimiter byte, quotes bool, partOf []int) steps.Fields {
 // chooseColumns finds by trials on a sample which neighbouring columns are better
 // kept together. It returns nil if splitting the table does not pay at all.
 func (p *planner) chooseColumns(data []byte, table survey.Layout) steps.Fields {
-	sample := sampleOf(data)
+	sample := p.sampleOf(data)
 	quotes := table.Delimiter != '\t' && bytes.Contains(sample, []byte{table.Delimiter, '"'}) || bytes.HasPrefix(sample, []byte{'"'})
 	partOf := make([]int, min(table.Columns, maxColumns, len(data)/minColumnBytes+1))
 	if bytes.Count(sample, []byte("\n")) < minRows {
@@ -172,7 +177,7 @@ func (p *planner) dropPoorTables(src []byte, regions []survey.Region) {
 func (p *planner) planColumns(d *draft, fields steps.Fields) {
 	parts := p.split(d, fields)
 	deltas := tryEach(p, parts, func(part *draft) bool {
-		pays, _ := p.tryDeltas(sampleOf(part.data))
+		pays, _ := p.tryDeltas(p.sampleOf(part.data))
 		return pays
 	})
 	for i, part := range parts {

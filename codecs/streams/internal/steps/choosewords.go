@@ -35,10 +35,7 @@ func ChooseWords(arena *offheap.Arena, text []byte, tokens *Tokens) (step *Words
 		}
 		return a.token.compare(b.token)
 	})
-	var histogram [256]int
-	for _, b := range text {
-		histogram[b]++
-	}
+	histogram := histogramOf(text)
 	s := &Words{vocabulary: v, leads: rareBytes(outsideWords(histogram, frequent), len(text)/leadRarity)}
 	if len(s.leads) < minLeads {
 		return nil, 0
@@ -55,6 +52,28 @@ func ChooseWords(arena *offheap.Arena, text []byte, tokens *Tokens) (step *Words
 		v.codedSize += int(word.count) * int(word.codeLength)
 	}
 	return s, v.codedSize
+}
+
+// histogramOf counts in four tables by turns, so that equal bytes do not wait for each other.
+func histogramOf(text []byte) (histogram [256]int) {
+	var tables [4][256]uint32
+	for ; len(text) > 8; text = text[8:] {
+		tables[0][text[0]]++
+		tables[1][text[1]]++
+		tables[2][text[2]]++
+		tables[3][text[3]]++
+		tables[0][text[4]]++
+		tables[1][text[5]]++
+		tables[2][text[6]]++
+		tables[3][text[7]]++
+	}
+	for _, b := range text {
+		tables[0][b]++
+	}
+	for b := range histogram {
+		histogram[b] = int(tables[0][b] + tables[1][b] + tables[2][b] + tables[3][b])
+	}
+	return histogram
 }
 
 // outsideWords takes the bytes of the given words out of a text's histogram.

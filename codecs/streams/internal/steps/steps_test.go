@@ -146,6 +146,38 @@ func TestALargeVocabularyHasCodesOfEachLength(t *testing.T) {
 	}
 }
 
+func TestMarkingEqualsItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, tokens := range []*Tokens{Letters, LettersAndNumbers} {
+		for words := 1; words <= chunkBytes/stretch+1; words++ {
+			var c cutter
+			for i := range c.text {
+				c.text[i] = byte(rng.Uint32() >> (24 + words%2))
+			}
+			want := make([]uint64, words)
+			tokens.markStarts(want, c.text[:])
+			if tokens.markQuickly(c.starts[:words], c.text[:]); !slices.Equal(c.starts[:words], want) {
+				t.Fatalf("the twins differ on %d words", words)
+			}
+		}
+	}
+}
+
+func TestTextIsCutIntoTokens(t *testing.T) {
+	long := strings.Repeat("sixteensmallones", 9)
+	want := slices.Concat([]string{"HTTP", "Server", "  ", "of", "漢", "字"}, slices.Repeat([]string{long[:16]}, 9), []string{"End"})
+	for indent := range 2 * stretch {
+		text := strings.Repeat(".", indent) + "HTTPServer  of a 漢字 " + long + "x,End"
+		var got []string
+		for _, at := range new(cutter).cutChunk(Letters, []byte(text)) {
+			got = append(got, text[at.start:at.end])
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("after %d bytes the tokens are %q", indent, got)
+		}
+	}
+}
+
 func FuzzJoin(f *testing.F) {
 	for _, makeStep := range makers {
 		rng := rand.New(rand.NewPCG(1, 1))

@@ -80,48 +80,96 @@ func (t *Tokens) chunk(text []byte) []byte {
 // A cut is where a token starts and ends in its chunk.
 type cut struct{ start, end uint16 }
 
-// cutChunk returns the runs of two bytes or more, in buffer. Its two loops replace
-// branches on each byte's class, which the CPU could not predict.
-func (t *Tokens) cutChunk(chunk []byte, buffer *[chunkBytes]cut) []cut {
-	var starts [chunkBytes + 1]uint16
-	count, classes := uint(0), uint(t[chunk[0]])
-	for at, next := range chunk[1:] {
-		classes = classes<<classBits | uint(t[next])
-		starts[count%chunkBytes] = uint16(at)
-		count += uint(startsToken[classes%uint(len(startsToken))])
-	}
-	starts[count] = uint16(len(chunk) - 1)
-	count += uint(startsToken[classes<<classBits%uint(len(startsToken))])
-	starts[count] = uint16(len(chunk))
+// A cutter holds a chunk while it is cut.
+type cutter struct {
+	// text has a 0 before the chunk, and zeros after it.
+	text [1 + chunkBytes + 2*stretch]byte
+	// starts has a bit set for each byte that starts a token, as the zeros after the chunk do.
+	starts [chunkBytes/stretch + 2]uint64
+	cuts   [chunkBytes / 2]cut
+}
 
-	long := uint(0)
-	for i := range count {
-		buffer[long%chunkBytes] = cut{starts[i], starts[i+1]}
-		long += uint(1-int32(starts[i+1]-starts[i])) >> (bits.UintSize - 1)
+// stretch is how many bytes a word of starts stands for.
+const stretch = 64
+
+// cutChunk returns the runs of two bytes or more, in pieces of up to maxTokenBytes. Its loops
+// replace branches on each byte's class, which the CPU could not predict.
+func (c *cutter) cutChunk(tokens *Tokens, chunk []byte) []cut {
+	clear(c.text[1+copy(c.text[1:], chunk):])
+	words := len(chunk)/stretch + 1
+	tokens.markQuickly(c.starts[:words], c.text[:])
+	c.starts[words] = 1
+	count := 0
+	for word, starts := range c.starts[:words] {
+		following := starts>>1 | c.starts[word+1]<<(stretch-1)
+		for long := starts &^ following; long != 0; long &= long - 1 {
+			offset := bits.TrailingZeros64(long)
+			start, length := word*stretch+offset, 1+bits.TrailingZeros64(following>>(offset%stretch))
+			if length > maxTokenBytes {
+				count = c.cutLongRun(count, start)
+				continue
+			}
+			c.cuts[uint(count)%uint(len(c.cuts))] = cut{uint16(start), uint16(start + length)}
+			count++
+		}
 	}
-	return buffer[:long]
+	return c.cuts[:count]
+}
+
+// cutLongRun adds to so many cuts those of a run that may reach into later words of starts.
+func (c *cutter) cutLongRun(count, start int) int {
+	end := start + 1
+	for c.starts[end/stretch]>>(end%stretch) == 0 {
+		end += stretch - end%stretch
+	}
+	end += bits.TrailingZeros64(c.starts[end/stretch] >> (end % stretch))
+	for ; start+1 < end; start += maxTokenBytes {
+		c.cuts[count] = cut{uint16(start), uint16(min(start+maxTokenBytes, end))}
+		count++
+	}
+	return count
+}
+
+// markStarts fills starts for the bytes of text but the first. It reads one byte after them.
+func (t *Tokens) markStarts(starts []uint64, text []byte) {
+	classes := uint(t[text[0]])<<classBits | uint(t[text[1]])
+	for word := range starts {
+		var set uint64
+		for _, next := range (*[stretch]byte)(text[2+word*stretch:]) {
+			classes = classes<<classBits | uint(t[next])
+			set = bits.RotateLeft64(set|uint64(startsToken[classes%uint(len(startsToken))]), -1)
+		}
+		starts[word] = set
+	}
 }
 
 // A token is up to maxTokenBytes bytes, padded with zeros.
-type token [2]uint64
+type token struct{ low, high uint64 }
 
-func tokenOf(text []byte, length int) token {
-	if len(text) < maxTokenBytes {
-		var padded [maxTokenBytes]byte
-		copy(padded[:], text)
-		text = padded[:]
+// tokenMasks has, for each length, the bits that a token of that length keeps.
+var tokenMasks = func() (masks [2 * maxTokenBytes]token) {
+	for length := range masks {
+		masks[length] = token{1<<(8*length) - 1, 1<<(8*max(length-8, 0)) - 1}
 	}
-	low, high := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[8:])
-	return token{low & (1<<(8*uint(length)) - 1), high & (1<<(8*uint(max(length-8, 0))) - 1)}
+	return masks
+}()
+
+func (c *cutter) token(at cut) token {
+	text, mask := c.text[1+uint(at.start)%chunkBytes:][:maxTokenBytes], &tokenMasks[(at.end-at.start)%(2*maxTokenBytes)]
+	return token{binary.LittleEndian.Uint64(text) & mask.low, binary.LittleEndian.Uint64(text[8:]) & mask.high}
+}
+
+func (t token) hash() uint32 {
+	return uint32((t.low + t.high*0xC2B2AE3D27D4EB4F) * 0x9E3779B97F4A7C15 >> (64 - maxPlaceBits))
 }
 
 func (t token) length() int {
-	return (bits.Len64(t[0])+7)/8 + (bits.Len64(t[1])+7)/8
+	return (bits.Len64(t.low)+7)/8 + (bits.Len64(t.high)+7)/8
 }
 
 func (t token) spell(buffer *[maxTokenBytes]byte) []byte {
-	binary.LittleEndian.PutUint64(buffer[:], t[0])
-	binary.LittleEndian.PutUint64(buffer[8:], t[1])
+	binary.LittleEndian.PutUint64(buffer[:], t.low)
+	binary.LittleEndian.PutUint64(buffer[8:], t.high)
 	return buffer[:t.length()]
 }
 

@@ -2,6 +2,7 @@ package steps
 
 import (
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"github.com/antidictionary/dcar/internal/offheap"
@@ -30,6 +31,7 @@ type vocabulary struct {
 	terms []term
 	// sightings lists the terms as they occur, so that the text is cut only once.
 	sightings []sighting
+	covered   int      // where the last of them ends
 	places    []uint32 // a hash table of indexes into terms
 	// chosen are the dictionary's terms, in its order.
 	chosen    []*term
@@ -42,7 +44,7 @@ func placeBits(n int) int { return min(max(bits.Len(uint(n))-4, 8), maxPlaceBits
 
 // VocabularyMemory returns the most that ChooseWords allocates for n bytes.
 func VocabularyMemory(n int) int64 {
-	return 4*int64(mostSightings(n)) + (4+int64(unsafe.Sizeof(term{}))+32)<<placeBits(n)
+	return int64(unsafe.Sizeof(cutter{})) + 4*int64(mostSightings(n)) + (4+int64(unsafe.Sizeof(term{}))+32)<<placeBits(n)
 }
 
 func mostSightings(n int) int { return n/2 + 1 }
@@ -55,32 +57,48 @@ func countTokens(arena *offheap.Arena, text []byte, tokens *Tokens) *vocabulary 
 	v := &vocabulary{places: offheap.Make[uint32](arena, size), sightings: offheap.Make[sighting](arena, mostSightings(len(text)))[:0]}
 	// Term 0 has no bytes, and bridges long gaps.
 	v.terms = offheap.Make[term](arena, size/2)[:1]
-	var cuts [chunkBytes]cut
-	covered := 0
+	c := new(cutter)
 	for first := 0; first < len(text); {
 		chunk := tokens.chunk(text[first:])
-		for _, c := range tokens.cutChunk(chunk, &cuts) {
-			for at, end := first+int(c.start), first+int(c.end); at+1 < end; at += maxTokenBytes {
-				length := min(end-at, maxTokenBytes)
-				index := v.count(tokenOf(text[at:], length), length)
-				if index == 0 {
-					continue
-				}
-				for ; at-covered > maxGap; covered += maxGap {
-					v.sightings = append(v.sightings, maxGap)
-				}
-				v.sightings, covered = append(v.sightings, sighting(index<<gapBits|uint32(at-covered))), at+length
-			}
+		for cuts := range slices.Chunk(c.cutChunk(tokens, chunk), tokensAtOnce) {
+			v.countAll(c, cuts, first)
 		}
 		first += len(chunk)
 	}
 	return v
 }
 
+const tokensAtOnce = 128
+
+// countAll takes note of some tokens of the chunk that starts at first. It looks all of
+// them up before it counts any, so that their cache misses overlap.
+func (v *vocabulary) countAll(c *cutter, cuts []cut, first int) {
+	var tokens [tokensAtOnce]token
+	var indexes [tokensAtOnce]uint32
+	places, terms := v.places, v.terms[:cap(v.terms)]
+	for i, cut := range cuts {
+		t := c.token(cut)
+		tokens[i%tokensAtOnce], indexes[i%tokensAtOnce] = t, places[t.hash()&uint32(len(places)-1)]
+	}
+	sightings, covered := v.sightings, v.covered-first
+	for i, cut := range cuts {
+		t, index := &tokens[i%tokensAtOnce], indexes[i%tokensAtOnce]
+		if found := &terms[index]; found.token == *t {
+			found.count++
+		} else if index = v.count(*t, int(cut.end-cut.start)); index == 0 {
+			continue
+		}
+		for ; int(cut.start)-covered > maxGap; covered += maxGap {
+			sightings = append(sightings, maxGap)
+		}
+		sightings, covered = append(sightings, sighting(index<<gapBits|uint32(int(cut.start)-covered))), int(cut.end)
+	}
+	v.sightings, v.covered = sightings, first+covered
+}
+
 // count takes note of a token, and returns its term's index, or 0 if there is no room for it.
 func (v *vocabulary) count(t token, length int) uint32 {
-	hash := (t[0] + t[1]*0xC2B2AE3D27D4EB4F) * 0x9E3779B97F4A7C15
-	first := uint32((hash ^ hash>>29) * 0xD6E8FEB86659FD93 >> 40)
+	first := t.hash()
 	for i := range uint32(maxProbes) {
 		place := &v.places[(first+i)&uint32(len(v.places)-1)]
 		if *place == 0 && len(v.terms) < cap(v.terms) {

@@ -44,6 +44,8 @@ type Region struct {
 const (
 	// probeGap is how far apart records are looked for.
 	probeGap = 4 << 10
+	// A hasty survey probes, and judges windows, this many times further apart.
+	hastyStride = 8
 	// probeLines is how many lines a probe reads.
 	probeLines = 16
 	// Fewer bytes of records than these are not worth streams of their own.
@@ -51,14 +53,18 @@ const (
 	minTable = 32 << 10
 )
 
-// Regions cuts data into regions. It stops short once ctx is done.
-func Regions(ctx context.Context, data []byte) []Region {
-	windows := windowSurvey{data: data}
-	covered := 0
+// Regions cuts data into regions. It stops short once ctx is done. If hasty is set, it
+// looks at only a part of what seems to be all of one kind.
+func Regions(ctx context.Context, data []byte, hasty bool) []Region {
+	windows := windowSurvey{data: data, hasty: hasty}
+	covered, gap := 0, probeGap
+	if hasty {
+		gap *= hastyStride
+	}
 	for at := 0; at < len(data) && ctx.Err() == nil; {
 		region, found := recordsAt(data, at)
 		if !found {
-			at = lineEnd(data, max(region.End, at+probeGap))
+			at = lineEnd(data, max(region.End, at+gap))
 			continue
 		}
 		windows.cover(ctx, covered, region.Start)

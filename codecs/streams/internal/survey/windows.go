@@ -14,6 +14,7 @@ const windowBytes = content.WindowBytes
 // A windowSurvey tells the kinds of what has no records, a window at a time.
 type windowSurvey struct {
 	data       []byte
+	hasty      bool
 	regions    []Region
 	classifier content.Classifier
 	// letters and printed are fading counts of the latest text's letters, and of all but its spaces.
@@ -46,8 +47,22 @@ func windowsToSettle(kind content.Kind) int {
 // cover appends the regions from start to end.
 func (s *windowSurvey) cover(ctx context.Context, start, end int) {
 	verdicts := make([]verdict, 0, (end-start)/windowBytes+1)
-	for at := start; at < end && ctx.Err() == nil; at += windowBytes {
-		verdicts = append(verdicts, s.judge(s.data[at:min(at+windowBytes, end)], at))
+	judge := func(window int) verdict {
+		at := start + window*windowBytes
+		return s.judge(s.data[at:min(at+windowBytes, end)], at)
+	}
+	for windows := (end - start + windowBytes - 1) / windowBytes; len(verdicts) < windows && ctx.Err() == nil; {
+		// The windows between two of one kind are taken to be of that kind.
+		done, stride := len(verdicts), min(hastyStride, windows-len(verdicts))
+		if s.hasty && done > 0 && judge(done+stride-1) == verdicts[done-1] {
+			for range stride {
+				verdicts = append(verdicts, verdicts[done-1])
+			}
+			continue
+		}
+		for i := range stride {
+			verdicts = append(verdicts, judge(done+i))
+		}
 	}
 	settle(verdicts)
 	for first, next := range runs(verdicts) {
