@@ -41,8 +41,8 @@ import (
 const (
 	// DefaultCodec is used when none is named.
 	DefaultCodec = "streams"
-	// FastCodec gives up some size for speed.
-	FastCodec = "streams:level=1"
+	// FastCodec gives up size for speed, and packs about as soon as gzip does.
+	FastCodec = "streams:code=quick"
 	// BestCodec gives up much speed for size.
 	BestCodec = "streams:level=3"
 	// FastReadCodec gives up some size so that the archive, or any one file of it, is quick to read.

@@ -23,7 +23,7 @@ func validReleasePacks() []scenario {
 	}
 	const about = "Reads, sequences, a table, machine code and text, which take every step of streams, as dcar packs them with "
 	return []scenario{
-		valid("packed-streams-1", about+"--fast.", everyKind(archive.FastCodec)),
+		valid("packed-streams-1", about+"-c streams:level=1.", everyKind("streams:level=1")),
 		valid("packed-streams-2", about+"its default codec.", everyKind(archive.DefaultCodec)),
 		valid("packed-streams-3", about+"--best.", everyKind(archive.BestCodec)),
 		valid("packed-fast-read", about+"--fast-read.", everyKind(archive.FastReadCodec)),

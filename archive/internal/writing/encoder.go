@@ -29,7 +29,7 @@ const DefaultCodec = "streams"
 // given spec. It is built in, so that any archive can be listed. Reading one file means
 // reading every catalog, so an archive that is meant to be quick has them frozen too.
 func catalogCodec(dataSpec string) string {
-	if dataSpec == "frozen" || strings.HasPrefix(dataSpec, "frozen:") || strings.Contains(dataSpec, "code=frozen") {
+	if dataSpec == "frozen" || strings.HasPrefix(dataSpec, "frozen:") || strings.Contains(dataSpec, "code=frozen") || strings.Contains(dataSpec, "code=quick") {
 		return "frozen"
 	}
 	return "extended"
