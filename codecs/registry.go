@@ -49,10 +49,19 @@ func All() []Codec {
 	return slices.Clone(registry.codecs)
 }
 
+// A revised codec has later bitstreams, which have its name and numbers of their own.
+type revised interface{ Revisions() []Codec }
+
 // ByNumber returns the codec with the given number, or an error that wraps
-// [ErrUnknownCodec].
+// [ErrUnknownCodec]. It also finds the later bitstreams of built-in codecs, which [All] leaves out.
 func ByNumber(number Number) (Codec, error) {
-	for _, codec := range All() {
+	all := All()
+	for _, codec := range all {
+		if r, ok := codec.(revised); ok {
+			all = append(all, r.Revisions()...)
+		}
+	}
+	for _, codec := range all {
 		if codec.Info().Number == number {
 			return codec, nil
 		}

@@ -13,8 +13,8 @@ import (
 // slack covers small objects, and the rounding of allocations.
 const slack = 256 << 10
 
-func (codec) DecodeMemory(block codecs.Block, n int) (int64, error) {
-	root, err := readPlan(block, n)
+func (c codec) DecodeMemory(block codecs.Block, n int) (int64, error) {
+	root, err := c.readPlan(block, n)
 	if err != nil {
 		return 0, err
 	}
@@ -48,8 +48,8 @@ type buffer struct {
 	data  []byte
 }
 
-func (codec) Decode(ctx context.Context, dst []byte, block codecs.Block, progress codecs.Progress) error {
-	root, err := readPlan(block, len(dst))
+func (c codec) Decode(ctx context.Context, dst []byte, block codecs.Block, progress codecs.Progress) error {
+	root, err := c.readPlan(block, len(dst))
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 type encoder struct {
 	level      int
 	frozenOnly bool
+	keepsText  bool // leaves the text step out, which Number does not allow
 	// general codes most streams, and stationary those whose statistics never change
 	// and that have few repeats. The quick code trial compares ways to split a sample.
 	general, stationary, trial code
@@ -57,7 +58,9 @@ func (e *encoder) EncodeMemory(n int) int64 {
 }
 
 func (e *encoder) Encode(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, error) {
-	block, _, err := e.EncodeItemized(ctx, src, progress)
+	plain := *e
+	plain.keepsText = true
+	block, _, err := plain.EncodeItemized(ctx, src, progress)
 	return block, err
 }
 

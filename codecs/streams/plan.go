@@ -96,8 +96,9 @@ func (p *planner) planBlock(src []byte) *stream {
 		return &draft{stream: &stream{length: len(src)}, name: "all", data: src, arena: new(offheap.Arena)}
 	}
 	root := newRoot()
-	if regions := survey.Regions(p.ctx, src, p.level == quickLevel); p.ctx.Err() == nil && len(regions) > 0 {
-		p.planRegions(root, regions)
+	clean := p.cleanText(root)
+	if regions := survey.Regions(p.ctx, clean.data, p.level == quickLevel); p.ctx.Err() == nil && len(regions) > 0 {
+		p.planRegions(clean, regions)
 	}
 	// It takes many wide tables in one block to pass the limit.
 	if len(p.leaves) == 0 || len(p.drafts) >= maxStreams {

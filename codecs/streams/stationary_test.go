@@ -36,7 +36,7 @@ func TestFrozenTakesOnlyStreamsThatSuitIt(t *testing.T) {
 			t.Errorf("the streams are %v, want them coded by %s", costs, want)
 		}
 		got := make([]byte, len(src))
-		if err := (codec{}).Decode(t.Context(), got, block, nil); err != nil || !bytes.Equal(got, src) {
+		if err := (codec{Number}).Decode(t.Context(), got, block, nil); err != nil || !bytes.Equal(got, src) {
 			t.Errorf("%s: the bytes do not come back: %v", want, err)
 		}
 	}

@@ -6,7 +6,8 @@
 // table), turn frequent words into short codes, numbers into differences, and the
 // relative addresses of machine code into absolute ones. The encoder chooses them
 // from the content alone. In an archive, a block's streams are coded side by side
-// on threads that would otherwise be idle.
+// on threads that would otherwise be idle, and text in UTF-16 or with other line ends is
+// coded as UTF-8 with newlines. Those blocks have the codec's second number, 7.
 //
 // The options are level, where 1 is fastest, 3 is smallest and 2 is the default,
 // and code. With code=frozen every stream goes to frozen, so that it is quick to read.
@@ -24,7 +25,7 @@ import (
 // Number is the codec's permanent number.
 const Number codecs.Number = 5
 
-func init() { codecs.Register(codec{}) }
+func init() { codecs.Register(codec{Number}) }
 
 const (
 	quickLevel = iota // that of code=quick
@@ -33,11 +34,11 @@ const (
 	bestLevel
 )
 
-type codec struct{}
+type codec struct{ number codecs.Number }
 
-func (codec) Info() codecs.Info {
+func (c codec) Info() codecs.Info {
 	return codecs.Info{
-		Number:  Number,
+		Number:  c.number,
 		Name:    "streams",
 		Summary: "records, columns and words apart, each to its own code; for everyday use",
 		Options: []codecs.Option{

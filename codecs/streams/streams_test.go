@@ -23,7 +23,7 @@ func TestConformance(t *testing.T) {
 func TestABlockTellsItsSettings(t *testing.T) {
 	for _, want := range []codecs.Setting{{Key: "level", Value: "1"}, {Key: "level", Value: "3"}, {Key: "code", Value: "frozen"}, {Key: "code", Value: "quick"}} {
 		block := encode(t, "streams:"+want.Key+"="+want.Value, []byte("x"))
-		if got := (codec{}).SettingsOf(block, 1); len(got) != 1 || got[0] != want {
+		if got := (codec{Number}).SettingsOf(block, 1); len(got) != 1 || got[0] != want {
 			t.Errorf("a block made with %v tells %v", want, got)
 		}
 	}
@@ -66,7 +66,7 @@ func TestTheExampleInTheSpec(t *testing.T) {
 	}
 	const want = "98,fox\n99,fox\n101,ox\n"
 	got := make([]byte, len(want))
-	if err := (codec{}).Decode(t.Context(), got, codecs.Block{Params: []byte{2}, Antidictionary: dumps[0], Payload: dumps[1]}, nil); err != nil || string(got) != want {
+	if err := (codec{Number}).Decode(t.Context(), got, codecs.Block{Params: []byte{2}, Antidictionary: dumps[0], Payload: dumps[1]}, nil); err != nil || string(got) != want {
 		t.Errorf("got %q, %v", got, err)
 	}
 }

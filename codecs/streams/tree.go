@@ -72,16 +72,17 @@ type planReader struct {
 	steps.Reader
 	streamsLeft int
 	bytesLeft   int64
+	allowsText  bool
 }
 
 var errPlan = fmt.Errorf("%w: the plan of the streams is cut short, too long, or past a limit", codecs.ErrCorrupt)
 
 // readPlan returns the streams of a block of n bytes, without their payloads.
-func readPlan(block codecs.Block, n int) (*stream, error) {
+func (c codec) readPlan(block codecs.Block, n int) (*stream, error) {
 	if len(block.Params) != 1 || n > steps.MaxLength {
 		return nil, fmt.Errorf("%w: a streams block has one byte of parameters, and at most %d bytes", codecs.ErrCorrupt, steps.MaxLength)
 	}
-	r := planReader{steps.Reader{Data: block.Antidictionary}, maxStreams - 1, maxGrowth*int64(n) + growthSlack}
+	r := planReader{steps.Reader{Data: block.Antidictionary}, maxStreams - 1, maxGrowth*int64(n) + growthSlack, c.number == numberWithText}
 	root, err := r.stream(n, 0)
 	if err == nil && len(r.Data) > 0 {
 		return nil, errPlan
@@ -93,6 +94,9 @@ func (r *planReader) stream(length, depth int) (_ *stream, err error) {
 	number := steps.Number(r.Int(255))
 	if number == 0 {
 		return r.leaf(length)
+	}
+	if number == steps.TextNumber && !r.allowsText {
+		return nil, fmt.Errorf("%w: codec %d has no step %d", codecs.ErrCorrupt, Number, number)
 	}
 	s := &stream{length: length, parts: make([]*stream, r.Int(min(steps.MaxParts, r.streamsLeft)))}
 	r.streamsLeft -= len(s.parts)

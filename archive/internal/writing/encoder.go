@@ -63,6 +63,20 @@ type numberedEncoder struct {
 	mode uint16
 }
 
+// A renumberer is an encoder whose codec has several numbers, of which each block takes the lowest that it can.
+type renumberer interface {
+	EncodeNumbered(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, codecs.Number, error)
+}
+
+func (e numberedEncoder) encode(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, uint16, error) {
+	if r, ok := e.Encoder.(renumberer); ok {
+		coded, number, err := r.EncodeNumbered(ctx, src, progress)
+		return coded, uint16(number), err
+	}
+	coded, err := e.Encode(ctx, src, progress)
+	return coded, e.mode, err
+}
+
 // newBlockEncoder returns the encoder for a spec, with the block size that it prefers.
 func newBlockEncoder(spec string, check bool) (*blockEncoder, error) {
 	if spec == codecs.Auto {
@@ -146,7 +160,7 @@ func (c *blockEncoder) encode(ctx context.Context, src []byte, nextPass func() c
 		if !c.tries(i, len(src)) {
 			continue
 		}
-		coded, err := encoder.Encode(ctx, src, progress)
+		coded, mode, err := encoder.encode(ctx, src, progress)
 		if err == nil {
 			err = checkParts(coded)
 		}
@@ -154,7 +168,7 @@ func (c *blockEncoder) encode(ctx context.Context, src []byte, nextPass func() c
 			return format.Block{}, err
 		}
 		if coded.Size() < blockcodec.Parts(best).Size() {
-			best.Mode, best.Params, best.Antidictionary, best.Payload = encoder.mode, coded.Params, coded.Antidictionary, coded.Payload
+			best.Mode, best.Params, best.Antidictionary, best.Payload = mode, coded.Params, coded.Antidictionary, coded.Payload
 		}
 	}
 	if c.check && best.Mode != format.ModeStored {

@@ -22,6 +22,7 @@ const (
 	deltasNumber
 	wordsNumber
 	branchesNumber
+	TextNumber
 )
 
 // MaxParts is the most parts that a step makes.
@@ -67,6 +68,8 @@ func Parse(number Number, params []byte, parts int) (Step, error) {
 		step, wantParts = parseWords(r), 2
 	case branchesNumber:
 		step, wantParts = parseBranches(r), 1
+	case TextNumber:
+		step, wantParts = parseText(r), 1
 	default:
 		return nil, fmt.Errorf("%w: unknown step %d", codecs.ErrCorrupt, number)
 	}

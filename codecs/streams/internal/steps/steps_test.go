@@ -71,6 +71,13 @@ var makers = map[string]func(*rand.Rand, *offheap.Arena, []byte) Step{
 		}
 		return &s
 	},
+	"text": func(rng *rand.Rand, _ *offheap.Arena, data []byte) Step {
+		var s Text
+		for _, length := range cuts(rng, len(data)) {
+			s.Pieces = append(s.Pieces, Piece{Form(rng.IntN(int(CRLF) + 1)), length})
+		}
+		return &s
+	},
 }
 
 // join reads a step back from its marshalled form, and has it make n bytes.
@@ -117,6 +124,10 @@ func TestKnownSplits(t *testing.T) {
 		{Deltas{}, "t=23:59\nt=24:01\n-\n7\n", []string{"t=23:59\nt=00:42\n-\n6\n"}},
 		{Lines{CRLF: true}, "ab\r\nc\nd\r\ne", []string{"abc\nde", "\x02\x03"}},
 		{Fields{{0, [][2]byte{{',', '\n'}}, []Move{{',', 1}}, 0}, {1, nil, []Move{{'\n', 0}}, 1}}, "a,b\nc,d", []string{"a\nc\n", "b\nd"}},
+		{&Text{Pieces: []Piece{{UTF16LE, 16}, {UTF16BE, 12}}}, "a\x00b\x00c\x00d\x00e\x00\xac\x20\x3d\xd8\x42\xde\x00\xe9\x00f\x00g\x00h\x00i\x00j", []string{"abcde€🙂éfghij"}},
+		{&Text{Pieces: []Piece{{CR, 4}, {CRLF, 13}}}, "a\rb\nc\r\n\r\n\r\r\r\nd\n\re", []string{"a\nb\rc\n\n\r\r\nd\r\n\re"}},
+		// Half of a pair, an odd length, and two pieces that would grow.
+		{&Text{Pieces: []Piece{{UTF16BE, 4}, {UTF16LE, 3}, {UTF16LE, 2}, {CRLF, 1}}}, "\xd8\x3d\x00aa\x00b\xac\x20\n", []string{"\xd8\x3d\x00aa\x00b\xac\x20\n"}},
 		// Both calls are of the instruction before the first, and the ADRP is of the page after its own.
 		{arm64, "\xff\xff\xff\x97\xfe\xff\xff\x97\x00\x00\x00\xb0", []string{"\x94\x00\x13\xff\x94\x00\x13\xff\xd0\x00\x00\x20"}},
 	} {
@@ -183,8 +194,8 @@ func FuzzJoin(f *testing.F) {
 		rng := rand.New(rand.NewPCG(1, 1))
 		data := awkward(rng, 300)
 		step := makeStep(rng, new(offheap.Arena), data)
-		number, params := step.Marshal()
 		parts := append(step.Split(data, OnHeap), nil)
+		number, params := step.Marshal()
 		f.Add(uint8(number), params, parts[0], parts[1], uint16(len(data)))
 	}
 	f.Fuzz(func(t *testing.T, number uint8, params, first, second []byte, n uint16) {

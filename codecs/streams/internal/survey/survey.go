@@ -57,13 +57,14 @@ const (
 // looks at only a part of what seems to be all of one kind.
 func Regions(ctx context.Context, data []byte, hasty bool) []Region {
 	windows := windowSurvey{data: data, hasty: hasty}
-	covered, gap := 0, probeGap
-	if hasty {
-		gap *= hastyStride
-	}
+	covered := 0
 	for at := 0; at < len(data) && ctx.Err() == nil; {
 		region, found := recordsAt(data, at)
 		if !found {
+			gap := probeGap
+			if hasty { // records often go on soon after others
+				gap = min(max((at-covered)/4, probeGap), hastyStride*probeGap)
+			}
 			at = lineEnd(data, max(region.End, at+gap))
 			continue
 		}

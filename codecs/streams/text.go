@@ -1,0 +1,40 @@
+package streams
+
+import (
+	"context"
+
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
+	"github.com/antidictionary/dcar/codecs/streams/internal/survey"
+)
+
+// numberWithText is the codec's number for blocks that may have the text step. A decoder
+// that lacks the step then finds such a block unsupported, and not damaged.
+const numberWithText codecs.Number = 7
+
+// Revisions tells package codecs of the codec's other number.
+func (codec) Revisions() []codecs.Codec { return []codecs.Codec{codec{numberWithText}} }
+
+// EncodeNumbered is Encode for a caller that stores the codec's number beside each block,
+// as package archive does. It returns the lowest number under which the block decodes.
+func (e *encoder) EncodeNumbered(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, codecs.Number, error) {
+	block, _, err := e.EncodeItemized(ctx, src, progress)
+	// A plan starts with its first step, and the text steps are taken before any other.
+	if err == nil && steps.Number(block.Antidictionary[0]) == steps.TextNumber {
+		return block, numberWithText, nil
+	}
+	return block, Number, err
+}
+
+// cleanText returns d as UTF-8 with newlines, where it is text in another form.
+func (p *planner) cleanText(d *draft) *draft {
+	if p.keepsText {
+		return d
+	}
+	for _, find := range [...]func([]byte) []steps.Piece{survey.UTF16, survey.LineEnds} {
+		if pieces := find(d.data); pieces != nil {
+			d = p.split(d, &steps.Text{Pieces: pieces})[0]
+		}
+	}
+	return d
+}
