@@ -1,9 +1,15 @@
 package format
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math"
+)
 
 // Sector is the size of a Reed-Solomon shard, and of the unit in which disks fail.
 const Sector = 4096
+
+// MaxGroup is the most bytes in a [Group].
+const MaxGroup = 1 << 42
 
 // A Group is a run of an archive's bytes that the recovery records right after it
 // protect, as spec/recovery.md describes.
@@ -68,13 +74,13 @@ func (r Recovery) Append(dst []byte) []byte {
 
 // ParseRecovery parses an unmasked body. The result's Parity points into it.
 func ParseRecovery(body []byte) (Recovery, error) {
-	const maxGroup, maxShards = 1 << 32, 256
+	const maxShards = 256
 	f := fields{what: "recovery record", rest: body}
 	var r Recovery
-	r.Start, r.Length = f.upTo(MaxFileSize), f.upTo(maxGroup)
+	r.Start, r.Length = f.upTo(MaxFileSize), f.upTo(MaxGroup)
 	r.Codewords, r.Rows, r.Final = int(f.upTo(int64(r.Sectors()))), int(f.upTo(maxShards)), f.upTo(1) == 1
-	r.Index, r.Distance = int(f.upTo(int64(r.Codewords*r.Rows)-1)), f.upTo(MaxFileSize)
-	if f.err != nil || r.Length == 0 || r.Columns()+r.Rows > maxShards || r.Rows > r.Columns()+3 {
+	r.Index, r.Distance = int(f.upTo(int64(r.Codewords)*int64(r.Rows)-1)), f.upTo(MaxFileSize)
+	if f.err != nil || r.Length == 0 || r.Index < 0 || r.Index > math.MaxInt-r.Sectors() || r.Columns()+r.Rows > maxShards || r.Rows > r.Columns()+3 {
 		return Recovery{}, malformed(f.what)
 	}
 	_, row := r.Place(r.Index)

@@ -17,8 +17,8 @@ import (
 // A symlink is followed, and a device or FIFO is written to as it is. A context from
 // [WithVolumes] makes it write parts.
 func WriteFile(ctx context.Context, name string, replace bool, write func(io.Writer) error) error {
-	if size, _ := ctx.Value(volumeSizeKey{}).(int64); size > 0 {
-		return writeVolumes(ctx, name, size, replace, write)
+	if parts, ok := ctx.Value(volumesKey{}).(*volumeWriter); ok {
+		return parts.writeAll(ctx, name, replace, write)
 	}
 	old, err := os.Stat(name)
 	switch {

@@ -16,13 +16,25 @@ import (
 // maxVolumes keeps a size that lacks its unit from filling a folder with tiny files.
 const maxVolumes = 99_999
 
-type volumeSizeKey struct{}
+type volumesKey struct{}
 
 // WithVolumes returns a context under which [WriteFile] writes, in place of one file,
 // parts of size bytes, the last of which may be shorter. A size of 0 stands for one file.
 // It is in the context so that it reaches each operation that ends in WriteFile.
 func WithVolumes(ctx context.Context, size int64) context.Context {
-	return context.WithValue(ctx, volumeSizeKey{}, size)
+	if size == 0 {
+		return ctx
+	}
+	return context.WithValue(ctx, volumesKey{}, &volumeWriter{size: size})
+}
+
+// WrittenVolumes returns what reads back, as one file, the parts that [WriteFile] is
+// writing under ctx. It is nil if there are none.
+func WrittenVolumes(ctx context.Context) io.ReaderAt {
+	if w, ok := ctx.Value(volumesKey{}).(*volumeWriter); ok && w.stem != "" {
+		return w
+	}
+	return nil
 }
 
 // VolumeName returns the name of a part: NAME.001 for the first.
@@ -85,6 +97,7 @@ func Volumes(stem string) (parts []Volume) {
 
 // A volumeWriter fills temporary files, one after the other.
 type volumeWriter struct {
+	stem  string
 	dir   Dir
 	size  int64
 	mode  uint32
@@ -93,16 +106,16 @@ type volumeWriter struct {
 	room  int64 // in the latest
 }
 
-// writeVolumes gives the parts their names only once all of them are on the disk.
+// writeAll gives the parts their names only once all of them are on the disk.
 // If it may replace, it also removes the old parts that have no successor.
-func writeVolumes(ctx context.Context, stem string, size int64, replace bool, write func(io.Writer) error) error {
+func (w *volumeWriter) writeAll(ctx context.Context, stem string, replace bool, write func(io.Writer) error) error {
 	parent, base := filepath.Split(stem)
 	dir, err := OpenDir(parent + ".")
 	if err != nil {
 		return err
 	}
 	defer dir.Close()
-	w := &volumeWriter{dir: dir, size: size, mode: 0o666}
+	*w = volumeWriter{stem: stem, dir: dir, size: w.size, mode: 0o666}
 	if old, err := os.Stat(VolumeName(stem, 1)); err == nil && old.Mode().IsRegular() {
 		w.mode = uint32(old.Mode().Perm())
 	}
@@ -139,6 +152,35 @@ func (w *volumeWriter) Write(p []byte) (written int, err error) {
 		}
 	}
 	return written, nil
+}
+
+// ReadAt never gives [io.EOF], since only what has been written is asked for.
+func (w *volumeWriter) ReadAt(p []byte, offset int64) (n int, err error) {
+	parent, _ := filepath.Split(w.stem)
+	for n < len(p) && err == nil {
+		part, at := (offset+int64(n))/w.size, (offset+int64(n))%w.size
+		if part >= int64(len(w.temps)) {
+			return n, io.ErrUnexpectedEOF
+		}
+		var got int
+		got, err = ReadVolume(parent+w.temps[part], p[n:][:min(int64(len(p)-n), w.size-at)], at)
+		n += got
+	}
+	return n, err
+}
+
+// ReadVolume fills p from the named part. It keeps none open, since there may be more than a process can hold.
+func ReadVolume(name string, p []byte, offset int64) (int, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return 0, Cause(err)
+	}
+	defer file.Close()
+	n, err := file.ReadAt(p, offset)
+	if err == io.EOF { // it has shrunk
+		err = io.ErrUnexpectedEOF
+	}
+	return n, Cause(err)
 }
 
 func (w *volumeWriter) beginPart() error {

@@ -3,10 +3,11 @@
 package recovery
 
 import (
+	"io"
+
 	"github.com/cespare/xxhash/v2"
 	"github.com/klauspost/reedsolomon"
 
-	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
@@ -30,9 +31,9 @@ func layOut(start, length int64, percent float64) format.Group {
 	return g
 }
 
+// newCode keeps each matrix that it inverts, since a burst erases the same columns of many codewords.
 func newCode(g format.Group) (reedsolomon.Encoder, error) {
-	return reedsolomon.New(g.Columns(), g.Rows,
-		reedsolomon.WithCauchyMatrix(), reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
+	return reedsolomon.New(g.Columns(), g.Rows, reedsolomon.WithCauchyMatrix(), reedsolomon.WithMaxGoroutines(1))
 }
 
 func shardSum(shard []byte) uint32 {
@@ -62,6 +63,15 @@ func (s *store) writeAt(p []byte, offset int64) {
 	}
 }
 
+// ReadAt reads zeros where nothing has been written.
+func (s *store) ReadAt(p []byte, offset int64) (n int, _ error) {
+	for n < len(p) {
+		at := offset + int64(n)
+		n += copy(p[n:], s.sector(int(at / format.Sector))[at%format.Sector:])
+	}
+	return n, nil
+}
+
 // slices returns the stored bytes from start to end, in pieces.
 func (s *store) slices(start, end int64) (pieces [][]byte) {
 	const chunk = chunkSectors * format.Sector
@@ -78,63 +88,61 @@ func (s *store) free() {
 	s.chunks = nil
 }
 
-// dataShards returns a codeword's shards, with room for its parity. Sector 0 of
-// data is the first that the group touches.
-func dataShards(g format.Group, data *store, codeword int) [][]byte {
-	shards := make([][]byte, g.Columns()+g.Rows)
-	for column := range g.Columns() {
-		shards[column] = data.sector(column*g.Codewords + codeword)
-	}
-	return shards
-}
+// A shardReader fills dst with whole shards of a group, from the one numbered first.
+type shardReader func(dst []byte, first int) error
 
-// encode passes the group's recovery records to write, in order. The first has
-// the given sequence number.
-func encode(g format.Group, data *store, sequence int64, write func(records.Sealed) error) error {
-	var parity store
-	defer parity.free()
-	sums, err := computeParity(g, data, &parity)
-	if err != nil {
-		return err
-	}
-	r := format.Recovery{Group: g}
-	var body []byte
-	for r.Index = range g.Codewords * g.Rows {
-		codeword, row := g.Place(r.Index)
-		r.Sums, r.Parity = r.Sums[:0], parity.sector(row*g.Codewords+codeword)
-		first, step := g.Summed(row)
-		for column := first; column < g.Columns(); column += step {
-			r.Sums = append(r.Sums, sums[column*g.Codewords+codeword])
+// shardsIn reads a group from r, in which its bytes lie shift bytes on from their offsets
+// in the archive. What r lacks reads as zeros.
+func shardsIn(g format.Group, r io.ReaderAt, shift int64) shardReader {
+	return func(dst []byte, first int) error {
+		clear(dst)
+		base := (g.Start/format.Sector + int64(first)) * format.Sector
+		start, end := max(base, g.Start, -shift), min(base+int64(len(dst)), g.Start+g.Length)
+		if start >= end {
+			return nil
 		}
-		body = r.Append(body[:0])
-		sealed := records.Seal(format.KindRecovery, body)
-		sealed.Header.Sequence = sequence + int64(r.Index)
-		if err := write(sealed); err != nil {
+		if _, err := r.ReadAt(dst[start-base:end-base], start+shift); err != io.EOF {
 			return err
 		}
-		r.Distance += int64(len(sealed.Header.Append(nil)) + len(body))
+		return nil
+	}
+}
+
+// A strip holds the data shards of some codewords in a row. Theirs are neighbours in
+// each column, so a large group is read in pieces that suit a disk, and never held whole.
+type strip struct {
+	format.Group
+	arena offheap.Arena
+	data  []byte
+	// width is the most codewords that it holds, and first the one with which it starts.
+	width, first int
+}
+
+func stripWidth(g format.Group) int { return min(max(1, g.Codewords/64), 64) }
+
+func stripSize(g format.Group) int64 { return int64(stripWidth(g) * g.Columns() * format.Sector) }
+
+func newStrip(g format.Group) *strip {
+	s := &strip{Group: g, width: stripWidth(g)}
+	s.data = offheap.Make[byte](&s.arena, int(stripSize(g)))
+	return s
+}
+
+func (s *strip) load(read shardReader, first, count int) error {
+	s.first = first
+	for column := range s.Columns() {
+		if err := read(s.data[column*s.width*format.Sector:][:count*format.Sector], column*s.Codewords+first); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// computeParity fills parity and returns the checksum of each data shard.
-func computeParity(g format.Group, data, parity *store) ([]uint32, error) {
-	code, err := newCode(g)
-	if err != nil {
-		return nil, err
+// shards returns the data shards of a codeword that is loaded, with room in the list for its parity.
+func (s *strip) shards(codeword int) [][]byte {
+	shards := make([][]byte, s.Columns()+s.Rows)
+	for column := range s.Columns() {
+		shards[column] = s.data[(column*s.width+codeword-s.first)*format.Sector:][:format.Sector:format.Sector]
 	}
-	sums := make([]uint32, g.Columns()*g.Codewords)
-	for codeword := range g.Codewords {
-		shards := dataShards(g, data, codeword)
-		for column := range g.Columns() {
-			sums[column*g.Codewords+codeword] = shardSum(shards[column])
-		}
-		for row := range g.Rows {
-			shards[g.Columns()+row] = parity.sector(row*g.Codewords + codeword)
-		}
-		if err := code.Encode(shards); err != nil {
-			return nil, err
-		}
-	}
-	return sums, nil
+	return shards
 }

@@ -16,7 +16,7 @@ import (
 func build(t *testing.T, count, size int, percent float64, minGroup int64) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	w, random := NewWriter(&out, percent, minGroup), rand.NewChaCha8([32]byte{})
+	w, random := NewWriter(t.Context(), &out, percent, minGroup), rand.NewChaCha8([32]byte{})
 	defer w.Free()
 	for range count {
 		body := make([]byte, size)

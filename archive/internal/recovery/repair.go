@@ -10,6 +10,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // ErrUnrepairable is documented and exported by package archive.
@@ -19,7 +20,7 @@ var ErrUnrepairable = errors.New("the damage cannot be repaired")
 type Repair struct {
 	*Survey
 	File *io.SectionReader
-	// Memory is the most bytes that a group and its parity may take.
+	// Memory is the most bytes that it may hold.
 	Memory int64
 	// Rebuilt counts the sectors of data that have been rebuilt.
 	Rebuilt int64
@@ -78,22 +79,21 @@ func (r *Repair) restoreGroup(ctx context.Context, emit func(...[]byte) error) (
 	if g == nil || g.Length > r.File.Size() {
 		return false, fmt.Errorf("%w: too few recovery records are left for the bytes from %d on", ErrUnrepairable, r.offset)
 	}
-	if need := int64(g.Codewords) * int64(g.Columns()+g.Rows) * format.Sector; need > r.Memory {
+	held := int64(g.Codewords) * int64(g.Columns()) * mendedSectorSize
+	if need := 2 * (held + stripSize(g.Group) + minBatch*recordMemory); need > r.Memory {
 		return false, &format.LimitError{What: "repairing a group of sectors", Need: need, Limit: r.Memory, Option: "Memory"}
 	}
-	var data store
-	defer data.free()
-	m := mender{foundGroup: g, file: r.File, data: &data, places: slices.Compact(append(slices.Clone(g.shifts), r.shift))}
+	m := mender{foundGroup: g, file: r.File, places: slices.Compact(append(slices.Clone(g.shifts), r.shift)), rebuilt: spill.New(r.Memory/8, "")}
+	defer m.rebuilt.Close()
 	if err := m.mend(ctx); err != nil {
 		return false, err
 	}
-	r.Rebuilt += m.rebuilt
+	r.Rebuilt += m.rebuilt.Len() / format.Sector
 	r.shift = g.shifts[len(g.shifts)-1]
-	lead := g.Start % format.Sector
-	if err := emit(data.slices(lead, lead+g.Length)...); err != nil {
+	if err := m.emitData(ctx, emit); err != nil {
 		return false, err
 	}
-	return g.Final, encode(g.Group, &data, g.sequence, func(record records.Sealed) error {
+	return g.Final, encode(ctx, g.Group, m.read, r.Memory/2-held, g.sequence, func(record records.Sealed) error {
 		return emit(record.Header.Append(nil), record.Parts[0])
 	})
 }

@@ -1,7 +1,9 @@
 package recovery
 
 import (
+	"context"
 	"io"
+	"math"
 
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
@@ -25,11 +27,16 @@ func Memory(percent float64, blockSize int) int64 {
 // So that the last group is never short, a group is closed only once enough has
 // come to fill the next. Until then what comes is held back.
 type Writer struct {
+	ctx      context.Context
 	out      *records.Writer
 	percent  float64
 	minGroup int64
+	// memory is what closing a group may take.
+	memory int64
+	// written, unless it is nil, reads back what has gone out.
+	written io.ReaderAt
 
-	// data holds the open group, which is the archive's bytes from start to end.
+	// data holds the open group, which is the archive's bytes from start to end, unless that can be read back.
 	data       store
 	start, end int64
 	closing    bool // the bytes going out are the group's own recovery records
@@ -40,10 +47,17 @@ type Writer struct {
 }
 
 // NewWriter starts an archive on w. With a percent of 0 it adds nothing.
-func NewWriter(w io.Writer, percent float64, minGroup int64) *Writer {
-	writer := &Writer{percent: percent, minGroup: minGroup}
+func NewWriter(ctx context.Context, w io.Writer, percent float64, minGroup int64) *Writer {
+	writer := &Writer{ctx: ctx, percent: percent, minGroup: minGroup, memory: math.MaxInt64}
 	writer.out = records.NewWriter(w, writer.keep)
 	return writer
+}
+
+// Span makes one group of the whole archive, so that its parity mends one burst as long
+// as itself, such as a lost part. Close then reads the archive back from written, within
+// that much memory. Span must come before the first Write.
+func (w *Writer) Span(written io.ReaderAt, memory int64) {
+	w.written, w.memory, w.minGroup = written, memory, format.MaxGroup/2
 }
 
 // Offset returns the number of bytes written so far.
@@ -52,10 +66,13 @@ func (w *Writer) Offset() int64 {
 }
 
 func (w *Writer) keep(p []byte) {
-	if w.percent > 0 && !w.closing {
-		w.data.writeAt(p, w.end-w.start+w.start%format.Sector)
-		w.end += int64(len(p))
+	if w.percent == 0 || w.closing {
+		return
 	}
+	if w.written == nil {
+		w.data.writeAt(p, w.end-w.start)
+	}
+	w.end += int64(len(p))
 }
 
 // Write writes records that must stay together. It keeps none of their memory.
@@ -65,7 +82,7 @@ func (w *Writer) Write(sealed ...records.Sealed) error {
 		size += record.Header.Length
 	}
 	if w.end-w.start >= w.minGroup {
-		if w.heldSize+size < w.minGroup {
+		if w.heldSize+size < min(w.minGroup, MinGroup) {
 			w.hold(sealed)
 			return nil
 		}
@@ -104,7 +121,14 @@ func (w *Writer) writeHeld() error {
 func (w *Writer) closeGroup(final bool) error {
 	g := layOut(w.start, w.end-w.start, w.percent)
 	g.Final, w.closing = final, true
-	err := encode(g, &w.data, w.out.Sequence(), func(record records.Sealed) error { return w.out.Write(record) })
+	read := shardsIn(g, &w.data, -w.start)
+	if w.written != nil {
+		if err := w.out.Flush(); err != nil {
+			return err
+		}
+		read = shardsIn(g, w.written, 0)
+	}
+	err := encode(w.ctx, g, read, w.memory, w.out.Sequence(), func(record records.Sealed) error { return w.out.Write(record) })
 	w.data.free()
 	w.start, w.end, w.closing = w.Offset(), w.Offset(), final
 	return err

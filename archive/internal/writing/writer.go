@@ -16,6 +16,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/spill"
 )
 
@@ -61,7 +62,10 @@ func NewWriter(ctx context.Context, w io.Writer, p *Policy, reporter *report.Rep
 		writer.wrapper, writer.err = p.Wrap(w)
 		w = writer.wrapper
 	}
-	writer.out = recovery.NewWriter(w, p.Recovery, recovery.MinGroup)
+	writer.out = recovery.NewWriter(ctx, w, p.Recovery, recovery.MinGroup)
+	if parts := disk.WrittenVolumes(ctx); parts != nil && p.Wrap == nil {
+		writer.out.Span(parts, max(p.recoveryMemory, p.Budget()/4))
+	}
 	writer.content = ctxio.NewReader(writer.line.Context(), nil)
 	writer.buffer = make([]byte, 0, min(max(repeats.MinWindow, p.encoders[0].blockSize), repeats.MaxWindow))
 	if p.FindsRepeats() {

@@ -169,7 +169,7 @@ func (s *Set) at(offset int64) part {
 	return s.parts[sort.Search(len(s.parts)-1, func(i int) bool { return offset < s.parts[i+1].offset })]
 }
 
-// ReadAt is safe for concurrent use. It keeps no part open, since there may be more than a process can hold.
+// ReadAt is safe for concurrent use.
 func (s *Set) ReadAt(p []byte, offset int64) (n int, err error) {
 	for n < len(p) {
 		at := offset + int64(n)
@@ -191,17 +191,9 @@ func (p part) readAt(data []byte, offset int64) (int, error) {
 		clear(data)
 		return len(data), nil
 	}
-	file, err := os.Open(p.Name)
+	n, err := disk.ReadVolume(p.Name, data, offset)
 	if err != nil {
-		return 0, partError{p.Name, disk.Cause(err)}
-	}
-	defer file.Close()
-	n, err := file.ReadAt(data, offset)
-	if err == io.EOF { // it has shrunk
-		err = io.ErrUnexpectedEOF
-	}
-	if err != nil {
-		return n, partError{p.Name, disk.Cause(err)}
+		return n, partError{p.Name, err}
 	}
 	return n, nil
 }
