@@ -15,12 +15,8 @@ import (
 // Windows, or all in a carriage return. A list in UTF-16 or UTF-32 is decoded, and a
 // byte-order mark is dropped.
 func ReadPaths(r io.Reader, separator byte) ([]string, error) {
-	data, err := io.ReadAll(r)
-	if err != nil {
-		return nil, err
-	}
-	paths, err := textfile.Split(data, separator)
-	if errors.Is(err, textfile.ErrZeroBytes) {
+	paths, err := textfile.Names(r, separator)
+	if errors.Is(err, textfile.ErrZeroByte) {
 		return nil, fmt.Errorf("%w: the list of paths has zero bytes, but they are not its separator", ErrOption)
 	}
 	return slices.DeleteFunc(paths, func(path string) bool { return path == "" }), err

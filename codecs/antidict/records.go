@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/antidictionary/dcar/internal/textfile"
 )
 
 // A recordScanner splits FASTA or FASTQ into headers and pieces of sequence.
 type recordScanner struct {
-	lines *lineReader
+	lines *textfile.Reader
 	// header is the line that ended the last sequence by starting a record, if one did.
 	header []byte
 	// unread is a piece of sequence that was met while looking for a header.
@@ -25,7 +27,7 @@ type recordScanner struct {
 // that starts a line, and otherwise 0.
 func (s *recordScanner) piece() (piece []byte, mark byte, err error) {
 	for {
-		piece, isFirst, err := s.lines.next()
+		piece, isFirst, err := s.lines.Next()
 		if err != nil {
 			return nil, 0, err
 		}
@@ -46,8 +48,8 @@ func (s *recordScanner) uncommented() (piece []byte, mark byte, err error) {
 			return piece, mark, err
 		}
 		piece = bytes.Clone(piece)
-		for s.lines.inLine && err == nil {
-			_, _, err = s.lines.next()
+		for s.lines.InLine && err == nil {
+			_, _, err = s.lines.Next()
 		}
 		if err != nil || mark != ';' {
 			return piece, mark, err
@@ -124,7 +126,7 @@ func (s *recordScanner) skipQualities() error {
 }
 
 func (s *recordScanner) errorf(format string, args ...any) error {
-	return lineError(s.lines.number, fmt.Errorf(format, args...))
+	return textfile.LineError(s.lines.Line, fmt.Errorf(format, args...))
 }
 
 var errNoSequence = errors.New("this is not FASTA: it has no header and no base")

@@ -1,11 +1,12 @@
 package antidict
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/antidictionary/dcar/internal/textfile"
 )
 
 // ErrMixedAlphabets is wrapped by the error for a record that is clearly not of
@@ -85,16 +86,15 @@ func (s *SequenceReader) Reset(r io.Reader) error {
 		return err
 	}
 	if s.Alphabet == "" || s.guessed && !s.hadRecord {
-		start, _ := lines.text.Peek(pieceSize) // an error is met again in its turn
-		s.Alphabet, s.guessed = guessAlphabet(start), true
+		s.Alphabet, s.guessed = guessAlphabet(lines.Preview()), true
 	}
 	s.classes, s.records, s.isOpen = classesFor(s.Alphabet), recordScanner{lines: lines}, false
 	return nil
 }
 
 // guessAlphabet stops at an error, which is either the cut or will be met again.
-func guessAlphabet(start []byte) Alphabet {
-	records := recordScanner{lines: &lineReader{text: bufio.NewReader(bytes.NewReader(start))}}
+func guessAlphabet(start *textfile.Reader) Alphabet {
+	records := recordScanner{lines: start}
 	classes := classesFor(allLetters)
 	var letters composition
 	for {
@@ -134,7 +134,7 @@ func (s *SequenceReader) Next() (header string, err error) {
 	}
 	s.hadRecord = s.hadRecord || s.records.hasRecord
 	s.isOpen, s.isBare, s.afterBreak = s.err == nil, s.records.unread != nil, true
-	s.headerLine, s.piece, s.letters = s.records.lines.number, nil, composition{}
+	s.headerLine, s.piece, s.letters = s.records.lines.Line, nil, composition{}
 	return s.header, s.err
 }
 
@@ -193,7 +193,7 @@ func (s *SequenceReader) endRecord() error {
 		return nil
 	}
 	if kind := s.letters.clearly(); kind != "" && kind != s.Alphabet {
-		return lineError(s.headerLine, fmt.Errorf("%w: %s is %s, but the input was taken as %s",
+		return textfile.LineError(s.headerLine, fmt.Errorf("%w: %s is %s, but the input was taken as %s",
 			ErrMixedAlphabets, quote(s.header), kindName(kind), kindName(s.Alphabet)))
 	}
 	return nil

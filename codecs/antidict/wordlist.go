@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"strings"
+
+	"github.com/antidictionary/dcar/internal/textfile"
 )
 
 // ReadWords reads an antidictionary with one word a line, spelled as
@@ -32,7 +34,7 @@ func ReadWords(r io.Reader, alphabet Alphabet) (*Automaton, error) {
 	}
 	automaton, err := NewAutomaton(alphabet, words)
 	if bad, ok := errors.AsType[*WordError](err); ok {
-		return nil, lineError(numbers[bad.Index], err)
+		return nil, textfile.LineError(numbers[bad.Index], err)
 	}
 	return automaton, err
 }

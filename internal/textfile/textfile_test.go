@@ -3,7 +3,9 @@ package textfile
 import (
 	"errors"
 	"slices"
+	"strings"
 	"testing"
+	"testing/iotest"
 )
 
 func TestLines(t *testing.T) {
@@ -12,7 +14,6 @@ func TestLines(t *testing.T) {
 		"Unix":                   "é \n\nb\n",
 		"no last line end":       "é \n\nb",
 		"Windows":                "\ufeffé \r\n\r\nb\r\n",
-		"Windows twice":          "é \r\r\n\r\r\nb\r\r\n",
 		"old Mac":                "é \r\rb\r",
 		"DOS's end mark":         "é \r\n\r\nb\r\n\x1a",
 		"joined files":           "\ufeffé \n\n\ufeffb\n",
@@ -24,8 +25,17 @@ func TestLines(t *testing.T) {
 		if got, err := Lines([]byte(text)); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: %q, %v", name, got, err)
 		}
+		if got, err := Names(iotest.OneByteReader(strings.NewReader(text)), '\n'); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%s, as names: %q, %v", name, got, err)
+		}
 	}
-	if _, err := Lines([]byte("a\x00b")); !errors.Is(err, ErrZeroBytes) {
+	if _, err := Lines([]byte("a\x00b")); !errors.Is(err, ErrZeroByte) {
 		t.Errorf("a zero byte gives %v", err)
+	}
+}
+
+func TestANameMayHoldACarriageReturn(t *testing.T) {
+	if got, err := Names(strings.NewReader("a\rb\r\r\nc\n"), '\n'); err != nil || !slices.Equal(got, []string{"a\rb", "c"}) {
+		t.Errorf("%q, %v", got, err)
 	}
 }

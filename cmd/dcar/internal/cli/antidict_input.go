@@ -13,8 +13,8 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/codecs/antidict"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // searchPlain takes every byte of a file as it is.

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/filter"
 	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
@@ -44,38 +44,16 @@ func (e *env) cat(ctx context.Context, name string, paths []string) error {
 	})
 }
 
-var (
-	errNoFile       = errors.New("it holds no file")
-	errSeveralFiles = hinted{usageErrorf("the archive holds more than one file"), "name the file for 'dcar cat'; 'dcar list' shows them"}
-)
-
 // catOnlyFile writes nothing if there are several files, unless a pipe shows that too late.
 func (e *env) catOnlyFile(ctx context.Context, in io.Reader) error {
-	files := 0
-	count := func(entry archive.Entry) error {
-		if entry.Type == archive.TypeFile {
-			if files++; files > 1 {
-				return errSeveralFiles
-			}
-		}
-		return nil
+	content, err := filter.NewReaderOptions(ctx, in, e.options())
+	if err != nil {
+		return err
 	}
-	if file := peek.Section(in); file != nil {
-		preview := archive.NewReader(file, archive.Options{Threads: e.threads, Memory: e.memory})
-		if err := preview.List(ctx, archive.Selection{}, count); errors.Is(err, errUsage) {
-			return errSeveralFiles // any other error is met again
-		}
-		files = 0
-	}
-	out := ctxio.NewWriter(ctx, e.stdout)
-	err := archive.NewReader(in, e.options()).Walk(ctx, archive.Selection{}, func(entry archive.Entry, content io.Reader) error {
-		if err := count(entry); err != nil {
-			return err
-		}
-		return copyFile(out, entry, content)
-	})
-	if err == nil && files == 0 {
-		return errNoFile
+	defer content.Close()
+	_, err = io.CopyBuffer(ctxio.NewWriter(ctx, e.stdout), content, make([]byte, 256<<10))
+	if errors.Is(err, filter.ErrSeveralFiles) {
+		return hinted{usageError{filter.ErrSeveralFiles}, "name the file for 'dcar cat'; 'dcar list' shows them"}
 	}
 	return err
 }

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // catNamed writes the files that names stand for: as paths or, failing that, as patterns.

@@ -15,9 +15,9 @@ import (
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // An editor runs add and remove.
@@ -186,7 +186,7 @@ func (p *editor) checkEditable(c *cli.Context, name string) error {
 	return p.withRawInput(name, func(r io.Reader) error {
 		encrypts := p.keys.Encrypts() || p.keys.PassphraseFile != ""
 		switch head, r := peek.Head(r); {
-		case crypt.IsEncrypted(head):
+		case peek.IsAge(head):
 			p.pack.Unwrap, p.decrypted = p.decryptForEdit, true
 		case convert.KindOf(head) != nil:
 			return p.foreignError(r)

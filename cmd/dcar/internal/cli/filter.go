@@ -2,11 +2,13 @@ package cli
 
 import (
 	"context"
+	"io"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/filter"
+	"github.com/antidictionary/dcar/internal/ctxio"
 )
 
 func filterCommand(e *env) *cli.Command {
@@ -15,7 +17,8 @@ func filterCommand(e *env) *cli.Command {
 		Name: "filter", Usage: "compress standard input to standard output, as gzip does",
 		Description: `The result is an archive with one file, named stdin. Nothing else is printed
 unless there is an error. With -d the flags for compressing are ignored, so one
-command line can serve both ways, as tar needs.
+command line can serve both ways, as tar needs. -d reads joined streams as one, and
+passes over zeros after each.
 
   dcar filter <logs/app.log >app.log.dcar
   dcar filter -d <app.log.dcar
@@ -44,7 +47,14 @@ func (p *packer) filter(ctx context.Context) error {
 		return err
 	}
 	return p.trackIfAsked(ctx, func(ctx context.Context) error {
-		_, err := archive.Pack(ctx, p.stdout, []string{"-"}, p.pack)
-		return err
+		ctx, giveUp := context.WithCancel(ctx)
+		defer giveUp()
+		out := filter.NewWriterOptions(ctx, p.stdout, p.pack.WriteOptions)
+		if _, err := io.CopyBuffer(out, ctxio.NewReader(ctx, p.stdin), make([]byte, 256<<10)); err != nil {
+			giveUp()
+			_ = out.Close() // it can only repeat that
+			return err
+		}
+		return out.Close()
 	})
 }

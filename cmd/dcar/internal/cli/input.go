@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -10,11 +9,9 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
-	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/memlimit"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // withInput passes use the named file, or standard input for "-". An error comes
@@ -55,8 +52,8 @@ func (e *env) withPlainInput(name string, use func(io.Reader) error) error {
 
 func (e *env) decrypting(r io.Reader, use func(io.Reader) error) error {
 	head, r := peek.Head(r)
-	if !crypt.IsEncrypted(head) {
-		e.readDcar = isDcar(head)
+	if !peek.IsAge(head) {
+		e.readDcar = peek.IsDcar(head)
 		if e.command == "convert" && !e.readDcar && e.parts.withMissing(nil) != nil {
 			return nil // another format could take the zeros in a gap for data
 		}
@@ -71,14 +68,12 @@ func (e *env) decrypting(r io.Reader, use func(io.Reader) error) error {
 		e.parts.stored = plain.Stored
 	}
 	head, r = peek.Head(plain.Reader)
-	e.readDcar = isDcar(head)
+	e.readDcar = peek.IsDcar(head)
 	if convert.KindOf(head) != nil || e.command == "convert" && !e.readDcar {
 		plain.Strict()
 	}
 	return e.withDecryption(use(r), plain.Damage())
 }
-
-func isDcar(head []byte) bool { return bytes.HasPrefix(head, []byte(format.Magic)) }
 
 // withDecryption makes sure that bytes which fail to decrypt count as damage, whatever
 // the reader of the archive has made of their loss.

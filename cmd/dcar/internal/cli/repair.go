@@ -12,9 +12,8 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 type repairer struct {
@@ -80,7 +79,7 @@ func (r *repairer) run(c *cli.Context) error {
 // repair looks for records even in what starts as another format does: that may be the damage.
 func (r *repairer) repair(ctx context.Context, in io.Reader) (report archive.RepairReport, err error) {
 	head, in := peek.Head(in)
-	if crypt.IsEncrypted(head) {
+	if peek.IsAge(head) {
 		return report, hinted{errors.New("it is encrypted, and " + whyNoRecovery), rescueAdvice + "; for the next one, " + recoveryHint}
 	}
 	in, release := abandonable(in)

@@ -9,9 +9,8 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
-	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // checkReplaceable refuses, with or without -f, an output that would destroy a file
@@ -59,5 +58,5 @@ func (e *env) holdsArchive(name string) bool {
 	}
 	defer file.Close()
 	head, _ := io.ReadAll(io.LimitReader(file, 64))
-	return strings.HasPrefix(string(head), format.Magic) || (e.keys.Encrypts() || e.keys.PassphraseFile != "") && crypt.IsEncrypted(head)
+	return peek.IsDcar(head) || (e.keys.Encrypts() || e.keys.PassphraseFile != "") && peek.IsAge(head)
 }

@@ -14,9 +14,9 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // The commands that can write an archive in parts, and those whose first operand can be in parts.
@@ -103,7 +103,7 @@ func (e *env) gatherParts(args []string) []string {
 
 // startsFile reports whether head is the start of something that can be read here.
 func startsFile(head []byte) bool {
-	return isDcar(head) || crypt.IsEncrypted(head) || convert.KindOf(head) != nil
+	return peek.IsDcar(head) || peek.IsAge(head) || convert.KindOf(head) != nil
 }
 
 // A partedInput is an input in parts. Its methods do nothing on nil.

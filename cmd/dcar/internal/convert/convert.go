@@ -12,10 +12,10 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert/decompress"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/ctxio"
 	"github.com/antidictionary/dcar/internal/glob"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // A Result is what a conversion that ran to its end has made.

@@ -12,7 +12,7 @@ import (
 	"testing/iotest"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 func TestALinkGetsTheContentOfATargetThatIsLeftOut(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert/decompress"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 const bufferSize = 128 << 10

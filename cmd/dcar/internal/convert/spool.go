@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/peek"
 	"github.com/antidictionary/dcar/internal/spill"
 )
 

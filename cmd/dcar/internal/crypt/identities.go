@@ -14,6 +14,8 @@ import (
 	"filippo.io/age/agessh"
 	"filippo.io/age/plugin"
 	"golang.org/x/crypto/ssh"
+
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // A sealedFile is an identity file that shows nothing of its keys without a passphrase.
@@ -68,7 +70,7 @@ func (k *Keyring) parseIdentities(name string, data []byte) ([]age.Identity, err
 		data = []byte(text)
 	}
 	switch {
-	case IsEncrypted(data):
+	case peek.IsAge(data):
 		return k.sealed(name, func(passphrase string) ([]byte, error) {
 			plain, err := (&Keyring{Ask: func(string) (string, error) { return passphrase, nil }}).Open(bytes.NewReader(data))
 			if err != nil {

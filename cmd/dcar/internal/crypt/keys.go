@@ -113,10 +113,10 @@ func (k *Keyring) loadPassphrase() error {
 	if err != nil {
 		return fmt.Errorf("the passphrase file %q: %w", k.PassphraseFile, err)
 	}
-	k.savedPassphrase, _, _ = strings.Cut(lines[0], "\r")
-	if k.savedPassphrase == "" {
+	if len(lines) == 0 || lines[0] == "" {
 		return fmt.Errorf("the first line of %q is empty, so it holds no passphrase", k.PassphraseFile)
 	}
+	k.savedPassphrase = lines[0]
 	return nil
 }
 
@@ -143,16 +143,16 @@ func (k *Keyring) readFile(name string) ([]byte, error) {
 	return data, err
 }
 
-// keyLines returns the lines of a file of keys, without spaces around them. No key
-// holds a carriage return, so each of those ends a line. What is not text has no lines.
-func keyLines(data []byte) (trimmed []string) {
-	lines, _ := textfile.Lines(data)
-	for _, line := range lines {
-		for part := range strings.SplitSeq(line, "\r") {
-			trimmed = append(trimmed, strings.TrimSpace(part))
-		}
+// keyLines returns the lines of a file of keys, without spaces around them. What is not text has none.
+func keyLines(data []byte) []string {
+	lines, err := textfile.Lines(data)
+	if err != nil {
+		return nil
 	}
-	return trimmed
+	for i, line := range lines {
+		lines[i] = strings.TrimSpace(line)
+	}
+	return lines
 }
 
 // parseKeys reads a key a line. Its errors never quote one, which may be a secret.

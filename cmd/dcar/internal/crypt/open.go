@@ -1,7 +1,6 @@
 package crypt
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,7 +11,7 @@ import (
 	"filippo.io/age/armor"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 const (
@@ -20,15 +19,6 @@ const (
 	chunkSize          = 64 << 10
 	tagSize, nonceSize = 16, 16
 )
-
-// IsEncrypted reports whether head is the start of an age file.
-func IsEncrypted(head []byte) bool {
-	return bytes.HasPrefix(head, []byte("age-encryption.org/")) || isArmored(head)
-}
-
-func isArmored(head []byte) bool {
-	return bytes.HasPrefix(bytes.TrimSpace(head), []byte(armor.Header))
-}
 
 // A Plain is what an age file holds. No byte is handed out that fails authentication:
 // with random access its chunk reads as zeros, and a stream ends there. The reader of
@@ -85,7 +75,7 @@ func (p *Plain) noteDamage(offset int64) error {
 func (k *Keyring) Open(r io.Reader) (*Plain, error) {
 	head, r := peek.Head(r)
 	p, u := &Plain{}, &unlocker{Keyring: k}
-	if file := peek.Section(r); file != nil && !isArmored(head) {
+	if file := peek.Section(r); file != nil && !peek.IsArmoredAge(head) {
 		header, _ := age.ExtractHeader(io.NewSectionReader(file, 0, file.Size())) // a failure is met again
 		p.front = int64(len(header)) + nonceSize
 		content, size, err := age.DecryptReaderAt(sourceAt{file}, file.Size(), u)
@@ -97,7 +87,7 @@ func (k *Keyring) Open(r io.Reader) (*Plain, error) {
 			return nil, u.explain(err)
 		}
 	}
-	if r = (source{r}); isArmored(head) {
+	if r = (source{r}); peek.IsArmoredAge(head) {
 		r = armor.NewReader(r)
 	}
 	content, err := age.Decrypt(r, u)

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/antidictionary/dcar/cmd/dcar/internal/peek"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // A Set is the parts of one file. A missing part before the last reads as zeros, so

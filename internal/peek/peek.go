@@ -52,3 +52,17 @@ func Head(r io.Reader) (head []byte, whole io.Reader) {
 type Ended struct{ Err error }
 
 func (e Ended) Read([]byte) (int, error) { return 0, e.Err }
+
+// A Sticky reader repeats its first error, so that looking ahead does not lose it, and
+// a terminal is not asked for a second end.
+type Sticky struct {
+	Reader io.Reader
+	err    error
+}
+
+func (s *Sticky) Read(p []byte) (n int, _ error) {
+	if s.err == nil {
+		n, s.err = s.Reader.Read(p)
+	}
+	return n, s.err
+}

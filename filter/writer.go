@@ -1,0 +1,61 @@
+// Package filter compresses a stream of bytes, in the shape of compress/gzip. It reads
+// and writes what the command "dcar filter" does: an archive of one file, named stdin.
+//
+// Repeats are found within [archive.WriteOptions.Window], and that is also the most
+// scratch space that either side takes.
+package filter
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"io/fs"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+// A Writer compresses what is written to it. It has no Flush, since a block is coded
+// only once it is full. Its methods must not be called from two goroutines at once.
+type Writer struct {
+	buffer *bufio.Writer
+	pipe   *io.PipeWriter
+	// err is what Pack returned, once done is closed.
+	done   chan struct{}
+	err    error
+	closed bool
+}
+
+// NewWriter returns a Writer to w, with the default options. The caller must call Close.
+func NewWriter(w io.Writer) *Writer {
+	return NewWriterOptions(context.Background(), w, archive.WriteOptions{})
+}
+
+// NewWriterOptions is [NewWriter] with options. If they are unusable, Write or Close says so.
+// To give up, so that the output can never pass for whole, cancel ctx before calling Close.
+func NewWriterOptions(ctx context.Context, w io.Writer, opts archive.WriteOptions) *Writer {
+	content, pipe := io.Pipe()
+	z := &Writer{buffer: bufio.NewWriterSize(pipe, 64<<10), pipe: pipe, done: make(chan struct{})}
+	go func() {
+		defer close(z.done)
+		_, z.err = archive.Pack(ctx, w, []string{"-"}, archive.PackOptions{WriteOptions: opts, Stdin: content})
+		content.CloseWithError(z.err)
+	}()
+	return z
+}
+
+// Write may return before p has been coded, so a failure can show only in a later call.
+func (z *Writer) Write(p []byte) (int, error) {
+	if z.closed {
+		return 0, fs.ErrClosed
+	}
+	return z.buffer.Write(p)
+}
+
+// Close writes all that is left. The output is whole only if it returns nil. It does
+// not close the underlying writer.
+func (z *Writer) Close() error {
+	z.closed = true
+	z.pipe.CloseWithError(z.buffer.Flush())
+	<-z.done
+	return z.err
+}
