@@ -144,7 +144,7 @@ func TestNothingIsWrittenThroughASymlink(t *testing.T) {
 		format.Entry{Type: format.TypeSymlink, Path: "new", Target: outside},
 		format.Entry{Type: format.TypeSymlink, Path: "near", Target: "real"},
 		format.Entry{Type: format.TypeDir, Path: "new"},
-		format.Entry{Path: "new/file", Length: 1},
+		format.Entry{Path: "new/file", Length: 1, Mode: 0o600},
 		format.Entry{Path: "near/file", Length: 1},
 		format.Entry{Path: "old/file", Length: 1},
 		format.Entry{Path: "old-file", Length: 1, Mode: 0o600},

@@ -232,7 +232,7 @@ func TestContentThatFailsIsLeftOut(t *testing.T) {
 	check(t, err)
 	failure := errors.New("failure")
 	for _, size := range []int{0, 10, 95, 250} {
-		check(t, w.Add(archive.Entry{Path: fmt.Sprint(size)}, strings.NewReader("sound")))
+		check(t, w.Add(archive.Entry{Path: fmt.Sprint(size), Mode: 0o600}, strings.NewReader("sound")))
 		bad := io.MultiReader(strings.NewReader(noise(1, size)), iotest.ErrReader(failure))
 		wantError(t, w.Add(archive.Entry{Path: "bad"}, bad), failure)
 	}
