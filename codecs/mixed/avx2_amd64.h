@@ -1,8 +1,8 @@
 // What the AVX2 routines share.
 
 #define DWORDS(name, v) \
-	DATA name<>+0(SB)/8, $(v*0x100000001) \
-	DATA name<>+8(SB)/8, $(v*0x100000001) \
+	DATA name<>+0(SB)/8, $(v*0x100000001)  \
+	DATA name<>+8(SB)/8, $(v*0x100000001)  \
 	DATA name<>+16(SB)/8, $(v*0x100000001) \
 	DATA name<>+24(SB)/8, $(v*0x100000001) \
 	GLOBL name<>(SB), RODATA|NOPTR, $32

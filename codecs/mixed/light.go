@@ -46,7 +46,7 @@ func (p *predictor) take(lane int, candidate uint32) (inside uint64, count byte)
 	return inside, byte(inside >> (bits.TrailingZeros64(inside) & 56))
 }
 
-// evidence is the offset of the cell that askPortable would choose.
+// evidence is the offset of the cell that predictPortable would choose.
 func (p *predictor) evidence(lane int, inside uint64, count byte) uint32 {
 	p.light.totals[lane] -= uint32(count)
 	return uint32(countClasses[count])<<5 + uint32(countClasses[p.light.totals[lane]%2048])<<1 +

@@ -1,7 +1,7 @@
 //go:build !purego
 
-// The twin of conductPortable for a light recipe. Its three slots and its match are
-// one vector. Besides the registers of interview_amd64.h:
+// The twin of codeSymbolPortable for a light recipe. Its three slots and its match are
+// one vector. Besides the registers of symbol_amd64.h:
 //
 //	Y0   the counts
 //	Y1   the symbols
@@ -12,12 +12,12 @@
 #include "textflag.h"
 #include "go_asm.h"
 #include "avx2_amd64.h"
-#include "interview_amd64.h"
+#include "symbol_amd64.h"
 
-#define firstCell(lane) (panel_firstCell+4*lane)(DI)
+#define firstCell(lane) (laneSet_firstCell+4*lane)(DI)
 #define bias(index) cell_bias(SI)(index*8)
 
-#define script 0(SP)
+#define forced 0(SP)
 #define symbol 8(SP)
 #define limit 12(SP)
 #define ranked 16(SP)
@@ -31,18 +31,18 @@ DWORDS(phaseStep, const_evidenceCells)
 DATA classWeights<>+0(SB)/8, $0x0000000200000020
 GLOBL classWeights<>(SB), RODATA|NOPTR, $8
 
-// func conductLightVector(p *predictor, v *interview) uint32
-TEXT ·conductLightVector(SB), NOSPLIT, $32-20
+// func codeSymbolLightVector(p *predictor, v *binarization) uint32
+TEXT ·codeSymbolLightVector(SB), NOSPLIT, $32-20
 	MOVQ    p+0(FP), DI
 	MOVQ    v+8(FP), DX
-	MOVQ    panel_cells(DI), SI
+	MOVQ    laneSet_cells(DI), SI
 	MOVQ    predictor_coder(DI), R9
-	MOVL    interview_tried(DX), R14
-	MOVQ    interview_script(DX), AX
-	MOVQ    AX, script
-	MOVL    interview_symbol(DX), AX
+	MOVL    binarization_tried(DX), R14
+	MOVQ    binarization_forced(DX), AX
+	MOVQ    AX, forced
+	MOVL    binarization_symbol(DX), AX
 	MOVL    AX, symbol
-	MOVL    interview_limit(DX), AX
+	MOVL    binarization_limit(DX), AX
 	MOVL    AX, limit
 	MOVQ    predictor_recipe(DI), DX
 	MOVWLZX recipe_biasRate(DX), AX
@@ -50,13 +50,13 @@ TEXT ·conductLightVector(SB), NOSPLIT, $32-20
 	RANKED(DX, ranked)
 
 	// These were stored a lane at a time, and a wider load would wait for them.
-	VMOVQ        panel_counts(DI), X0
-	VMOVHPS      (panel_counts+8)(DI), X0, X0
-	VMOVQ        (panel_counts+16)(DI), X4
+	VMOVQ        laneSet_counts(DI), X0
+	VMOVHPS      (laneSet_counts+8)(DI), X0, X0
+	VMOVQ        (laneSet_counts+16)(DI), X4
 	VINSERTI128  $1, X4, Y0, Y0
-	VMOVQ        panel_symbols(DI), X1
-	VMOVHPS      (panel_symbols+8)(DI), X1, X1
-	VMOVQ        (panel_symbols+16)(DI), X4
+	VMOVQ        laneSet_symbols(DI), X1
+	VMOVHPS      (laneSet_symbols+8)(DI), X1, X1
+	VMOVQ        (laneSet_symbols+16)(DI), X4
 	VINSERTI128  $1, X4, Y1, Y1
 	VMOVD        firstCell(0), X2
 	VPINSRD      $2, firstCell(1), X2, X2
@@ -66,7 +66,7 @@ TEXT ·conductLightVector(SB), NOSPLIT, $32-20
 	VPBROADCASTQ classWeights<>(SB), Y9
 	VPXOR        Y3, Y3, Y3
 	RUNNING(Y0, Y3, Y4)
-	MOVQ         (panel_counts+8*const_lightMatchLane)(DI), R8
+	MOVQ         (laneSet_counts+8*const_lightMatchLane)(DI), R8
 	NEGQ         R8
 	SHRQ         $63, R8
 	TESTL        R14, R14
@@ -76,7 +76,7 @@ later:
 	VMOVDQA Y8, Y2
 
 candidate:
-	NEXTCANDIDATE(script, limit, ranked, bits)
+	NEXTCANDIDATE(forced, limit, ranked, bits)
 	VMOVD        R15, X4
 	VPBROADCASTB X4, Y4
 	VPCMPEQB     Y4, Y1, Y7
@@ -156,7 +156,7 @@ bits:
 	MOVQ    predictor_recipe(DI), DX
 	MOVWLZX recipe_weightRate(DX), R8
 	MOVL    firstCell(const_lightFirstLane), R10
-	MOVL    (panel_firstCell+4*const_lightFirstLane+4)(DI), R11
+	MOVL    (laneSet_firstCell+4*const_lightFirstLane+4)(DI), R11
 	LEAQ    (const_bitCells*8+cell_bias)(SI)(R10*8), R10
 	LEAQ    (const_bitCells*8+cell_bias)(SI)(R11*8), R11
 	MOVL    symbol, R14
@@ -182,7 +182,7 @@ bit:
 	JLT  bit
 
 	TESTL R15, R15
-	JNZ   spelt
+	JNZ   bitsDone
 	MOVL  R13, R15
 	SUBL  $(const_nibbleCells-1), R13
 	SHLL  $7, R13
@@ -190,9 +190,9 @@ bit:
 	ADDQ  R13, R11
 	JMP   nibble
 
-spelt:
+bitsDone:
 	SHLL $4, R15
-	LEAL (const_spelled-17*const_nibbleCells)(R15)(R13*1), AX
+	LEAL (const_escaped-17*const_nibbleCells)(R15)(R13*1), AX
 	MOVL AX, ret+16(FP)
 	RET
 

@@ -1,13 +1,13 @@
 //go:build !purego
 
-// The twin of conductPortable for a light recipe. Its three slots and its match are
+// The twin of codeSymbolPortable for a light recipe. Its three slots and its match are
 // the four lanes that the macros take at once.
 
 #include "textflag.h"
 #include "go_asm.h"
 #include "neon_arm64.h"
-#include "panel_arm64.h"
-#include "interview_arm64.h"
+#include "lanes_arm64.h"
+#include "symbol_arm64.h"
 
 #define BIASES R5 // the first cell's
 #define PHASE R7
@@ -25,7 +25,7 @@
 #define FIRSTTREE R23
 #define SECONDTREE R24
 
-#define firstCell(lane) (panel_firstCell+4*(lane))(PANEL)
+#define firstCell(lane) (laneSet_firstCell+4*(lane))(LANESET)
 
 // ADDBIAS turns a cell's index into the address of its bias, and adds that to LOGIT.
 #define ADDBIAS(cell) \
@@ -39,10 +39,10 @@
 	ADDW  R8, R9        \
 	MOVW  R9, (address)
 
-// func conductLightVector(p *predictor, v *interview) uint32
-TEXT ·conductLightVector(SB), NOSPLIT, $0-20
-	MOVD  p+0(FP), PANEL
-	MOVD  v+8(FP), INTERVIEW
+// func codeSymbolLightVector(p *predictor, v *binarization) uint32
+TEXT ·codeSymbolLightVector(SB), NOSPLIT, $0-20
+	MOVD  p+0(FP), LANESET
+	MOVD  v+8(FP), BINARIZATION
 	BEGIN
 	ADD   $cell_bias, CELLS, BIASES
 	VMOVI $0xFF, MASKS.B16
@@ -63,7 +63,7 @@ candidate:
 	ADD   MATCH, MATCH
 	TST   $0x00FF0000, R9
 	CINC  NE, MATCH, MATCH
-	MOVWU (predictor_light+lightState_matchCell)(PANEL), R8
+	MOVWU (predictor_light+lightState_matchCell)(LANESET), R8
 	ADD   R8, MATCH
 
 	SETPHASECELLS(PHASE)
@@ -96,7 +96,7 @@ candidate:
 	RET
 
 bits:
-	// RESULT is a 1, which ends up as spelled, and then the nibbles so far. R10 is
+	// RESULT is a 1, which ends up as escaped, and then the nibbles so far. R10 is
 	// where the nibble's tree starts in a direct lane's row.
 	MOVD $0x80, VALUE
 	MOVD $1, RESULT

@@ -1,4 +1,4 @@
-// Package mixed consults antidictionaries of several depths at once. It does most
+// Package mixed mixes antidictionaries of several depths at once. It does most
 // of the work of dcar's default codec, streams, and is not among the codes of Ota and Morita.
 // Importing the package registers it; spec/mixed.md defines its bitstream.
 //

@@ -73,8 +73,8 @@ func (p *predictor) prepareMixer(f *factValues, match *matcher) {
 	}
 }
 
-// decide codes whether symbol&mask == value, and learns from the answer.
-func (p *predictor) decide(symbol, mask, value, step, phase, directCell uint32) uint32 {
+// ask codes whether symbol&mask == value, and learns from the answer.
+func (p *predictor) ask(symbol, mask, value, step, phase, directCell uint32) uint32 {
 	p.question = question{mask: mask, value: value, phaseCell: phase * evidenceCells, directCell: directCell}
 	s, rowSize := &p.mixer, uint32(2*p.lanes)
 	p.rows[0] = (s.gateRows[0] + step) * rowSize
@@ -86,9 +86,9 @@ func (p *predictor) decide(symbol, mask, value, step, phase, directCell uint32) 
 
 	var logit int32
 	if hasVectors {
-		logit = askVector(&p.panel)
+		logit = predictVector(&p.laneSet)
 	} else {
-		logit = p.askPortable()
+		logit = p.predictPortable()
 	}
 	probability := squash(logit)
 	answer := p.coder.Bit(probability, isZero(symbol&mask^value))
@@ -96,9 +96,9 @@ func (p *predictor) decide(symbol, mask, value, step, phase, directCell uint32) 
 	surprise := int32(answer<<rangecoder.ProbabilityBits - probability)
 	weightStep, biasStep := (surprise*s.weightRate+512)>>10, biasStep(surprise, p.recipe.biasRate)
 	if hasVectors {
-		learnVector(&p.panel, answer, weightStep, biasStep)
+		updateVector(&p.laneSet, answer, weightStep, biasStep)
 	} else {
-		p.learnPortable(answer, weightStep, biasStep)
+		p.updatePortable(answer, weightStep, biasStep)
 	}
 	return answer
 }

@@ -126,20 +126,20 @@ func (m *model) code(start, end int) {
 	}
 }
 
-// codeByte tries the shortcut, and otherwise asks the panel. A decoder's symbol
+// codeByte tries the shortcut, and otherwise the contexts. A decoder's symbol
 // is ignored.
 func (m *model) codeByte(at int, symbol uint32) byte {
 	p, match := m.predictor, &m.matchers[0]
 	if match.length < int(p.recipe.shortcutLength) || m.kind == bases && m.lineEndsHere(at) {
-		return byte(m.consult(at, symbol, noSymbol))
+		return byte(m.codeByContexts(at, symbol, noSymbol))
 	}
 	streak, record := p.shortcut.lookUp(match, m.facts.values[factHistory])
 	if probability := record.probability(); rangecoder.One-probability > uint32(p.recipe.shortcutDoubt) {
-		symbol = m.consult(at, symbol, noSymbol)
+		symbol = m.codeByContexts(at, symbol, noSymbol)
 	} else if m.coder.Bit(probability, isZero(symbol^match.expected)) != 0 {
 		symbol = match.expected
 	} else {
-		symbol = m.consult(at, symbol, match.expected)
+		symbol = m.codeByContexts(at, symbol, match.expected)
 	}
 	hit := isZero(symbol ^ match.expected)
 	record.update(hit)
@@ -152,8 +152,8 @@ func (m *model) lineEndsHere(at int) bool {
 	return isLineEnd(byte(m.facts.values[factAbove]))
 }
 
-// consult codes a byte by questions to the panel.
-func (m *model) consult(at int, symbol, ruledOut uint32) uint32 {
+// codeByContexts codes a byte by questions to the lanes.
+func (m *model) codeByContexts(at int, symbol, ruledOut uint32) uint32 {
 	p, f := m.predictor, &m.facts
 	if m.kind == records {
 		f.deriveForRecords(m.data, at, m.stride)

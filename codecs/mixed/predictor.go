@@ -26,10 +26,10 @@ const (
 	bitByBit
 )
 
-// A predictor codes bytes of one kind of span by putting questions to a panel.
-// interview.go chooses the questions; mixer.go and light.go weigh the answers.
+// A predictor codes bytes of one kind of span by putting questions to its lanes.
+// symbol.go chooses the questions; mixer.go and light.go weigh the answers.
 type predictor struct {
-	panel
+	laneSet
 	recipe *recipe
 	coder  *rangecoder.Coder
 
@@ -41,7 +41,7 @@ type predictor struct {
 	// missRate is how often every candidate has lately been wrong, of 65536.
 	missRate uint32
 
-	// compact is set if an interview fits in the vector registers.
+	// compact is set if the lanes fit in the vector registers.
 	compact bool
 
 	mixer    mixerState
@@ -81,9 +81,9 @@ func newPredictor(arena *offheap.Arena, r *recipe, coder *rangecoder.Coder, slot
 // prepare loads the lanes for the next byte.
 func (p *predictor) prepare(f *factValues, matchers []matcher) {
 	if hasVectors {
-		locateVector(&p.panel, f, p.lanes)
+		hashContextsVector(&p.laneSet, f, p.lanes)
 	} else {
-		p.locatePortable(f)
+		p.hashContextsPortable(f)
 	}
 	p.save()
 	p.expected = matchers[0].expected
@@ -97,9 +97,9 @@ func (p *predictor) prepare(f *factValues, matchers []matcher) {
 		}
 	}
 	if hasVectors {
-		recallVector(&p.panel)
+		loadSlotsVector(&p.laneSet)
 	} else {
-		p.recallPortable()
+		p.loadSlotsPortable()
 	}
 	if p.recipe.light {
 		p.prepareLight(&matchers[0])
@@ -118,7 +118,7 @@ func (p *predictor) foresee(f *factValues, b byte) {
 	history, word, shape, latest := f[factHistory], f[factWord], f[factShape], f[factBases]
 	f[factHistory], f[factBases] = history<<8|uint64(b), latest<<2|uint64(baseCode[b]&3)
 	f[factWord], f[factShape] = nextWord(word, b), nextShape(shape, b)
-	locateVector(&p.panel, f, p.slotLanes)
+	hashContextsVector(&p.laneSet, f, p.slotLanes)
 	f[factHistory], f[factWord], f[factShape], f[factBases] = history, word, shape, latest
 }
 
@@ -127,9 +127,9 @@ func (p *predictor) save() {
 	switch {
 	case p.unsaved == noSymbol:
 	case hasVectors:
-		rememberVector(&p.panel, p.unsaved)
+		updateSlotsVector(&p.laneSet, p.unsaved)
 	default:
-		p.rememberPortable(p.unsaved)
+		p.updateSlotsPortable(p.unsaved)
 	}
 	p.unsaved = noSymbol
 }

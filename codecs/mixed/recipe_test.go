@@ -29,7 +29,7 @@ func randomRecipe(rng *rand.Rand) recipe {
 	r := recipe{light: rng.IntN(3) == 0}
 	slots, matchers, direct := lightSlots, 1, lightDirect
 	if !r.light {
-		// Half are small enough for an interview in registers.
+		// Half are small enough to keep their lanes in registers.
 		most := []int{1, maxLanes / groupLanes}[rng.IntN(2)]
 		lanes := groupLanes * between(rng, 1, most)
 		matchers = between(rng, 1, maxMatchers)

@@ -47,9 +47,9 @@ func sumBytes(word uint64) uint32 {
 	return uint32((word&evenBytes + word>>8&evenBytes) * 0x0001000100010001 >> 48)
 }
 
-// locatePortable hashes each lane's context. The assembly also starts the
+// hashContextsPortable hashes each lane's context. The assembly also starts the
 // buckets on their way from memory.
-func (p *panel) locatePortable(f *factValues) {
+func (p *laneSet) hashContextsPortable(f *factValues) {
 	for lane := range p.lanes {
 		s := &p.selectors[lane]
 		h := f[factHistory]&s.historyMask*hashA + f[s.factA]&s.maskA*hashB + f[s.factB]&s.maskB*hashC + s.salt
@@ -57,9 +57,9 @@ func (p *panel) locatePortable(f *factValues) {
 	}
 }
 
-// recallPortable loads each slot lane with its context's slot, or with an empty
+// loadSlotsPortable loads each slot lane with its context's slot, or with an empty
 // one that will replace the least used of the bucket.
-func (p *panel) recallPortable() {
+func (p *laneSet) loadSlotsPortable() {
 	for lane := range p.slotLanes {
 		h := p.hash[lane]
 		first := uint32(h>>p.bucketShift) * bucketSlots
@@ -75,7 +75,7 @@ func (p *panel) recallPortable() {
 			}
 		}
 		p.slotIndex[lane] = first + uint32(way)
-		p.symbols[lane], p.counts[lane], p.recalled[lane] = found.symbols, found.counts&followerBits, found.counts
+		p.symbols[lane], p.counts[lane], p.loaded[lane] = found.symbols, found.counts&followerBits, found.counts
 		p.firstCell[lane] = uint32(lane)*laneCells + uint32(found.counts>>tagShift%histories)*historyCells
 	}
 	for lane := p.firstDirect; lane < p.lanes; lane++ {
@@ -83,10 +83,10 @@ func (p *panel) recallPortable() {
 	}
 }
 
-// rememberPortable makes symbol the latest follower of each recalled slot.
-func (p *panel) rememberPortable(symbol uint32) {
+// updateSlotsPortable makes symbol the latest follower of each loaded slot.
+func (p *laneSet) updateSlotsPortable(symbol uint32) {
 	for lane := range p.slotLanes {
-		p.slots[p.slotIndex[lane]] = slot{p.symbols[lane], p.recalled[lane]}.followedBy(symbol, p.countLimit)
+		p.slots[p.slotIndex[lane]] = slot{p.symbols[lane], p.loaded[lane]}.followedBy(symbol, p.countLimit)
 	}
 }
 

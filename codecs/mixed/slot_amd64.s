@@ -1,7 +1,7 @@
 //go:build !purego
 
-// Twins of locatePortable, recallPortable and rememberPortable in slot.go, with
-// no branch that depends on the data. DI is the panel and CX the lane.
+// Twins of hashContextsPortable, loadSlotsPortable and updateSlotsPortable in slot.go, with
+// no branch that depends on the data. DI is the laneSet and CX the lane.
 
 #include "textflag.h"
 #include "go_asm.h"
@@ -35,16 +35,16 @@ TEXT ·prefetchWord(SB), NOSPLIT, $0-8
 	PREFETCHT0 (AX)
 	RET
 
-// func locateVector(p *panel, f *factValues, lanes int)
-TEXT ·locateVector(SB), NOSPLIT, $0-24
+// func hashContextsVector(p *laneSet, f *factValues, lanes int)
+TEXT ·hashContextsVector(SB), NOSPLIT, $0-24
 	MOVQ p+0(FP), DI
 	MOVQ f+8(FP), SI
 	MOVQ $const_hashA, R8
 	MOVQ $const_hashB, R9
 	MOVQ $const_hashC, R10
-	MOVQ panel_slots(DI), R11
-	MOVQ panel_bucketShift(DI), R12
-	LEAQ panel_selectors(DI), R13
+	MOVQ laneSet_slots(DI), R11
+	MOVQ laneSet_bucketShift(DI), R12
+	LEAQ laneSet_selectors(DI), R13
 	XORL CX, CX
 
 lane:
@@ -66,8 +66,8 @@ lane:
 	SHRQ  $32, BX
 	XORQ  BX, AX
 	IMULQ R8, AX
-	MOVQ  AX, panel_hash(DI)(CX*8)
-	CMPQ  CX, panel_slotLanes(DI)
+	MOVQ  AX, laneSet_hash(DI)(CX*8)
+	CMPQ  CX, laneSet_slotLanes(DI)
 	JGE   next
 	SHRXQ R12, AX, AX
 	SHLQ  $6, AX
@@ -80,11 +80,11 @@ next:
 	JLT  lane
 	RET
 
-// func recallVector(p *panel)
-TEXT ·recallVector(SB), NOSPLIT, $0-8
+// func loadSlotsVector(p *laneSet)
+TEXT ·loadSlotsVector(SB), NOSPLIT, $0-8
 	MOVQ    p+0(FP), DI
-	MOVQ    panel_slots(DI), SI
-	MOVQ    panel_bucketShift(DI), R12
+	MOVQ    laneSet_slots(DI), SI
+	MOVQ    laneSet_bucketShift(DI), R12
 	MOVQ    $const_followerBits, R13
 	VMOVDQU checkBits<>(SB), Y15
 	VMOVDQU followers<>(SB), Y14
@@ -93,10 +93,10 @@ TEXT ·recallVector(SB), NOSPLIT, $0-8
 	XORL    R11, R11                   // the lane's first cell
 
 lane:
-	SHRXQ        R12, panel_hash(DI)(CX*8), R8
+	SHRXQ        R12, laneSet_hash(DI)(CX*8), R8
 	SHLQ         $6, R8
 	ADDQ         SI, R8                        // the bucket
-	VPBROADCASTQ panel_hash(DI)(CX*8), Y2
+	VPBROADCASTQ laneSet_hash(DI)(CX*8), Y2
 	VPSHUFB      checkBytes<>(SB), Y2, Y2
 	VPAND        Y15, Y2, Y2                   // an empty slot with this tag, twice
 	VMOVDQU      (R8), Y0
@@ -135,64 +135,64 @@ lane:
 	CMOVQEQ 8(R8), R10
 	SUBQ    SI, R8
 	SHRQ    $4, R8
-	MOVL    R8, panel_slotIndex(DI)(CX*4)
-	MOVQ    R9, panel_symbols(DI)(CX*8)
-	MOVQ    R10, panel_recalled(DI)(CX*8)
+	MOVL    R8, laneSet_slotIndex(DI)(CX*4)
+	MOVQ    R9, laneSet_symbols(DI)(CX*8)
+	MOVQ    R10, laneSet_loaded(DI)(CX*8)
 	MOVQ    R10, AX
 	ANDQ    R13, R10
-	MOVQ    R10, panel_counts(DI)(CX*8)
+	MOVQ    R10, laneSet_counts(DI)(CX*8)
 	SHRQ    $const_tagShift, AX
 	ANDL    $(const_histories-1), AX
 	IMUL3L  $const_historyCells, AX, AX
 	ADDL    R11, AX
-	MOVL    AX, panel_firstCell(DI)(CX*4)
+	MOVL    AX, laneSet_firstCell(DI)(CX*4)
 	ADDL    $const_laneCells, R11
 	INCQ    CX
-	CMPQ    CX, panel_slotLanes(DI)
+	CMPQ    CX, laneSet_slotLanes(DI)
 	JLT     lane
 	VZEROUPPER
 
-	MOVQ panel_directShift(DI), R12
-	MOVQ panel_firstDirect(DI), CX
+	MOVQ laneSet_directShift(DI), R12
+	MOVQ laneSet_firstDirect(DI), CX
 	JMP  more
 
 direct:
-	SHRXQ R12, panel_hash(DI)(CX*8), AX
+	SHRXQ R12, laneSet_hash(DI)(CX*8), AX
 	SHLL  $4, AX
-	ADDL  panel_directCells(DI), AX
-	MOVL  AX, panel_firstCell(DI)(CX*4)
+	ADDL  laneSet_directCells(DI), AX
+	MOVL  AX, laneSet_firstCell(DI)(CX*4)
 	INCQ  CX
 
 more:
-	CMPQ CX, panel_lanes(DI)
+	CMPQ CX, laneSet_lanes(DI)
 	JLT  direct
 	RET
 
 #define STORESLOT(value) \
-	MOVL    panel_slotIndex(DI)(CX*4), AX \
-	SHLQ    $4, AX                        \
-	VMOVDQU value, (SI)(AX*1)             \
-	INCQ    CX                            \
-	CMPQ    CX, panel_slotLanes(DI)       \
+	MOVL    laneSet_slotIndex(DI)(CX*4), AX \
+	SHLQ    $4, AX                          \
+	VMOVDQU value, (SI)(AX*1)               \
+	INCQ    CX                              \
+	CMPQ    CX, laneSet_slotLanes(DI)       \
 	JGE     done
 
-// func rememberVector(p *panel, symbol uint32)
-TEXT ·rememberVector(SB), NOSPLIT, $0-12
+// func updateSlotsVector(p *laneSet, symbol uint32)
+TEXT ·updateSlotsVector(SB), NOSPLIT, $0-12
 	MOVQ         p+0(FP), DI
-	MOVQ         panel_slots(DI), SI
+	MOVQ         laneSet_slots(DI), SI
 	VBROADCASTSS symbol+8(FP), Y15
 	VPSLLQ       $32, Y15, Y14
 	VPSLLQ       $16, Y14, Y14             // the symbol at the front
 	VPBROADCASTB X15, Y15
 	VPXOR        Y13, Y13, Y13
-	VPBROADCASTQ panel_countLimit(DI), Y12
+	VPBROADCASTQ laneSet_countLimit(DI), Y12
 	VMOVDQU      one<>(SB), Y11
 	VMOVDQU      followers<>(SB), Y10
 	XORL         CX, CX
 
 fourLanes:
-	VMOVDQU  panel_symbols(DI)(CX*8), Y0
-	VMOVDQU  panel_recalled(DI)(CX*8), Y9
+	VMOVDQU  laneSet_symbols(DI)(CX*8), Y0
+	VMOVDQU  laneSet_loaded(DI)(CX*8), Y9
 	VPAND    Y10, Y9, Y1                  // counts
 	VPCMPEQB Y13, Y1, Y2
 	VPCMPEQB Y15, Y0, Y3

@@ -1,26 +1,26 @@
 //go:build !purego
 
-// Twins of locatePortable, recallPortable and rememberPortable in slot.go, with
+// Twins of hashContextsPortable, loadSlotsPortable and updateSlotsPortable in slot.go, with
 // no branch that depends on the data.
 
 #include "textflag.h"
 #include "go_asm.h"
 #include "neon_arm64.h"
 
-#define PANEL R0
+#define LANESET R0
 #define LANE R1
-#define BY4 R2 // the panel plus 4·lane, for its arrays of 32 bits
+#define BY4 R2 // the laneSet plus 4·lane, for its arrays of 32 bits
 #define BY8 R3 // and plus 8·lane, for those of 64
 #define SLOTS R4
 #define SLOTLANES R5
 
 #define START \
-	MOVD p+0(FP), PANEL            \
-	MOVD ZR, LANE                  \
-	MOVD PANEL, BY4                \
-	MOVD PANEL, BY8                \
-	MOVD panel_slots(PANEL), SLOTS \
-	MOVD panel_slotLanes(PANEL), SLOTLANES
+	MOVD p+0(FP), LANESET                      \
+	MOVD ZR, LANE                              \
+	MOVD LANESET, BY4                          \
+	MOVD LANESET, BY8                          \
+	MOVD laneSet_slots(LANESET), SLOTS         \
+	MOVD laneSet_slotLanes(LANESET), SLOTLANES
 
 #define ADVANCE(count) \
 	ADD $count, LANE    \
@@ -39,8 +39,8 @@ TEXT ·prefetchWord(SB), NOSPLIT, $0-8
 	PRFM (R0), PLDL1KEEP
 	RET
 
-// func locateVector(p *panel, f *factValues, lanes int)
-TEXT ·locateVector(SB), NOSPLIT, $0-24
+// func hashContextsVector(p *laneSet, f *factValues, lanes int)
+TEXT ·hashContextsVector(SB), NOSPLIT, $0-24
 	START
 	MOVD f+8(FP), R6
 	MOVD lanes+16(FP), R7
@@ -48,8 +48,8 @@ TEXT ·locateVector(SB), NOSPLIT, $0-24
 	MOVD $const_hashA, R20
 	MOVD $const_hashB, R21
 	MOVD $const_hashC, R22
-	MOVD panel_bucketShift(PANEL), R23
-	ADD  $panel_selectors, PANEL, R24
+	MOVD laneSet_bucketShift(LANESET), R23
+	ADD  $laneSet_selectors, LANESET, R24
 
 lane:
 	MOVWU selector_factA(R24), R9
@@ -66,7 +66,7 @@ lane:
 	MADD  R22, R8, R10, R8
 	EOR   R8>>32, R8
 	MUL   R20, R8
-	MOVD  R8, panel_hash(BY8)
+	MOVD  R8, laneSet_hash(BY8)
 	CMP   SLOTLANES, LANE
 	BGE   next
 	LSR   R23, R8
@@ -81,10 +81,10 @@ next:
 	BLT lane
 	RET
 
-// func recallVector(p *panel)
-TEXT ·recallVector(SB), NOSPLIT, $0-8
+// func loadSlotsVector(p *laneSet)
+TEXT ·loadSlotsVector(SB), NOSPLIT, $0-8
 	START
-	MOVD  panel_bucketShift(PANEL), R6
+	MOVD  laneSet_bucketShift(LANESET), R6
 	MOVD  ZR, R7                                       // the lane's first cell
 	MOVD  $const_historyCells, R19
 	VMOVQ $0x0000000100000000, $0x0000000300000002, V31 // the ways
@@ -92,7 +92,7 @@ TEXT ·recallVector(SB), NOSPLIT, $0-8
 	VADD  V31.S4, V30.S4, V30.S4
 
 lane:
-	MOVD panel_hash(BY8), R8
+	MOVD laneSet_hash(BY8), R8
 	LSR  R6, R8, R9          // the bucket
 	ADD  R9<<6, SLOTS, R10
 	VLD4 (R10), [V0.S4, V1.S4, V2.S4, V3.S4] // of each way, the halves of symbols and of counts
@@ -129,29 +129,29 @@ lane:
 	AND  $const_followerBits, R12, R13
 	UBFX $const_tagShift, R12, $4, R14
 	MADD R19, R7, R14, R14
-	MOVW R9, panel_slotIndex(BY4)
-	MOVD R11, panel_symbols(BY8)
-	MOVD R12, panel_recalled(BY8)
-	MOVD R13, panel_counts(BY8)
-	MOVW R14, panel_firstCell(BY4)
+	MOVW R9, laneSet_slotIndex(BY4)
+	MOVD R11, laneSet_symbols(BY8)
+	MOVD R12, laneSet_loaded(BY8)
+	MOVD R13, laneSet_counts(BY8)
+	MOVW R14, laneSet_firstCell(BY4)
 	ADD  $const_laneCells, R7
 	ADVANCE(1)
 	CMP  SLOTLANES, LANE
 	BLT  lane
 
-	MOVD  panel_directShift(PANEL), R6
-	MOVWU panel_directCells(PANEL), R7
-	MOVD  panel_lanes(PANEL), R9
-	MOVD  panel_firstDirect(PANEL), LANE
-	ADD   LANE<<2, PANEL, BY4
-	ADD   LANE<<3, PANEL, BY8
+	MOVD  laneSet_directShift(LANESET), R6
+	MOVWU laneSet_directCells(LANESET), R7
+	MOVD  laneSet_lanes(LANESET), R9
+	MOVD  laneSet_firstDirect(LANESET), LANE
+	ADD   LANE<<2, LANESET, BY4
+	ADD   LANE<<3, LANESET, BY8
 	B     more
 
 direct:
-	MOVD panel_hash(BY8), R8
+	MOVD laneSet_hash(BY8), R8
 	LSR  R6, R8
 	ADD  R8<<4, R7, R8
-	MOVW R8, panel_firstCell(BY4)
+	MOVW R8, laneSet_firstCell(BY4)
 	ADVANCE(1)
 
 more:
@@ -164,11 +164,11 @@ more:
 	MOVD $(value), R16 \
 	VDUP R16, register.D2
 
-// func rememberVector(p *panel, symbol uint32)
-TEXT ·rememberVector(SB), NOSPLIT, $0-12
+// func updateSlotsVector(p *laneSet, symbol uint32)
+TEXT ·updateSlotsVector(SB), NOSPLIT, $0-12
 	START
 	MOVWU symbol+8(FP), R8
-	MOVD  panel_countLimit(PANEL), R9
+	MOVD  laneSet_countLimit(LANESET), R9
 	VDUP  R8, V31.B16
 	VDUP  R9, V30.D2
 	VMOVI $0, V29.B16
@@ -179,8 +179,8 @@ TEXT ·rememberVector(SB), NOSPLIT, $0-12
 	SPLAT64(const_followerBits, V24)
 
 twoLanes:
-	FMOVQ  panel_symbols(BY8), F0
-	FMOVQ  panel_recalled(BY8), F7
+	FMOVQ  laneSet_symbols(BY8), F0
+	FMOVQ  laneSet_loaded(BY8), F7
 	VAND   V24.B16, V7.B16, V1.B16 // counts
 	VCMTST V1.B16, V1.B16, V2.B16
 	VCMEQ  V31.B16, V0.B16, V3.B16
@@ -220,8 +220,8 @@ twoLanes:
 
 	VZIP1 V1.D2, V0.D2, V2.D2
 	VZIP2 V1.D2, V0.D2, V3.D2
-	MOVWU panel_slotIndex(BY4), R8
-	MOVWU (panel_slotIndex+4)(BY4), R9
+	MOVWU laneSet_slotIndex(BY4), R8
+	MOVWU (laneSet_slotIndex+4)(BY4), R9
 	ADD   R8<<4, SLOTS, R8
 	ADD   R9<<4, SLOTS, R9
 	FMOVQ F2, (R8)

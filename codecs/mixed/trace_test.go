@@ -25,7 +25,7 @@ type tracer struct {
 
 // asked is a question as the spec has it, with sums that do not wrap.
 type asked struct {
-	*panel
+	*laneSet
 	answer                       uint32
 	learnedWeight, countedWeight [maxLanes]int64
 	logit                        int64
@@ -68,7 +68,7 @@ func (tr *tracer) encode(at int, symbol uint32) {
 	}
 	for i, firstCell := range []uint32{bitCells, bitCells + (1+symbol>>4)*nibbleCells} {
 		for node, bit := uint32(1), uint32(7-4*i); node < nibbleCells; bit-- {
-			answer := tr.decide(symbol, 1<<bit, 1<<bit, maxCandidates+bit, bitByBit, firstCell+node)
+			answer := tr.ask(symbol, 1<<bit, 1<<bit, maxCandidates+bit, bitByBit, firstCell+node)
 			tr.observe(at, answer)
 			node += node + answer
 		}
@@ -76,7 +76,7 @@ func (tr *tracer) encode(at int, symbol uint32) {
 }
 
 func (tr *tracer) observe(at int, answer uint32) {
-	q := asked{panel: &tr.panel, answer: answer}
+	q := asked{laneSet: &tr.laneSet, answer: answer}
 	for lane := range tr.lanes {
 		u, v := int64(tr.baseWeight), int64(0)
 		for _, row := range tr.rows[:tr.gates] {

@@ -9,18 +9,18 @@ import (
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
-// twinPanels is two panels in the same state, one for the assembly and one for the Go.
-type twinPanels struct {
+// twinLaneSets is two laneSets in the same state, one for the assembly and one for the Go.
+type twinLaneSets struct {
 	t                *testing.T
-	vector, portable panel
+	vector, portable laneSet
 }
 
-// newTwinPanels fills the cells and weights with noise, which reaches values that
+// newTwinLaneSets fills the cells and weights with noise, which reaches values that
 // data would take very long to: full counts, and sums that wrap round.
-func newTwinPanels(t *testing.T, rng *rand.Rand, r *recipe) *twinPanels {
+func newTwinLaneSets(t *testing.T, rng *rand.Rand, r *recipe) *twinLaneSets {
 	var arena offheap.Arena
 	t.Cleanup(arena.Free)
-	p := newPredictor(&arena, r, nil, make([]slot, 16*bucketSlots), 2).panel
+	p := newPredictor(&arena, r, nil, make([]slot, 16*bucketSlots), 2).laneSet
 	for i := range p.cells {
 		p.cells[i] = cell{rng.Uint32(), int32(rng.Uint32())}
 	}
@@ -30,11 +30,11 @@ func newTwinPanels(t *testing.T, rng *rand.Rand, r *recipe) *twinPanels {
 	}
 	twin := p
 	twin.slots, twin.cells, twin.weights = slices.Clone(p.slots), slices.Clone(p.cells), slices.Clone(p.weights)
-	return &twinPanels{t, p, twin}
+	return &twinLaneSets{t, p, twin}
 }
 
 // check compares all but the cells, which are many.
-func (w *twinPanels) check() {
+func (w *twinLaneSets) check() {
 	w.t.Helper()
 	a, b := w.vector, w.portable
 	a.cells, b.cells = nil, nil
@@ -43,7 +43,7 @@ func (w *twinPanels) check() {
 	}
 }
 
-func (w *twinPanels) question(rng *rand.Rand, symbol uint32) {
+func (w *twinLaneSets) question(rng *rand.Rand, symbol uint32) {
 	mask := []uint32{0xFF, 1 << rng.IntN(4)}[rng.IntN(2)]
 	q := question{mask, symbol & mask, rng.Uint32N(phases) * evidenceCells, rng.Uint32N(directRowCells)}
 	var rows [maxGates]uint32
@@ -51,12 +51,12 @@ func (w *twinPanels) question(rng *rand.Rand, symbol uint32) {
 		rows[gate] = uint32((2*gate + rng.IntN(2)) * 2 * w.vector.lanes)
 	}
 	w.vector.question, w.portable.question, w.vector.rows, w.portable.rows = q, q, rows, rows
-	if got, want := askVector(&w.vector), w.portable.askPortable(); got != want {
+	if got, want := predictVector(&w.vector), w.portable.predictPortable(); got != want {
 		w.t.Fatalf("the logit is %d, want %d", got, want)
 	}
 	answer, weightStep, biasStep := rng.Uint32N(2), int32(rng.Uint32()), int32(rng.Uint32())
-	learnVector(&w.vector, answer, weightStep, biasStep)
-	w.portable.learnPortable(answer, weightStep, biasStep)
+	updateVector(&w.vector, answer, weightStep, biasStep)
+	w.portable.updatePortable(answer, weightStep, biasStep)
 }
 
 func TestVectorStepsEqualTheirTwins(t *testing.T) {
@@ -70,7 +70,7 @@ func TestVectorStepsEqualTheirTwins(t *testing.T) {
 			r = randomRecipe(rng)
 		}
 		r.countLimit = []uint8{2, 255, 9, 60}[seed%4]
-		w := newTwinPanels(t, rng, &r)
+		w := newTwinLaneSets(t, rng, &r)
 		var facts factValues
 		for i := range 600 {
 			// First the contexts stay, so that counts grow. Then they change, so that slots are replaced.
@@ -81,14 +81,14 @@ func TestVectorStepsEqualTheirTwins(t *testing.T) {
 			if rng.IntN(4) > 0 {
 				symbol = 0
 			}
-			locateVector(&w.vector, &facts, w.vector.lanes)
-			w.portable.locatePortable(&facts)
-			recallVector(&w.vector)
-			w.portable.recallPortable()
+			hashContextsVector(&w.vector, &facts, w.vector.lanes)
+			w.portable.hashContextsPortable(&facts)
+			loadSlotsVector(&w.vector)
+			w.portable.loadSlotsPortable()
 			w.question(rng, symbol)
 			w.question(rng, rng.Uint32N(12)*23)
-			rememberVector(&w.vector, symbol)
-			w.portable.rememberPortable(symbol)
+			updateSlotsVector(&w.vector, symbol)
+			w.portable.updateSlotsPortable(symbol)
 			if i%20 == 19 {
 				w.check()
 			}

@@ -1,8 +1,8 @@
-// The steps of askPortable and learnPortable, for the NEON routines that ask questions.
+// The steps of predictPortable and updatePortable, for the NEON routines that ask questions.
 // They take four lanes at a time: those from the given lane on, in the arrays of
 // 32 bits at BY4 and of 64 bits at BY8. Any of them may change V0 to V7 and R8 to R11.
 
-#define PANEL R0
+#define LANESET R0
 #define CELLS R4
 #define WEIGHTS R5
 
@@ -38,13 +38,13 @@
 	SPLAT(CLASSBIAS, FIRSTCLASS) \
 	SPLAT(CLASSBIAS+15, LASTCLASS)
 
-#define ASKCONSTANTS \
+#define PREDICTCONSTANTS \
 	EVIDENCECONSTANTS           \
 	SPLAT(const_cellHalf, HALF) \
 	SPLAT(1<<17, CERTAIN)
 
 // Learning needs ONE and HALF too.
-#define LEARNCONSTANTS \
+#define UPDATECONSTANTS \
 	SPLAT(512, ROUNDING) \
 	SPLAT(3, THREE)      \
 	SPLAT(31, THIRTYONE) \
@@ -72,17 +72,17 @@
 	VUMIN LASTCLASS.S4, register.S4, register.S4
 
 // SPLIT moves the counts that are inside the question from low and high to V0, V1
-// and panel.inside.
+// and laneSet.inside.
 #define SPLIT(lane, low, high) \
-	FLDPQ (panel_symbols+8*lane)(BY8), (F0, F1) \
-	VAND  MASKS.B16, V0.B16, V0.B16             \
-	VAND  MASKS.B16, V1.B16, V1.B16             \
-	VCMEQ VALUES.B16, V0.B16, V0.B16            \
-	VCMEQ VALUES.B16, V1.B16, V1.B16            \
-	VAND  low.B16, V0.B16, V0.B16               \
-	VAND  high.B16, V1.B16, V1.B16              \
-	FSTPQ (F0, F1), (panel_inside+8*lane)(BY8)  \
-	VEOR  V0.B16, low.B16, low.B16              \
+	FLDPQ (laneSet_symbols+8*lane)(BY8), (F0, F1) \
+	VAND  MASKS.B16, V0.B16, V0.B16               \
+	VAND  MASKS.B16, V1.B16, V1.B16               \
+	VCMEQ VALUES.B16, V0.B16, V0.B16              \
+	VCMEQ VALUES.B16, V1.B16, V1.B16              \
+	VAND  low.B16, V0.B16, V0.B16                 \
+	VAND  high.B16, V1.B16, V1.B16                \
+	FSTPQ (F0, F1), (laneSet_inside+8*lane)(BY8)  \
+	VEOR  V0.B16, low.B16, low.B16                \
 	VEOR  V1.B16, high.B16, high.B16
 
 // EVIDENCE follows SPLIT. It leaves in V0 the offset of the cell that the counts
@@ -105,48 +105,48 @@
 	VADD  V2.S4, V0.S4, V0.S4
 
 #define LOADINDEXES(lane) \
-	MOVWU (panel_cellIndex+4*lane+0)(BY4), R8  \
-	MOVWU (panel_cellIndex+4*lane+4)(BY4), R9  \
-	MOVWU (panel_cellIndex+4*lane+8)(BY4), R10 \
-	MOVWU (panel_cellIndex+4*lane+12)(BY4), R11
+	MOVWU (laneSet_cellIndex+4*lane+0)(BY4), R8  \
+	MOVWU (laneSet_cellIndex+4*lane+4)(BY4), R9  \
+	MOVWU (laneSet_cellIndex+4*lane+8)(BY4), R10 \
+	MOVWU (laneSet_cellIndex+4*lane+12)(BY4), R11
 
 // LOADCELLS follows EVIDENCE. It leaves the cells' states in V4, their biases in V5,
 // and isDirect in V7.
 #define LOADCELLS(lane) \
-	FMOVQ (panel_isDirect+4*lane)(BY4), F7  \
-	FMOVQ (panel_firstCell+4*lane)(BY4), F5 \
-	VBIT  V7.B16, DIRECTCELLS.B16, V0.B16   \
-	VADD  V5.S4, V0.S4, V0.S4               \
-	FMOVQ F0, (panel_cellIndex+4*lane)(BY4) \
-	LOADINDEXES(lane)                       \
-	FMOVD (CELLS)(R8<<3), F0                \
-	FMOVD (CELLS)(R9<<3), F1                \
-	FMOVD (CELLS)(R10<<3), F2               \
-	FMOVD (CELLS)(R11<<3), F3               \
-	VZIP1 V1.S4, V0.S4, V0.S4               \
-	VZIP1 V3.S4, V2.S4, V2.S4               \
-	VZIP1 V2.D2, V0.D2, V4.D2               \
-	VZIP2 V2.D2, V0.D2, V5.D2               \
-	FMOVQ F4, (panel_cellState+4*lane)(BY4) \
-	FMOVQ F5, (panel_cellBias+4*lane)(BY4)
+	FMOVQ (laneSet_isDirect+4*lane)(BY4), F7  \
+	FMOVQ (laneSet_firstCell+4*lane)(BY4), F5 \
+	VBIT  V7.B16, DIRECTCELLS.B16, V0.B16     \
+	VADD  V5.S4, V0.S4, V0.S4                 \
+	FMOVQ F0, (laneSet_cellIndex+4*lane)(BY4) \
+	LOADINDEXES(lane)                         \
+	FMOVD (CELLS)(R8<<3), F0                  \
+	FMOVD (CELLS)(R9<<3), F1                  \
+	FMOVD (CELLS)(R10<<3), F2                 \
+	FMOVD (CELLS)(R11<<3), F3                 \
+	VZIP1 V1.S4, V0.S4, V0.S4                 \
+	VZIP1 V3.S4, V2.S4, V2.S4                 \
+	VZIP1 V2.D2, V0.D2, V4.D2                 \
+	VZIP2 V2.D2, V0.D2, V5.D2                 \
+	FMOVQ F4, (laneSet_cellState+4*lane)(BY4) \
+	FMOVQ F5, (laneSet_cellBias+4*lane)(BY4)
 
 // INPUTS follows LOADCELLS. It leaves learned in V0 and counted in V6.
 #define INPUTS(lane) \
-	VEOR  HALF.B16, V4.B16, V0.B16        \
-	VUSHR $15, V0.S4, V0.S4               \
-	VORR  ONE.B16, V0.B16, V0.B16         \
-	VSUB  V0.S4, CERTAIN.S4, V1.S4        \
-	LOG2(0, V0)                           \
-	LOG2(1, V1)                           \
-	VSUB  V1.S4, V0.S4, V0.S4             \
-	SSHR_4S(22, 4, 4)                     \
-	VBIT  V7.B16, V4.B16, V6.B16          \
-	FMOVQ F0, (panel_learned+4*lane)(BY4) \
-	FMOVQ F6, (panel_counted+4*lane)(BY4)
+	VEOR  HALF.B16, V4.B16, V0.B16          \
+	VUSHR $15, V0.S4, V0.S4                 \
+	VORR  ONE.B16, V0.B16, V0.B16           \
+	VSUB  V0.S4, CERTAIN.S4, V1.S4          \
+	LOG2(0, V0)                             \
+	LOG2(1, V1)                             \
+	VSUB  V1.S4, V0.S4, V0.S4               \
+	SSHR_4S(22, 4, 4)                       \
+	VBIT  V7.B16, V4.B16, V6.B16            \
+	FMOVQ F0, (laneSet_learned+4*lane)(BY4) \
+	FMOVQ F6, (laneSet_counted+4*lane)(BY4)
 
-// ASK adds the lanes' say to LOGITS, given their counts and the numbers of the
+// PREDICT adds the lanes' say to LOGITS, given their counts and the numbers of the
 // registers with their weights. It leaves the counts that are outside the question.
-#define ASK(lane, low, high, learnedWeights, countedWeights) \
+#define PREDICT(lane, low, high, learnedWeights, countedWeights) \
 	SPLIT(lane, low, high)         \
 	EVIDENCE(low, high)            \
 	LOADCELLS(lane)                \
@@ -158,10 +158,10 @@
 	VADD V5.S4, LOGITS.S4, LOGITS.S4
 
 #define STARTSUMS \
-	MOVWU panel_baseWeight(PANEL), R8 \
-	VDUP  R8, V12.S4                  \
-	VMOV  V12.B16, V13.B16            \
-	VMOVI $0, V14.B16                 \
+	MOVWU laneSet_baseWeight(LANESET), R8 \
+	VDUP  R8, V12.S4                      \
+	VMOV  V12.B16, V13.B16                \
+	VMOVI $0, V14.B16                     \
 	VMOVI $0, V15.B16
 
 #define SUMROW(address) \
@@ -179,13 +179,13 @@
 
 // FINDSTEPS works out how far the weights of a group's eight lanes move.
 #define FINDSTEPS \
-	FMOVQ panel_learned(BY4), F0      \
-	FMOVQ (panel_learned+16)(BY4), F1 \
-	FMOVQ panel_counted(BY4), F2      \
-	FMOVQ (panel_counted+16)(BY4), F3 \
-	ROUNDSTEP(0, 12, V12)             \
-	ROUNDSTEP(1, 13, V13)             \
-	ROUNDSTEP(2, 14, V14)             \
+	FMOVQ laneSet_learned(BY4), F0      \
+	FMOVQ (laneSet_learned+16)(BY4), F1 \
+	FMOVQ laneSet_counted(BY4), F2      \
+	FMOVQ (laneSet_counted+16)(BY4), F3 \
+	ROUNDSTEP(0, 12, V12)               \
+	ROUNDSTEP(1, 13, V13)               \
+	ROUNDSTEP(2, 14, V14)               \
 	ROUNDSTEP(3, 15, V15)
 
 #define MOVEROW(address) \
@@ -199,8 +199,8 @@
 // UPDATESTATES leaves updatedState in V1. On the way V0 is the probability, V1 the
 // count, V2 minus the shift, and V3 the move.
 #define UPDATESTATES(lane) \
-	FMOVQ (panel_cellState+4*lane)(BY4), F0       \
-	FMOVQ (panel_cellLimit+4*lane)(BY4), F5       \
+	FMOVQ (laneSet_cellState+4*lane)(BY4), F0     \
+	FMOVQ (laneSet_cellLimit+4*lane)(BY4), F5     \
 	VAND  COUNTMASK.B16, V0.B16, V1.B16           \
 	VEOR  HALF.B16, V0.B16, V0.B16                \
 	VUSHR $const_cellCountBits, V0.S4, V0.S4      \
@@ -216,18 +216,18 @@
 	VSLI  $const_cellCountBits, V0.S4, V1.S4      \
 	VEOR  HALF.B16, V1.B16, V1.B16
 
-// LEARNCELLS moves the cells that ASK read. Two lanes may share a cell, and then the
+// UPDATECELLS moves the cells that PREDICT read. Two lanes may share a cell, and then the
 // later one's stays.
-#define LEARNCELLS(lane) \
-	UPDATESTATES(lane)                     \
-	FMOVQ (panel_cellBias+4*lane)(BY4), F4 \
-	VADD  BIASSTEPS.S4, V4.S4, V4.S4       \
-	LOADINDEXES(lane)                      \
-	VZIP1 V4.S4, V1.S4, V0.S4              \
-	VZIP2 V4.S4, V1.S4, V2.S4              \
-	VDUP  V0.D[1], V1.D2                   \
-	VDUP  V2.D[1], V3.D2                   \
-	FMOVD F0, (CELLS)(R8<<3)               \
-	FMOVD F1, (CELLS)(R9<<3)               \
-	FMOVD F2, (CELLS)(R10<<3)              \
+#define UPDATECELLS(lane) \
+	UPDATESTATES(lane)                       \
+	FMOVQ (laneSet_cellBias+4*lane)(BY4), F4 \
+	VADD  BIASSTEPS.S4, V4.S4, V4.S4         \
+	LOADINDEXES(lane)                        \
+	VZIP1 V4.S4, V1.S4, V0.S4                \
+	VZIP2 V4.S4, V1.S4, V2.S4                \
+	VDUP  V0.D[1], V1.D2                     \
+	VDUP  V2.D[1], V3.D2                     \
+	FMOVD F0, (CELLS)(R8<<3)                 \
+	FMOVD F1, (CELLS)(R9<<3)                 \
+	FMOVD F2, (CELLS)(R10<<3)                \
 	FMOVD F3, (CELLS)(R11<<3)

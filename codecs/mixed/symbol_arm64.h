@@ -1,14 +1,14 @@
-// What the two NEON twins of conductPortable share. Any of these macros may change
+// What the two NEON twins of codeSymbolPortable share. Any of these macros may change
 // V0, V1, R8 to R11 and R16. V16 and V17 hold the counts of the first four lanes.
 
-#define BY4 PANEL // with which the predictor starts
-#define BY8 PANEL
+#define BY4 LANESET // with which the predictor starts
+#define BY8 LANESET
 #define CODER R1
 #define LOW R2 // the coder's, until SAVECODER
 #define WIDTH R3
 #define STEP R6 // the number of candidates tried
-#define INTERVIEW R12
-#define SCRIPT R13
+#define BINARIZATION R12
+#define FORCED R13
 #define RECIPE R14
 #define VALUE R15 // the question's
 #define MATCHALIVE R17 // 1 while the first matcher is in the running
@@ -20,23 +20,23 @@
 #define PROBABILITY R19
 #define SURPRISE R19
 
-// BEGIN loads the rest of these, given PANEL and INTERVIEW.
+// BEGIN loads the rest of these, given LANESET and BINARIZATION.
 #define BEGIN \
-	MOVD  panel_cells(PANEL), CELLS           \
-	MOVD  predictor_recipe(PANEL), RECIPE     \
-	MOVD  predictor_coder(PANEL), CODER       \
-	MOVD  coder_low(CODER), LOW               \
-	MOVD  coder_width(CODER), WIDTH           \
-	MOVWU interview_tried(INTERVIEW), STEP    \
-	MOVD  interview_script(INTERVIEW), SCRIPT \
-	MOVD  panel_slotLanes(PANEL), R8          \
-	ADD   R8<<3, PANEL, R8                    \
-	MOVD  panel_counts(R8), R8                \
-	CMP   $0, R8                              \
-	CSET  NE, MATCHALIVE                      \
-	MOVD  $0x8040201008040201, R8             \
-	VDUP  R8, PLACES.D2                       \
-	FLDPQ panel_counts(PANEL), (F16, F17)
+	MOVD  laneSet_cells(LANESET), CELLS             \
+	MOVD  predictor_recipe(LANESET), RECIPE         \
+	MOVD  predictor_coder(LANESET), CODER           \
+	MOVD  coder_low(CODER), LOW                     \
+	MOVD  coder_width(CODER), WIDTH                 \
+	MOVWU binarization_tried(BINARIZATION), STEP    \
+	MOVD  binarization_forced(BINARIZATION), FORCED \
+	MOVD  laneSet_slotLanes(LANESET), R8            \
+	ADD   R8<<3, LANESET, R8                        \
+	MOVD  laneSet_counts(R8), R8                    \
+	CMP   $0, R8                                    \
+	CSET  NE, MATCHALIVE                            \
+	MOVD  $0x8040201008040201, R8                   \
+	VDUP  R8, PLACES.D2                             \
+	FLDPQ laneSet_counts(LANESET), (F16, F17)
 
 #define SAVECODER \
 	MOVD LOW, coder_low(CODER) \
@@ -55,40 +55,40 @@
 	VMOV   V0.S[0], R9                \
 	REVW   R9, R9
 
-// NEXTCANDIDATE sets VALUE from the script or else the ranked lanes, or jumps to
+// NEXTCANDIDATE sets VALUE from the forced candidates or else the ranked lanes, or jumps to
 // none. It leaves RUNNING in R9.
 #define NEXTCANDIDATE(none) \
-	MOVWU interview_limit(INTERVIEW), R8 \
-	CMP   R8, STEP                       \
-	BHS   none                           \
-	RUNNING                              \
-	AND   $0xFF, SCRIPT, VALUE           \
-	CBNZ  SCRIPT, chosen                 \
-	CLZW  R9, R8                         \
-	MOVBU recipe_ranked(RECIPE), R10     \
-	CMP   R10<<3, R8                     \
-	BHS   none                           \
-	EOR   $7, R8                         \
-	ADD   R8, PANEL, R8                  \
-	MOVBU panel_symbols(R8), VALUE       \
-chosen:                                  \
-	LSR   $const_scriptBits, SCRIPT
+	MOVWU binarization_limit(BINARIZATION), R8 \
+	CMP   R8, STEP                             \
+	BHS   none                                 \
+	RUNNING                                    \
+	AND   $0xFF, FORCED, VALUE                 \
+	CBNZ  FORCED, chosen                       \
+	CLZW  R9, R8                               \
+	MOVBU recipe_ranked(RECIPE), R10           \
+	CMP   R10<<3, R8                           \
+	BHS   none                                 \
+	EOR   $7, R8                               \
+	ADD   R8, LANESET, R8                      \
+	MOVBU laneSet_symbols(R8), VALUE           \
+chosen:                                        \
+	LSR   $const_forcedBits, FORCED
 
 // OFFER makes the candidate the question. It sets an encoder's ANSWER, the phase and
 // the direct cell, and leaves matchAnswer in R10.
 #define OFFER(phase, directCell) \
-	VDUP  VALUE, VALUES.B16                \
-	MOVWU interview_symbol(INTERVIEW), R8  \
-	CMP   VALUE, R8                        \
-	CSETM EQ, ANSWER                       \
-	CMP   $0, STEP                         \
-	CSET  NE, phase                        \
-	MOVD  $const_laterCandidateCells, R8   \
-	MADD  R8, VALUE, phase, directCell     \
-	MOVWU predictor_expected(PANEL), R8    \
-	CMP   VALUE, R8                        \
-	CSEL  EQ, MATCHALIVE, ZR, R8           \
-	ADD   R8, MATCHALIVE, R10              \
+	VDUP  VALUE, VALUES.B16                     \
+	MOVWU binarization_symbol(BINARIZATION), R8 \
+	CMP   VALUE, R8                             \
+	CSETM EQ, ANSWER                            \
+	CMP   $0, STEP                              \
+	CSET  NE, phase                             \
+	MOVD  $const_laterCandidateCells, R8        \
+	MADD  R8, VALUE, phase, directCell          \
+	MOVWU predictor_expected(LANESET), R8       \
+	CMP   VALUE, R8                             \
+	CSEL  EQ, MATCHALIVE, ZR, R8                \
+	ADD   R8, MATCHALIVE, R10                   \
 	EOR   R8, MATCHALIVE
 
 #define SETPHASECELLS(phase) \
@@ -99,8 +99,8 @@ chosen:                                  \
 
 // HASBIT sets an encoder's ANSWER to the symbol's bit that is set in VALUE.
 #define HASBIT \
-	MOVWU interview_symbol(INTERVIEW), R8 \
-	TST   VALUE, R8                       \
+	MOVWU binarization_symbol(BINARIZATION), R8 \
+	TST   VALUE, R8                             \
 	CSETM NE, ANSWER
 
 #define SQUASH \

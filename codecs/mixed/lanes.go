@@ -44,28 +44,28 @@ type question struct {
 	phaseCell, directCell uint32
 }
 
-// A panel is the set of contexts, one to a lane, that is asked about each byte.
+// A laneSet is the set of contexts, one to a lane, that is asked about each byte.
 // Slot lanes come first, then match lanes, then direct lanes. Its five steps
-// (locate, recall, ask, learn, remember) are written here and in slot.go in
-// plain Go, and again in assembly for AVX2 and NEON.
-type panel struct {
+// (hashContexts, loadSlots, predict, update, updateSlots) are written here and in
+// slot.go in plain Go, and again in assembly for AVX2 and NEON.
+type laneSet struct {
 	// symbols and counts are each lane's followers, laid out as in a slot.
 	// A follower that has been ruled out has count 0, and so has the tag byte.
 	symbols, counts [maxLanes]uint64
 	inside          [maxLanes]uint64 // the counts that the last question took in
-	recalled        [maxLanes]uint64 // counts and tag as recall found them
+	loaded          [maxLanes]uint64 // counts and tag as loadSlots found them
 
 	firstCell [maxLanes]uint32
 	isDirect  [maxLanes]uint32 // all ones or zero
 	cellLimit [maxLanes]uint32
-	cellIndex [maxLanes]uint32 // from ask to learn, as are the next four
+	cellIndex [maxLanes]uint32 // from predict to update, as are the next four
 	cellState [maxLanes]uint32
 	cellBias  [maxLanes]int32
 	learned   [maxLanes]int32 // the logit of the cell's probability
 	counted   [maxLanes]int32 // the logit of the counts themselves
 
-	hash      [maxLanes]uint64 // from locate to recall
-	slotIndex [maxLanes]uint32 // from recall to remember
+	hash      [maxLanes]uint64 // from hashContexts to loadSlots
+	slotIndex [maxLanes]uint32 // from loadSlots to updateSlots
 	selectors [maxLanes]selector
 
 	question question
@@ -95,8 +95,8 @@ func countClass(logCount int32) uint32 {
 	return uint32(min(max(logCount>>7-2, 0), 15))
 }
 
-// askPortable returns the logit of "yes" in units of 2^-20 bit.
-func (p *panel) askPortable() int32 {
+// predictPortable returns the logit of "yes" in units of 2^-20 bit.
+func (p *laneSet) predictPortable() int32 {
 	q := p.question
 	var logit int32
 	for lane := range p.lanes {
@@ -136,9 +136,9 @@ func weightIndex(row uint32, lane int) int {
 	return int(row) + lane + lane&^(groupLanes-1)
 }
 
-// learnPortable moves what ask used towards the answer, and rules out the
+// updatePortable moves what predict used towards the answer, and rules out the
 // followers that the answer excludes.
-func (p *panel) learnPortable(answer uint32, weightStep, biasStep int32) {
+func (p *laneSet) updatePortable(answer uint32, weightStep, biasStep int32) {
 	for lane := range p.lanes {
 		learnedStep := (p.learned[lane]*weightStep + 512) >> 10
 		countedStep := (p.counted[lane]*weightStep + 512) >> 10
@@ -164,7 +164,7 @@ func updatedState(state, bit, countLimit uint32) uint32 {
 }
 
 // ruleOut drops symbol from every lane's followers.
-func (p *panel) ruleOut(symbol uint32) {
+func (p *laneSet) ruleOut(symbol uint32) {
 	for lane := range p.firstDirect {
 		p.counts[lane] &^= equalBytes(p.symbols[lane], symbol)
 	}

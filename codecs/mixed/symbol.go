@@ -2,40 +2,40 @@ package mixed
 
 import "math/bits"
 
-// An interview is all the questions about one byte: whether it is one candidate
-// after another, and failing that, what its bits are.
-type interview struct {
+// A binarization says how one byte becomes yes-or-no questions: whether it is one
+// candidate after another, and after an escape from those, what its bits are.
+type binarization struct {
 	// symbol is the byte, which a decoder ignores.
 	symbol uint32
 	// tried counts the candidates that have been ruled out, up to limit.
 	tried, limit uint32
-	// script holds candidates to offer before those of the contexts, the first
-	// lowest, each in scriptBits bits as its byte plus scripted.
-	script uint64
+	// forced holds candidates to offer before those of the contexts, the first
+	// lowest, each in forcedBits bits as its byte plus isForced.
+	forced uint64
 }
 
 const (
-	scriptBits = 12
-	scripted   = 0x100
-	// spelled is added to an interview's result if every candidate was wrong.
-	spelled = 0x100
-	// interviewBytes is more than the range coder moves in one interview.
-	interviewBytes = 48
+	forcedBits = 12
+	isForced   = 0x100
+	// escaped is added to the result of codeSymbol if every candidate was wrong.
+	escaped = 0x100
+	// maxSymbolBytes is more than the range coder moves for one symbol.
+	maxSymbolBytes = 48
 )
 
 // codeRanked codes symbol by offering candidates in rank order, and then by its
 // bits. Candidates that were ruled out before the call count as tried.
 func (p *predictor) codeRanked(symbol, tried uint32, matchLeads bool) uint32 {
-	v := interview{symbol: symbol, tried: tried, limit: uint32(p.recipe.candidates)}
+	v := binarization{symbol: symbol, tried: tried, limit: uint32(p.recipe.candidates)}
 	if p.missRate>>8 > uint32(p.recipe.missLimit) {
 		v.limit = min(v.limit, 1)
 	}
 	if matchLeads && tried == 0 {
-		v.script = uint64(p.expected + scripted)
+		v.forced = uint64(p.expected + isForced)
 	}
-	result := p.conduct(&v)
-	p.missRate += result/spelled*(1<<11-1) - p.missRate>>5
-	return result % spelled
+	result := p.codeSymbol(&v)
+	p.missRate += result/escaped*(1<<11-1) - p.missRate>>5
+	return result % escaped
 }
 
 // codeBase codes symbol by offering the bases in a fixed order, so that direct
@@ -43,35 +43,35 @@ func (p *predictor) codeRanked(symbol, tried uint32, matchLeads bool) uint32 {
 // line above ended here.
 func (p *predictor) codeBase(symbol, tried uint32, letterCase, above byte) uint32 {
 	const (
-		each  = 1 | 1<<scriptBits | 1<<(2*scriptBits) | 1<<(3*scriptBits)
-		bases = 'A' | 'C'<<scriptBits | 'G'<<(2*scriptBits) | 'T'<<(3*scriptBits)
+		each  = 1 | 1<<forcedBits | 1<<(2*forcedBits) | 1<<(3*forcedBits)
+		bases = 'A' | 'C'<<forcedBits | 'G'<<(2*forcedBits) | 'T'<<(3*forcedBits)
 	)
-	v := interview{symbol: symbol, tried: tried, limit: tried + 4, script: bases + each*(scripted+uint64(letterCase))}
+	v := binarization{symbol: symbol, tried: tried, limit: tried + 4, forced: bases + each*(isForced+uint64(letterCase))}
 	if isLineEnd(above) {
-		v.limit, v.script = v.limit+1, v.script<<scriptBits+scripted+uint64(above)
+		v.limit, v.forced = v.limit+1, v.forced<<forcedBits+isForced+uint64(above)
 	}
-	return p.conduct(&v) % spelled
+	return p.codeSymbol(&v) % escaped
 }
 
-// conduct codes the byte, and returns it. Afterwards the lanes' counts mean nothing.
-func (p *predictor) conduct(v *interview) uint32 {
+// codeSymbol codes the byte, and returns it. Afterwards the lanes' counts mean nothing.
+func (p *predictor) codeSymbol(v *binarization) uint32 {
 	switch {
-	case !hasVectors || !p.compact || !p.coder.HasRoom(interviewBytes):
-		return p.conductPortable(v)
+	case !hasVectors || !p.compact || !p.coder.HasRoom(maxSymbolBytes):
+		return p.codeSymbolPortable(v)
 	case p.recipe.light:
-		return conductLightVector(p, v)
+		return codeSymbolLightVector(p, v)
 	default:
-		return conductVector(p, v)
+		return codeSymbolVector(p, v)
 	}
 }
 
-func (p *predictor) conductPortable(v *interview) uint32 {
+func (p *predictor) codeSymbolPortable(v *binarization) uint32 {
 	if p.recipe.light {
 		p.sumCounts()
 	}
-	for tried, script := v.tried, v.script; tried < v.limit; tried, script = tried+1, script>>scriptBits {
-		candidate := uint32(byte(script))
-		if script == 0 {
+	for tried, forced := v.tried, v.forced; tried < v.limit; tried, forced = tried+1, forced>>forcedBits {
+		candidate := uint32(byte(forced))
+		if forced == 0 {
 			if candidate = p.nextCandidate(); candidate == noSymbol {
 				break
 			}
@@ -80,7 +80,7 @@ func (p *predictor) conductPortable(v *interview) uint32 {
 			return candidate
 		}
 	}
-	return p.codeBits(v.symbol) + spelled
+	return p.codeBits(v.symbol) + escaped
 }
 
 // nextCandidate returns the latest follower still in the running of the deepest
@@ -100,7 +100,7 @@ func (p *predictor) offer(symbol, candidate, tried uint32) bool {
 		return p.offerLightly(symbol, candidate, tried) != 0
 	}
 	phase := min(tried, laterCandidate)
-	return p.decide(symbol, 0xFF, candidate, tried, phase, phase*laterCandidateCells+candidate) != 0
+	return p.ask(symbol, 0xFF, candidate, tried, phase, phase*laterCandidateCells+candidate) != 0
 }
 
 func (p *predictor) codeBits(symbol uint32) uint32 {
@@ -115,7 +115,7 @@ func (p *predictor) codeNibble(symbol, lowest, firstCell uint32) uint32 {
 	}
 	node := uint32(1)
 	for bit := lowest + 3; node < nibbleCells; bit-- {
-		node += node + p.decide(symbol, 1<<bit, 1<<bit, maxCandidates+bit, bitByBit, firstCell+node)
+		node += node + p.ask(symbol, 1<<bit, 1<<bit, maxCandidates+bit, bitByBit, firstCell+node)
 	}
 	return node - nibbleCells
 }

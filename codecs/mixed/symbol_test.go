@@ -17,7 +17,7 @@ type twinPredictors struct {
 	t                *testing.T
 	rng              *rand.Rand
 	vector, portable *predictor
-	// alphabet is what the lanes and scripts draw from. It is small, so that they often agree.
+	// alphabet is what the lanes and forced candidates draw from. It is small, so that they often agree.
 	alphabet []byte
 	// longCarries counts the carries that went beyond the last byte written.
 	longCarries int
@@ -92,19 +92,19 @@ func (w *twinPredictors) prepare() {
 	*w.portable = twin
 }
 
-// interview codes one byte with each twin.
-func (w *twinPredictors) interview() {
+// codeSymbol codes one byte with each twin.
+func (w *twinPredictors) codeSymbol() {
 	w.prepare()
 	rng := w.rng
-	v := interview{symbol: w.letter(), tried: rng.Uint32N(2), limit: uint32(between(rng, 0, maxCandidates))}
+	v := binarization{symbol: w.letter(), tried: rng.Uint32N(2), limit: uint32(between(rng, 0, maxCandidates))}
 	if rng.IntN(4) == 0 {
 		v.symbol = rng.Uint32N(256)
 	}
-	for range rng.IntN(2) * between(rng, 1, 64/scriptBits) {
-		v.script = v.script<<scriptBits + scripted + uint64(w.letter())
+	for range rng.IntN(2) * between(rng, 1, 64/forcedBits) {
+		v.forced = v.forced<<forcedBits + isForced + uint64(w.letter())
 	}
 	same := v
-	if got, want := w.vector.conduct(&same), w.portable.conductPortable(&v); got != want {
+	if got, want := w.vector.codeSymbol(&same), w.portable.codeSymbolPortable(&v); got != want {
 		w.t.Fatalf("%+v: the result is %#x, want %#x", v, got, want)
 	}
 	if got, want := w.vector.coder, w.portable.coder; !reflect.DeepEqual(got, want) {
@@ -114,18 +114,18 @@ func (w *twinPredictors) interview() {
 
 // decode reads a short stream of noise to beyond its end, where more noise lies.
 func (w *twinPredictors) decode(size int) {
-	stream := noise(w.rng, size+interviewBytes)[:size]
+	stream := noise(w.rng, size+maxSymbolBytes)[:size]
 	a, b := rangecoder.NewDecoder(stream), rangecoder.NewDecoder(stream)
 	w.vector.coder, w.portable.coder = &a, &b
 	for i := 0; i < 4*size && !b.Overrun(); i++ {
-		w.interview()
+		w.codeSymbol()
 	}
 }
 
 // encode writes until a short buffer has to grow. Now and then it sets the last bytes
 // written, or all of them, to 0xFF, so that a carry has far to go.
 func (w *twinPredictors) encode(size int) {
-	const margin = interviewBytes
+	const margin = maxSymbolBytes
 	got := bytes.Repeat([]byte{0x55}, margin+size+margin)
 	want := slices.Clone(got)
 	a, b := rangecoder.NewEncoder(got[margin:margin:margin+size]), rangecoder.NewEncoder(want[margin:margin:margin+size])
@@ -135,8 +135,8 @@ func (w *twinPredictors) encode(size int) {
 		for i := end - run; i < end; i++ {
 			got[i], want[i] = 0xFF, 0xFF
 		}
-		inAssembly := a.HasRoom(interviewBytes)
-		w.interview()
+		inAssembly := a.HasRoom(maxSymbolBytes)
+		w.codeSymbol()
 		if inAssembly && run > 0 && want[end-1] == 0 {
 			w.longCarries++
 		}
@@ -159,7 +159,7 @@ func compactRecipe(rng *rand.Rand, light bool, matchers, gates int) *recipe {
 	}
 }
 
-func TestVectorInterviewsEqualTheirTwin(t *testing.T) {
+func TestVectorSymbolCodersEqualTheirTwin(t *testing.T) {
 	if !hasVectors {
 		t.Skip("there is no assembly for this CPU")
 	}
@@ -180,8 +180,8 @@ func TestVectorInterviewsEqualTheirTwin(t *testing.T) {
 				rng := seeded(uint64(i<<8 + seed))
 				w := newTwinPredictors(t, rng, compactRecipe(rng, shape.light, shape.matchers, shape.gates), noiseBits)
 				for round := 0; round < 3 || w.longCarries == 0 && round < 30; round++ {
-					w.encode(interviewBytes + rng.IntN(200))
-					w.decode(interviewBytes + rng.IntN(200))
+					w.encode(maxSymbolBytes + rng.IntN(200))
+					w.decode(maxSymbolBytes + rng.IntN(200))
 				}
 				if !slices.Equal(w.vector.cells, w.portable.cells) || !slices.Equal(w.vector.weights, w.portable.weights) {
 					t.Error("the cells or the weights differ")

@@ -1,6 +1,6 @@
-// What the two AVX2 twins of conductPortable share. Throughout:
+// What the two AVX2 twins of codeSymbolPortable share. Throughout:
 //
-//	DI   the predictor, which starts with its panel
+//	DI   the predictor, which starts with its laneSet
 //	SI   its cells
 //	R9   its range coder
 //	R13  the followers still in the running: a bit for each byte of the first four
@@ -23,21 +23,21 @@
 	SHRQ    CX, AX                    \
 	MOVL    AX, mask
 
-// NEXTCANDIDATE sets R15 from the script or else the lanes, or jumps to none.
-#define NEXTCANDIDATE(script, limit, ranked, none) \
-	CMPL    R14, limit                   \
-	JGE     none                         \
-	MOVQ    script, AX                   \
-	MOVBLZX AX, R15                      \
-	SHRQ    $const_scriptBits, script    \
-	TESTQ   AX, AX                       \
-	JNZ     chosen                       \
-	MOVL    R13, AX                      \
-	ANDL    ranked, AX                   \
-	JZ      none                         \
-	LZCNTL  AX, AX                       \
-	XORL    $7, AX                       \
-	MOVBLZX panel_symbols(DI)(AX*1), R15 \
+// NEXTCANDIDATE sets R15 from the forced candidates or else the lanes, or jumps to none.
+#define NEXTCANDIDATE(forced, limit, ranked, none) \
+	CMPL    R14, limit                     \
+	JGE     none                           \
+	MOVQ    forced, AX                     \
+	MOVBLZX AX, R15                        \
+	SHRQ    $const_forcedBits, forced      \
+	TESTQ   AX, AX                         \
+	JNZ     chosen                         \
+	MOVL    R13, AX                        \
+	ANDL    ranked, AX                     \
+	JZ      none                           \
+	LZCNTL  AX, AX                         \
+	XORL    $7, AX                         \
+	MOVBLZX laneSet_symbols(DI)(AX*1), R15 \
 chosen:
 
 // DROP takes out of R13 the followers whose bytes are all ones.

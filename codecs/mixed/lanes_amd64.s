@@ -1,7 +1,7 @@
 //go:build !purego
 
-// AVX2 twins of askPortable and learnPortable in panel.go, eight lanes at a time.
-// DI is the panel and CX the first lane of the group.
+// AVX2 twins of predictPortable and updatePortable in lanes.go, eight lanes at a time.
+// DI is the laneSet and CX the first lane of the group.
 
 #include "textflag.h"
 #include "go_asm.h"
@@ -10,14 +10,14 @@
 // WEIGH leaves, for four lanes, the sums of the counts inside and outside the
 // question, and all ones where the latest follower is inside.
 #define WEIGH(offset, yes, no, latest) \
-	VPAND    (panel_symbols+offset)(DI)(CX*8), Y15, yes \
-	VMOVDQU  (panel_counts+offset)(DI)(CX*8), no        \
-	VPCMPEQB Y14, yes, yes                              \
-	VPAND    no, yes, yes                               \
-	VMOVDQU  yes, (panel_inside+offset)(DI)(CX*8)       \
-	VPXOR    yes, no, no                                \
-	VPCMPGTQ no, yes, latest                            \
-	VPSADBW  Y11, yes, yes                              \
+	VPAND    (laneSet_symbols+offset)(DI)(CX*8), Y15, yes \
+	VMOVDQU  (laneSet_counts+offset)(DI)(CX*8), no        \
+	VPCMPEQB Y14, yes, yes                                \
+	VPAND    no, yes, yes                                 \
+	VMOVDQU  yes, (laneSet_inside+offset)(DI)(CX*8)       \
+	VPXOR    yes, no, no                                  \
+	VPCMPGTQ no, yes, latest                              \
+	VPSADBW  Y11, yes, yes                                \
 	VPSADBW  Y11, no, no
 
 // NARROW packs the low halves of the quadwords of low and high into low.
@@ -27,26 +27,26 @@
 
 // Plain loads and stores beat the gather instruction on most CPUs.
 #define LOADCELLS(lane, pair) \
-	MOVL    (panel_cellIndex+4*lane)(DI)(CX*4), AX   \
-	MOVL    (panel_cellIndex+4*lane+4)(DI)(CX*4), BX \
-	VMOVQ   (SI)(AX*8), pair                         \
+	MOVL    (laneSet_cellIndex+4*lane)(DI)(CX*4), AX   \
+	MOVL    (laneSet_cellIndex+4*lane+4)(DI)(CX*4), BX \
+	VMOVQ   (SI)(AX*8), pair                           \
 	VMOVHPS (SI)(BX*8), pair, pair
 
 #define STORECELLS(lane, pair) \
-	MOVL    (panel_cellIndex+4*lane)(DI)(CX*4), AX   \
-	MOVL    (panel_cellIndex+4*lane+4)(DI)(CX*4), BX \
-	VMOVQ   pair, (SI)(AX*8)                         \
+	MOVL    (laneSet_cellIndex+4*lane)(DI)(CX*4), AX   \
+	MOVL    (laneSet_cellIndex+4*lane+4)(DI)(CX*4), BX \
+	VMOVQ   pair, (SI)(AX*8)                           \
 	VMOVHPS pair, (SI)(BX*8)
 
-// func askVector(p *panel) int32
-TEXT ·askVector(SB), NOSPLIT, $0-12
+// func predictVector(p *laneSet) int32
+TEXT ·predictVector(SB), NOSPLIT, $0-12
 	MOVQ         p+0(FP), DI
-	MOVQ         panel_cells(DI), SI
-	MOVQ         panel_weights(DI), R8
-	VPBROADCASTB (panel_question+question_mask)(DI), Y15
-	VPBROADCASTB (panel_question+question_value)(DI), Y14
-	VPBROADCASTD (panel_question+question_directCell)(DI), Y13
-	VPBROADCASTD (panel_question+question_phaseCell)(DI), Y12
+	MOVQ         laneSet_cells(DI), SI
+	MOVQ         laneSet_weights(DI), R8
+	VPBROADCASTB (laneSet_question+question_mask)(DI), Y15
+	VPBROADCASTB (laneSet_question+question_value)(DI), Y14
+	VPBROADCASTD (laneSet_question+question_directCell)(DI), Y13
+	VPBROADCASTD (laneSet_question+question_phaseCell)(DI), Y12
 	VPXOR        Y11, Y11, Y11
 	VPXOR        Y10, Y10, Y10                                 // the logit
 	XORL         CX, CX
@@ -66,22 +66,22 @@ group:
 	VPSUBD    Y1, Y0, Y8                         // counted
 	COUNTCLASS(Y0)
 	COUNTCLASS(Y1)
-	VMOVDQU   panel_isDirect(DI)(CX*4), Y9
+	VMOVDQU   laneSet_isDirect(DI)(CX*4), Y9
 	VBLENDVPS Y9, Y13, Y12, Y3
-	VPADDD    panel_firstCell(DI)(CX*4), Y3, Y3
+	VPADDD    laneSet_firstCell(DI)(CX*4), Y3, Y3
 	VPSUBD    Y2, Y3, Y3
 	VPSLLD    $5, Y0, Y0
 	VPADDD    Y1, Y1, Y1
 	VPADDD    Y3, Y0, Y0
 	VPADDD    Y1, Y0, Y0
-	VMOVDQU   Y0, panel_cellIndex(DI)(CX*4)
+	VMOVDQU   Y0, laneSet_cellIndex(DI)(CX*4)
 
-	VPBROADCASTD panel_baseWeight(DI), Y6
+	VPBROADCASTD laneSet_baseWeight(DI), Y6
 	VPXOR        Y7, Y7, Y7
-	MOVQ         panel_gates(DI), DX
+	MOVQ         laneSet_gates(DI), DX
 
 gate:
-	MOVL   (panel_rows-4)(DI)(DX*4), AX
+	MOVL   (laneSet_rows-4)(DI)(DX*4), AX
 	VPADDD (R8)(AX*4), Y6, Y6
 	VPADDD 32(R8)(AX*4), Y7, Y7
 	DECQ   DX
@@ -97,8 +97,8 @@ gate:
 	VINSERTI128 $1, X3, Y1, Y1
 	VSHUFPS     $0x88, Y1, Y0, Y2
 	VSHUFPS     $0xDD, Y1, Y0, Y3
-	VMOVDQU     Y2, panel_cellState(DI)(CX*4)
-	VMOVDQU     Y3, panel_cellBias(DI)(CX*4)
+	VMOVDQU     Y2, laneSet_cellState(DI)(CX*4)
+	VMOVDQU     Y3, laneSet_cellBias(DI)(CX*4)
 	VPADDD      Y3, Y10, Y10
 
 	VPXOR     half<>(SB), Y2, Y0
@@ -111,8 +111,8 @@ gate:
 	VPSUBD    Y1, Y0, Y0                   // learned
 	VPSRAD    $22, Y2, Y2
 	VBLENDVPS Y9, Y2, Y8, Y8
-	VMOVDQU   Y0, panel_learned(DI)(CX*4)
-	VMOVDQU   Y8, panel_counted(DI)(CX*4)
+	VMOVDQU   Y0, laneSet_learned(DI)(CX*4)
+	VMOVDQU   Y8, laneSet_counted(DI)(CX*4)
 	VPMULLD   Y7, Y8, Y8
 	VPMULLD   Y6, Y0, Y0
 	VPADDD    Y8, Y10, Y10
@@ -120,7 +120,7 @@ gate:
 
 	ADDQ $64, R8
 	ADDQ $8, CX
-	CMPQ CX, panel_lanes(DI)
+	CMPQ CX, laneSet_lanes(DI)
 	JLT  group
 
 	VEXTRACTI128 $1, Y10, X0
@@ -135,20 +135,20 @@ gate:
 	RET
 
 #define RULEOUT(offset) \
-	VPANDN  (panel_counts+offset)(DI)(CX*8), Y15, Y0 \
-	VPXOR   (panel_inside+offset)(DI)(CX*8), Y0, Y0  \
-	VMOVDQU Y0, (panel_counts+offset)(DI)(CX*8)
+	VPANDN  (laneSet_counts+offset)(DI)(CX*8), Y15, Y0 \
+	VPXOR   (laneSet_inside+offset)(DI)(CX*8), Y0, Y0  \
+	VMOVDQU Y0, (laneSet_counts+offset)(DI)(CX*8)
 
 #define WEIGHTSTEP(input, step) \
 	VPMULLD input(DI)(CX*4), Y14, step \
 	VPADDD  rounding<>(SB), step, step \
 	VPSRAD  $10, step, step
 
-// func learnVector(p *panel, answer uint32, weightStep, biasStep int32)
-TEXT ·learnVector(SB), NOSPLIT, $0-20
+// func updateVector(p *laneSet, answer uint32, weightStep, biasStep int32)
+TEXT ·updateVector(SB), NOSPLIT, $0-20
 	MOVQ         p+0(FP), DI
-	MOVQ         panel_cells(DI), SI
-	MOVQ         panel_weights(DI), R8
+	MOVQ         laneSet_cells(DI), SI
+	MOVQ         laneSet_weights(DI), R8
 	MOVL         answer+8(FP), AX
 	NEGL         AX
 	VMOVD        AX, X15
@@ -161,12 +161,12 @@ TEXT ·learnVector(SB), NOSPLIT, $0-20
 group:
 	RULEOUT(0)
 	RULEOUT(32)
-	WEIGHTSTEP(panel_learned, Y6)
-	WEIGHTSTEP(panel_counted, Y7)
-	MOVQ panel_gates(DI), DX
+	WEIGHTSTEP(laneSet_learned, Y6)
+	WEIGHTSTEP(laneSet_counted, Y7)
+	MOVQ laneSet_gates(DI), DX
 
 gate:
-	MOVL    (panel_rows-4)(DI)(DX*4), AX
+	MOVL    (laneSet_rows-4)(DI)(DX*4), AX
 	VPADDD  (R8)(AX*4), Y6, Y0
 	VPADDD  32(R8)(AX*4), Y7, Y1
 	VMOVDQU Y0, (R8)(AX*4)
@@ -174,9 +174,9 @@ gate:
 	DECQ    DX
 	JNZ     gate
 
-	VMOVDQU   panel_cellState(DI)(CX*4), Y0
-	UPDATESTATE(Y0, Y12, panel_cellLimit(DI)(CX*4), Y1, Y2, Y3)
-	VPADDD    panel_cellBias(DI)(CX*4), Y13, Y1
+	VMOVDQU   laneSet_cellState(DI)(CX*4), Y0
+	UPDATESTATE(Y0, Y12, laneSet_cellLimit(DI)(CX*4), Y1, Y2, Y3)
+	VPADDD    laneSet_cellBias(DI)(CX*4), Y13, Y1
 
 	VPUNPCKLDQ   Y1, Y0, Y2
 	VPUNPCKHDQ   Y1, Y0, Y3
@@ -189,7 +189,7 @@ gate:
 
 	ADDQ $64, R8
 	ADDQ $8, CX
-	CMPQ CX, panel_lanes(DI)
+	CMPQ CX, laneSet_lanes(DI)
 	JLT  group
 	VZEROUPPER
 	RET

@@ -1,14 +1,14 @@
 //go:build !purego
 
-// The twin of conductPortable for a recipe of eight lanes. Every question goes
-// through the label decide, which does what the method of that name does. The lanes'
+// The twin of codeSymbolPortable for a recipe of eight lanes. Every question goes
+// through the label ask, which does what the method of that name does. The lanes'
 // counts stay in V16 to V19 from one question to the next.
 
 #include "textflag.h"
 #include "go_asm.h"
 #include "neon_arm64.h"
-#include "panel_arm64.h"
-#include "interview_arm64.h"
+#include "lanes_arm64.h"
+#include "symbol_arm64.h"
 
 #define NODE R7 // in the nibble's tree
 #define PHASE R25
@@ -22,34 +22,34 @@
 
 // GATEROW finds the weights that lie offset rows after a gate's first.
 #define GATEROW(gate, offset, address) \
-	MOVWU (predictor_mixer+mixerState_gateRows+4*gate)(PANEL), R8 \
-	ADD   offset, R8                                              \
+	MOVWU (predictor_mixer+mixerState_gateRows+4*gate)(LANESET), R8 \
+	ADD   offset, R8                                                \
 	ADD   R8<<6, WEIGHTS, address
 
-// KEEPINSIDE puts back the counts that ASK took from low and high, in place of the
+// KEEPINSIDE puts back the counts that PREDICT took from low and high, in place of the
 // rest, if the answer was yes.
 #define KEEPINSIDE(lane, low, high) \
-	FLDPQ (panel_inside+8*lane)(PANEL), (F0, F1) \
-	VBIT  ANSWERS.B16, V0.B16, low.B16           \
+	FLDPQ (laneSet_inside+8*lane)(LANESET), (F0, F1) \
+	VBIT  ANSWERS.B16, V0.B16, low.B16               \
 	VBIT  ANSWERS.B16, V1.B16, high.B16
 
-// func conductVector(p *predictor, v *interview) uint32
-TEXT ·conductVector(SB), NOSPLIT, $0-20
-	MOVD  p+0(FP), PANEL
-	MOVD  v+8(FP), INTERVIEW
+// func codeSymbolVector(p *predictor, v *binarization) uint32
+TEXT ·codeSymbolVector(SB), NOSPLIT, $0-20
+	MOVD  p+0(FP), LANESET
+	MOVD  v+8(FP), BINARIZATION
 	BEGIN
-	FLDPQ (panel_counts+32)(PANEL), (F18, F19)
-	MOVD  panel_weights(PANEL), WEIGHTS
+	FLDPQ (laneSet_counts+32)(LANESET), (F18, F19)
+	MOVD  laneSet_weights(LANESET), WEIGHTS
 	MOVD  ZR, FACTROW
-	ASKCONSTANTS
-	LEARNCONSTANTS
+	PREDICTCONSTANTS
+	UPDATECONSTANTS
 
 candidate:
 	NEXTCANDIDATE(bits)
 	OFFER(PHASE, DIRECTCELL)
 	VMOVI $0xFF, MASKS.B16
 
-decide:
+ask:
 	// R10 is matchAnswer.
 	SETPHASECELLS(PHASE)
 	VDUP DIRECTCELL, DIRECTCELLS.S4
@@ -63,7 +63,7 @@ decide:
 	SUMROW(SEENROW)
 	SUMROW(MATCHROW)
 	SUMROW(QUESTIONROW)
-	MOVD panel_gates(PANEL), R8
+	MOVD laneSet_gates(LANESET), R8
 	CMP  $const_fixedGates, R8
 	BEQ  summed
 	GATEROW(const_fixedGates, PHASE, FACTROW)
@@ -71,8 +71,8 @@ decide:
 
 summed:
 	VMOVI $0, LOGITS.B16
-	ASK(0, V16, V17, 12, 14)
-	ASK(4, V18, V19, 13, 15)
+	PREDICT(0, V16, V17, 12, 14)
+	PREDICT(4, V18, V19, 13, 15)
 	VADDV LOGITS.S4, V0
 	VMOV  V0.S[0], LOGIT
 	SQUASH
@@ -81,13 +81,13 @@ summed:
 	VDUP ANSWER, ANSWERS.S4
 	BIASSTEP(recipe_biasRate)
 	VDUP R8, BIASSTEPS.S4
-	MOVW (predictor_mixer+mixerState_weightRate)(PANEL), R8
+	MOVW (predictor_mixer+mixerState_weightRate)(LANESET), R8
 	MULW SURPRISE, R8
 	ADDW $512, R8
 	ASRW $10, R8
 	VDUP R8, WEIGHTSTEPS.S4
-	LEARNCELLS(0)
-	LEARNCELLS(4)
+	UPDATECELLS(0)
+	UPDATECELLS(4)
 	FINDSTEPS
 	MOVEROW(SEENROW)
 	MOVEROW(MATCHROW)
@@ -115,18 +115,18 @@ bit:
 	VDUP  VALUE, MASKS.B16
 	VDUP  VALUE, VALUES.B16
 	HASBIT
-	MOVWU predictor_expected(PANEL), R8
+	MOVWU predictor_expected(LANESET), R8
 	TST   VALUE, R8
 	CSEL  NE, MATCHALIVE, ZR, R8
 	ADD   R8, MATCHALIVE, R10
-	B     decide
+	B     ask
 
 nextBit:
 	KEEPINSIDE(0, V16, V17)
 	KEEPINSIDE(4, V18, V19)
 
 	// The match stays in the running if its bit is the answer.
-	MOVWU predictor_expected(PANEL), R8
+	MOVWU predictor_expected(LANESET), R8
 	EOR   ANSWER, R8
 	TST   VALUE, R8
 	CSEL  EQ, MATCHALIVE, ZR, MATCHALIVE
@@ -138,7 +138,7 @@ nextBit:
 	LSR $1, VALUE
 	CMP $const_nibbleCells, NODE
 	BLT bit
-	CBZ VALUE, spelt
+	CBZ VALUE, bitsDone
 
 	// The low nibble's tree starts at bitCells + 16 × (1 + the high nibble).
 	SUB  $(const_nibbleCells-1), NODE
@@ -147,9 +147,9 @@ nextBit:
 	MOVD $1, NODE
 	B    bit
 
-spelt:
+bitsDone:
 	// DIRECTCELL is 16 + the low nibble into that tree.
-	SUB  $(const_bitCells+2*const_nibbleCells-const_spelled), DIRECTCELL, R8
+	SUB  $(const_bitCells+2*const_nibbleCells-const_escaped), DIRECTCELL, R8
 	SAVECODER
 	MOVW R8, ret+16(FP)
 	RET

@@ -8,25 +8,25 @@ import "github.com/antidictionary/dcar/codecs/internal/rangecoder"
 type coder rangecoder.Coder //nolint:unused // the assembly uses it
 
 //go:noescape
-func locateVector(p *panel, f *factValues, lanes int)
+func hashContextsVector(p *laneSet, f *factValues, lanes int)
 
 //go:noescape
-func recallVector(p *panel)
+func loadSlotsVector(p *laneSet)
 
 //go:noescape
-func askVector(p *panel) int32
+func predictVector(p *laneSet) int32
 
 //go:noescape
-func learnVector(p *panel, answer uint32, weightStep, biasStep int32)
+func updateVector(p *laneSet, answer uint32, weightStep, biasStep int32)
 
 //go:noescape
-func rememberVector(p *panel, symbol uint32)
+func updateSlotsVector(p *laneSet, symbol uint32)
 
 //go:noescape
-func conductVector(p *predictor, v *interview) uint32
+func codeSymbolVector(p *predictor, v *binarization) uint32
 
 //go:noescape
-func conductLightVector(p *predictor, v *interview) uint32
+func codeSymbolLightVector(p *predictor, v *binarization) uint32
 
 //go:noescape
 func prefetchByte(address *byte)
