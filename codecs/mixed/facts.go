@@ -25,10 +25,13 @@ const (
 	factSampleLow          // a 16-bit sample's estimate, if this is its low byte
 	factSampleHigh         // the estimate of its high byte, if this is that
 	factCount
-
-	// Facts from here on are kept up only if some context uses them.
-	firstCostlyFact = factAfterOne
 )
+
+// isCostly reports whether a fact is among those that are kept up only if a block uses one of them.
+func (f fact) isCostly() bool {
+	const cheap = 1<<factHistory | 1<<factWord | 1<<factShape | 1<<factBases | 1<<factColumn | 1<<factAbove
+	return cheap>>f&1 == 0
+}
 
 type factValues [factCount]uint64
 
@@ -90,20 +93,21 @@ func (f *facts) advance(b byte, next int) {
 	if f.costly {
 		f.advanceCostly(b, next)
 	}
-	v[factOlder] = v[factOlder]<<8 | v[factHistory]>>56
 	v[factHistory] = v[factHistory]<<8 | uint64(b)
-
-	word := v[factWord]
-	v[factWord], v[factShape] = nextWord(word, b), nextShape(v[factShape], b)
-	// A selection, which compiles to conditional moves.
-	last, earlier := v[factLastWord], v[factEarlierWord]
-	if ended := word &^ letterMask(b); ended != 0 {
-		last, earlier = ended, last
+	v[factWord] = (v[factWord] + uint64(b|lowerCase)) * hashC & letterMask(b)
+	shape, class := v[factShape], byteClass[b]
+	if longer := shape<<8 | uint64(class); byte(shape) != class {
+		shape = longer
 	}
-	v[factLastWord], v[factEarlierWord] = last, earlier
-
+	v[factShape] = shape
 	if b == '\n' {
 		f.lastLineStart, f.lineStart = f.lineStart, next
+	}
+}
+
+func (f *facts) advanceBases(b byte) {
+	if code := baseCode[b]; code != notBase {
+		f.values[factBases] = f.values[factBases]<<2 | uint64(code)
 	}
 }
 
@@ -112,20 +116,12 @@ func letterMask(b byte) uint64 {
 	return -uint64(isZero(uint32(byteClass[b]|lowerCase) ^ classLower))
 }
 
-func nextWord(word uint64, b byte) uint64 {
-	return (word + uint64(b|lowerCase)) * hashC & letterMask(b)
-}
-
-func nextShape(shape uint64, b byte) uint64 {
-	class := uint64(byteClass[b])
-	if longer := shape<<8 | class; shape&0xFF != class {
-		return longer
-	}
-	return shape
-}
-
 func (f *facts) advanceCostly(b byte, next int) {
 	v := &f.values
+	v[factOlder] = v[factOlder]<<8 | v[factHistory]>>56
+	if ended := v[factWord] &^ letterMask(b); ended != 0 {
+		v[factLastWord], v[factEarlierWord] = ended, v[factLastWord]
+	}
 	one, two := &f.afterOne[byte(v[factHistory])], &f.afterTwo[uint16(v[factHistory])]
 	*one, *two = *one<<8|uint32(b), *two<<8|uint32(b)
 
@@ -161,33 +157,41 @@ func (f *facts) advanceCostly(b byte, next int) {
 
 // deriveForLines sets the facts that depend on the position, in text.
 func (f *facts) deriveForLines(data []byte, at int) {
-	v := &f.values
 	column := at - f.lineStart
-	v[factColumn] = uint64(min(column, 255))
-	v[factAbove], v[factAround], v[factSampleLow], v[factSampleHigh] = 0, 0, 0, 0
+	f.values[factColumn], f.values[factAbove] = uint64(min(column, 255)), 0
 	if above := f.lastLineStart + column; above < f.lineStart {
-		v[factAbove] = uint64(data[above])
-		if above > 0 && above+1 < at {
-			v[factAround] = uint64(data[above]) | uint64(data[above+1])<<8 | uint64(data[above-1])<<16
-		}
+		f.values[factAbove] = uint64(data[above])
 	}
 }
 
 // deriveForRecords does so in records of stride bytes.
 func (f *facts) deriveForRecords(data []byte, at, stride int) {
-	v := &f.values
-	v[factColumn] = uint64(uint32(at) % uint32(stride))
-	if at < 2*stride+3 {
-		v[factAbove], v[factAround], v[factSampleLow], v[factSampleHigh] = 0, 0, 0, 0
-		return
+	f.values[factColumn], f.values[factAbove] = uint64(uint32(at)%uint32(stride)), 0
+	if at >= 2*stride+3 {
+		f.values[factAbove] = uint64(data[at-stride]) | uint64(data[at-2*stride])<<8
 	}
-	above := at - stride
-	v[factAbove] = uint64(data[above]) | uint64(data[above-stride])<<8
-	v[factAround] = uint64(data[above]) | uint64(data[above+1])<<8 | uint64(data[above-1])<<16
-	if f.costly {
+}
+
+// deriveCostly sets the costly facts that depend on the position. In text the stride is 0.
+func (f *facts) deriveCostly(data []byte, at, stride int, matchers []matcher) {
+	v := &f.values
+	v[factAfterOne] = uint64(f.afterOne[byte(v[factHistory])])
+	v[factAfterTwo] = uint64(f.afterTwo[uint16(v[factHistory])])
+	v[factExpected] = uint64(matchers[0].expected | matchers[len(matchers)-1].expected<<9)
+	v[factAround], v[factSampleLow], v[factSampleHigh] = 0, 0, 0
+	if stride == 0 {
+		if above := f.lastLineStart + at - f.lineStart; above < f.lineStart && above > 0 && above+1 < at {
+			v[factAround] = around(data, above)
+		}
+	} else if at >= 2*stride+3 {
+		v[factAround] = around(data, at-stride)
 		v[factSampleLow] = uint64(uint16(estimateSample(data, at, stride)) >> 2)
 		v[factSampleHigh] = uint64(uint16(estimateSample(data, at-1, stride)-int(data[at-1])+128) >> 8)
 	}
+}
+
+func around(data []byte, at int) uint64 {
+	return uint64(data[at]) | uint64(data[at+1])<<8 | uint64(data[at-1])<<16
 }
 
 // estimateSample guesses the little-endian sample at a position from those to
@@ -195,10 +199,4 @@ func (f *facts) deriveForRecords(data []byte, at, stride int) {
 func estimateSample(data []byte, at, stride int) int {
 	sample := func(i int) int { return int(data[i]) | int(data[i+1])<<8 }
 	return (3*(sample(at-2)+sample(at-stride)) - 2*sample(at-stride-2)) >> 2
-}
-
-func (f *facts) deriveCostly() {
-	v := &f.values
-	v[factAfterOne] = uint64(f.afterOne[byte(v[factHistory])])
-	v[factAfterTwo] = uint64(f.afterTwo[uint16(v[factHistory])])
 }

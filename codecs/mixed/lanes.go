@@ -7,10 +7,11 @@ const (
 	maxLanes   = 4 * groupLanes
 	maxGates   = 8
 
-	// A lane with followers owns a cell for each history, phase and evidence.
+	// A lane with followers owns a cell for each history, phase and evidence. The commonest
+	// evidence comes first, and without the spare cache line would fall in one set of the cache.
 	histories     = 16
 	phases        = 3
-	evidenceCells = 16 * 16 * 2
+	evidenceCells = 16*16*2 + 8
 	historyCells  = phases * evidenceCells
 	laneCells     = histories * historyCells
 
@@ -44,6 +45,16 @@ type question struct {
 	phaseCell, directCell uint32
 }
 
+// An evidence is what a group's followers say to a question. Only symbol_amd64.s keeps it.
+//
+//nolint:unused // the assembly uses it
+type evidence struct {
+	outside, inside    [groupLanes]uint64
+	cellIndex, counted [groupLanes]uint32
+	directCell         uint32
+	_                  [60]byte // fills the cache line
+}
+
 // A laneSet is the set of contexts, one to a lane, that is asked about each byte.
 // Slot lanes come first, then match lanes, then direct lanes. Its five steps
 // (hashContexts, loadSlots, predict, update, updateSlots) are written here and in
@@ -56,7 +67,9 @@ type laneSet struct {
 	loaded          [maxLanes]uint64 // counts and tag as loadSlots found them
 
 	firstCell [maxLanes]uint32
-	isDirect  [maxLanes]uint32 // all ones or zero
+	laneStart [maxLanes]uint32 // where the cells of a lane with followers start
+	isSlot    [maxLanes]uint32 // all ones or zero, as is the next
+	isDirect  [maxLanes]uint32
 	cellLimit [maxLanes]uint32
 	cellIndex [maxLanes]uint32 // from predict to update, as are the next four
 	cellState [maxLanes]uint32
@@ -67,6 +80,9 @@ type laneSet struct {
 	hash      [maxLanes]uint64 // from hashContexts to loadSlots
 	slotIndex [maxLanes]uint32 // from loadSlots to updateSlots
 	selectors [maxLanes]selector
+
+	ahead     [2]evidence        //nolint:unused // for the next question, after no and after yes
+	phaseCell [groupLanes]uint32 //nolint:unused // firstCell, moved on to the present phase
 
 	question question
 	rows     [maxGates]uint32 // where each gate's weights start

@@ -4,7 +4,7 @@ package mixed
 
 var hasVectors = false
 
-func hashContextsVector(p *laneSet, f *factValues, _ int) { p.hashContextsPortable(f) }
+func hashContextsVector(p *laneSet, f *factValues) { p.hashContextsPortable(f) }
 
 func loadSlotsVector(p *laneSet) { p.loadSlotsPortable() }
 

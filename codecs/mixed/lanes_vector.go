@@ -8,7 +8,7 @@ import "github.com/antidictionary/dcar/codecs/internal/rangecoder"
 type coder rangecoder.Coder //nolint:unused // the assembly uses it
 
 //go:noescape
-func hashContextsVector(p *laneSet, f *factValues, lanes int)
+func hashContextsVector(p *laneSet, f *factValues)
 
 //go:noescape
 func loadSlotsVector(p *laneSet)

@@ -49,22 +49,12 @@ TEXT ·codeSymbolLightVector(SB), NOSPLIT, $32-20
 	MOVL    AX, rate
 	RANKED(DX, ranked)
 
-	// These were stored a lane at a time, and a wider load would wait for them.
-	VMOVQ        laneSet_counts(DI), X0
-	VMOVHPS      (laneSet_counts+8)(DI), X0, X0
-	VMOVQ        (laneSet_counts+16)(DI), X4
-	VINSERTI128  $1, X4, Y0, Y0
-	VMOVQ        laneSet_symbols(DI), X1
-	VMOVHPS      (laneSet_symbols+8)(DI), X1, X1
-	VMOVQ        (laneSet_symbols+16)(DI), X4
-	VINSERTI128  $1, X4, Y1, Y1
-	VMOVD        firstCell(0), X2
-	VPINSRD      $2, firstCell(1), X2, X2
-	VMOVD        firstCell(2), X4
-	VINSERTI128  $1, X4, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	VPBLENDD     $0x3F, laneSet_counts(DI), Y3, Y0
+	VPBLENDD     $0x3F, laneSet_symbols(DI), Y3, Y1
+	VPMOVZXDQ    firstCell(0), Y2
 	VPADDD       phaseStep<>(SB), Y2, Y8
 	VPBROADCASTQ classWeights<>(SB), Y9
-	VPXOR        Y3, Y3, Y3
 	RUNNING(Y0, Y3, Y4)
 	MOVQ         (laneSet_counts+8*const_lightMatchLane)(DI), R8
 	NEGQ         R8
@@ -76,7 +66,7 @@ later:
 	VMOVDQA Y8, Y2
 
 candidate:
-	NEXTCANDIDATE(forced, limit, ranked, bits)
+	NEXTCANDIDATE(forced, limit, ranked, bits, chosen)
 	VMOVD        R15, X4
 	VPBROADCASTB X4, Y4
 	VPCMPEQB     Y4, Y1, Y7

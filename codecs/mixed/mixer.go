@@ -20,9 +20,13 @@ const (
 	matchStates  = 4 * 4
 	matchAnswers = 3 // nothing, no, yes
 
+	// A spare row spreads the rows of the first step over the sets of the cache.
+	patternRows = steps + 1
+	stateRows   = matchAnswers*steps + 1
+
 	seenRows     = 0
-	matchRows    = seenRows + seenPatterns*steps
-	questionRows = matchRows + matchStates*matchAnswers*steps
+	matchRows    = seenRows + seenPatterns*patternRows
+	questionRows = matchRows + matchStates*stateRows
 	factRows     = questionRows + directRowCells
 	factGateRows = 256 * phases
 )
@@ -52,6 +56,11 @@ func (p *predictor) matchAnswer(mask, value uint32) uint32 {
 	return alive + alive&isZero(p.expected&mask^value)
 }
 
+// fewFollowers is 0, 1 or 2 for the counts of a slot with no follower, one, or more.
+func fewFollowers(counts uint64) uint32 {
+	return uint32(-counts>>63 + -(counts&(1<<frontShift-1))>>63)
+}
+
 func (p *predictor) prepareMixer(f *factValues, match *matcher) {
 	s := &p.mixer
 	if s.coded%256 == 0 {
@@ -61,13 +70,9 @@ func (p *predictor) prepareMixer(f *factValues, match *matcher) {
 	}
 	s.coded++
 
-	seen := uint32(0)
-	for _, counts := range p.counts[:seenLanes] {
-		// 0, 1 or 2 for no follower, one, or more.
-		seen = seen*3 + uint32(-counts>>63+-(counts&(1<<frontShift-1))>>63)
-	}
-	s.gateRows[0] = seenRows + seen*steps
-	s.gateRows[1] = matchRows + matchState(match)*matchAnswers*steps
+	seen := fewFollowers(p.counts[0])*27 + fewFollowers(p.counts[1])*9 + fewFollowers(p.counts[2])*3 + fewFollowers(p.counts[3])
+	s.gateRows[0] = seenRows + seen*patternRows
+	s.gateRows[1] = matchRows + matchState(match)*stateRows
 	for i, gate := range p.recipe.gates {
 		s.gateRows[fixedGates+i] = factRows + uint32(i)*factGateRows + uint32(byte(f[gate]))*phases
 	}

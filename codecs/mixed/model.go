@@ -34,6 +34,10 @@ type model struct {
 	stride    int
 	predictor *predictor
 	active    []matcher
+	// end is where the present call of code stops. hashed is set if the lanes hold
+	// the hashes of the next byte's contexts.
+	end    int
+	hashed bool
 }
 
 // modelMemory is the most that a model allocates.
@@ -42,7 +46,7 @@ func modelMemory(p *params) int64 {
 	matchers := 0
 	for i := range p.recipes {
 		r := &p.recipes[i]
-		size += int64(unsafe.Sizeof(predictor{})) + 8*int64(cellCount(r, p.directBits)) + 4*int64(weightCount(r))
+		size += int64(unsafe.Sizeof(predictor{})+unsafe.Sizeof(shortcut{})) + 8*int64(cellCount(r, p.directBits)) + 4*int64(weightCount(r))
 		matchers = max(matchers, len(r.matchKeys))
 	}
 	return size + int64(matchers)*4<<p.matchBits
@@ -102,49 +106,50 @@ func (m *model) pass(s span) {
 
 // code codes the bytes from start to end of the present span.
 func (m *model) code(start, end int) {
-	data, decoding := m.data, m.coder.Decoding()
+	m.end, m.hashed = end, false
+	match, shortcutLength := &m.matchers[0], int(m.predictor.recipe.shortcutLength)
 	for at := start; at < end; at++ {
-		var b byte
-		if decoding {
-			b = m.codeByte(at, 0)
-			data[at] = b
-		} else {
-			b = m.codeByte(at, uint32(data[at]))
+		symbol := uint32(0) // which a decoder ignores
+		if !m.coder.Decoding() {
+			symbol = uint32(m.data[at])
 		}
-		m.facts.advance(b, at+1)
+		if match.length < shortcutLength || m.kind == bases && m.lineEndsHere(at) {
+			symbol = m.codeByContexts(at, symbol, noSymbol)
+		} else {
+			symbol = m.codeByShortcut(at, symbol)
+		}
 		if m.kind != bases {
 			for i := range m.active {
-				m.active[i].advance(data, at+1)
+				m.active[i].advance(m.data, at+1)
 			}
-		} else if code := baseCode[b]; code != notBase {
-			latest := &m.facts.values[factBases]
-			*latest = *latest<<2 | uint64(code)
+		} else if baseCode[byte(symbol)] != notBase {
 			for i := range m.active {
-				m.active[i].advanceBase(data, at+1, *latest)
+				m.active[i].advanceBase(m.data, at+1, m.facts.values[factBases])
 			}
 		}
 	}
 }
 
-// codeByte tries the shortcut, and otherwise the contexts. A decoder's symbol
-// is ignored.
-func (m *model) codeByte(at int, symbol uint32) byte {
+// codeByShortcut codes a byte with one flag if the match is likely to be right and
+// is, and otherwise by the contexts.
+func (m *model) codeByShortcut(at int, symbol uint32) uint32 {
 	p, match := m.predictor, &m.matchers[0]
-	if match.length < int(p.recipe.shortcutLength) || m.kind == bases && m.lineEndsHere(at) {
-		return byte(m.codeByContexts(at, symbol, noSymbol))
-	}
 	streak, record := p.shortcut.lookUp(match, m.facts.values[factHistory])
+	if after := match.next + 1; after < at {
+		prefetchByte(p.shortcut.streak(m.facts.values[factHistory]<<8|uint64(match.expected), uint32(m.data[after])))
+	}
 	if probability := record.probability(); rangecoder.One-probability > uint32(p.recipe.shortcutDoubt) {
 		symbol = m.codeByContexts(at, symbol, noSymbol)
 	} else if m.coder.Bit(probability, isZero(symbol^match.expected)) != 0 {
 		symbol = match.expected
+		m.advanceFacts(at, byte(symbol))
 	} else {
 		symbol = m.codeByContexts(at, symbol, match.expected)
 	}
 	hit := isZero(symbol ^ match.expected)
 	record.update(hit)
 	*streak = uint8(min(uint32(*streak)+1, 255) & -hit)
-	return byte(symbol)
+	return symbol
 }
 
 func (m *model) lineEndsHere(at int) bool {
@@ -154,36 +159,76 @@ func (m *model) lineEndsHere(at int) bool {
 
 // codeByContexts codes a byte by questions to the lanes.
 func (m *model) codeByContexts(at int, symbol, ruledOut uint32) uint32 {
+	p, f := m.predictor, &m.facts.values
+	if !m.hashed {
+		m.hashContexts(at)
+	}
+	p.prepare(f, m.active)
+	var questions binarization
+	if m.kind == bases {
+		questions = baseQuestions(latestCase(f[factHistory]), byte(f[factAbove]))
+	} else {
+		questions = p.rankedQuestions(ruledOut == noSymbol && m.matchers[0].length >= int(p.recipe.leadLength))
+	}
+	if ruledOut != noSymbol {
+		p.ruleOut(ruledOut)
+		questions.tried = 1
+		if m.kind == bases {
+			questions.limit++
+		}
+	}
+	questions.symbol = symbol
+
+	// The next byte's slots are sent for as soon as this one is known.
+	if m.coder.Decoding() {
+		symbol = p.noteResult(p.codeSymbol(&questions))
+		m.lookAhead(at, byte(symbol))
+	} else {
+		m.lookAhead(at, byte(symbol))
+		p.noteResult(p.codeSymbol(&questions))
+	}
+	return symbol
+}
+
+// advanceFacts takes in b, the byte at a position.
+func (m *model) advanceFacts(at int, b byte) {
+	if m.coder.Decoding() {
+		m.data[at] = b
+	}
+	m.facts.advance(b, at+1)
+	if m.kind == bases {
+		m.facts.advanceBases(b)
+	}
+	m.hashed = false
+}
+
+// lookAhead takes in b, and hashes the next byte's contexts before the matchers have moved.
+func (m *model) lookAhead(at int, b byte) {
+	m.advanceFacts(at, b)
+	if at+1 < m.end {
+		m.hashContexts(at + 1)
+		m.hashed = !m.predictor.usesExpected
+	}
+}
+
+// hashContexts hashes the contexts of the byte at a position, and starts their slots on their way from memory.
+func (m *model) hashContexts(at int) {
 	p, f := m.predictor, &m.facts
+	stride := 0
 	if m.kind == records {
-		f.deriveForRecords(m.data, at, m.stride)
+		stride = m.stride
+		f.deriveForRecords(m.data, at, stride)
 	} else {
 		f.deriveForLines(m.data, at)
 	}
 	if f.costly {
-		f.deriveCostly()
+		f.deriveCostly(m.data, at, stride, m.active)
 	}
-	f.values[factExpected] = uint64(m.matchers[0].expected | m.active[len(m.active)-1].expected<<9)
-	p.prepare(&f.values, m.active)
-	if !m.coder.Decoding() {
-		p.foresee(&f.values, byte(symbol))
-	}
-
-	tried := uint32(0)
-	if ruledOut != noSymbol {
-		p.ruleOut(ruledOut)
-		tried++
-	}
-	if m.kind == bases {
-		symbol = p.codeBase(symbol, tried, latestCase(f.values[factHistory]), byte(f.values[factAbove]))
+	if hasVectors {
+		hashContextsVector(&p.laneSet, &f.values)
 	} else {
-		symbol = p.codeRanked(symbol, tried, m.matchers[0].length >= int(p.recipe.leadLength))
+		p.hashContextsPortable(&f.values)
 	}
-	if m.coder.Decoding() && p.compact { // with more lanes, so short a lead does not repay the work
-		p.foresee(&f.values, byte(symbol))
-	}
-	p.unsaved = symbol
-	return symbol
 }
 
 func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }

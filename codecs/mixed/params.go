@@ -28,7 +28,7 @@ const (
 )
 
 func (p *params) usesCostlyFacts() bool {
-	return slices.ContainsFunc(p.recipes[:], func(r recipe) bool { return r.usesCostlyFacts() })
+	return slices.ContainsFunc(p.recipes[:], func(r recipe) bool { return r.uses(fact.isCostly) })
 }
 
 // paramsFor returns a level's parameters, with no larger tables than n bytes can fill.

@@ -43,10 +43,12 @@ type predictor struct {
 
 	// compact is set if the lanes fit in the vector registers.
 	compact bool
+	// usesExpected is set if a context or gate depends on the matchers.
+	usesExpected bool
 
 	mixer    mixerState
 	light    lightState
-	shortcut shortcut
+	shortcut *shortcut
 }
 
 func cellCount(r *recipe, directBits int) int {
@@ -58,6 +60,7 @@ func newPredictor(arena *offheap.Arena, r *recipe, coder *rangecoder.Coder, slot
 	p.slots = slots
 	p.cells = offheap.Make[cell](arena, cellCount(r, directBits))
 	p.weights = offheap.Make[int32](arena, weightCount(r))
+	p.shortcut = &offheap.Make[shortcut](arena, 1)[0]
 	p.lanes, p.slotLanes, p.firstDirect = r.lanes(), len(r.slots), len(r.slots)+len(r.matchKeys)
 	p.gates = fixedGates + len(r.gates)
 	p.bucketShift = uint64(bits.LeadingZeros64(uint64(len(slots)/bucketSlots - 1)))
@@ -66,10 +69,11 @@ func newPredictor(arena *offheap.Arena, r *recipe, coder *rangecoder.Coder, slot
 	p.baseWeight = int32(weightOne / p.lanes)
 	p.countLimit = uint64(r.countLimit)
 	p.compact = p.lanes <= groupLanes && p.gates <= fixedGates+1 && r.ranked <= groupLanes/2
+	p.usesExpected = r.uses(func(f fact) bool { return f == factExpected })
 	for lane := range p.lanes {
-		p.cellLimit[lane] = maxCellCount
+		p.laneStart[lane], p.cellLimit[lane] = uint32(lane)*laneCells, maxCellCount
 		if lane < p.slotLanes {
-			p.selectors[lane] = r.slots[lane].selector(lane)
+			p.selectors[lane], p.isSlot[lane] = r.slots[lane].selector(lane), ^uint32(0)
 		} else if lane >= p.firstDirect {
 			p.selectors[lane] = r.direct[lane-p.firstDirect].selector(lane)
 			p.isDirect[lane], p.cellLimit[lane] = ^uint32(0), uint32(r.directLimit)
@@ -78,24 +82,17 @@ func newPredictor(arena *offheap.Arena, r *recipe, coder *rangecoder.Coder, slot
 	return p
 }
 
-// prepare loads the lanes for the next byte.
+// prepare loads the lanes for the next byte, whose contexts have been hashed.
 func (p *predictor) prepare(f *factValues, matchers []matcher) {
-	if hasVectors {
-		hashContextsVector(&p.laneSet, f, p.lanes)
-	} else {
-		p.hashContextsPortable(f)
-	}
-	p.save()
 	p.expected = matchers[0].expected
 	for i := range matchers {
-		m, lane := &matchers[i], (p.slotLanes+i)%maxLanes
+		m, lane := &matchers[i], uint(p.slotLanes+i)%maxLanes
 		history := uint32(min(m.missCount, 7))*2 + isZero(m.expected^matchers[len(matchers)-1-i].expected)
-		p.firstCell[lane] = uint32(lane)*laneCells + history*historyCells
-		p.symbols[lane], p.counts[lane] = uint64(byte(m.expected))<<frontShift, 0
-		if m.expected != noSymbol {
-			p.counts[lane] = uint64(min(m.length+1, 255)) << frontShift
-		}
+		p.firstCell[lane] = p.laneStart[lane] + history*historyCells
+		p.symbols[lane] = uint64(byte(m.expected)) << frontShift
+		p.counts[lane] = uint64(min(m.length+1, 255)) & uint64(m.expected/noSymbol-1) << frontShift
 	}
+	p.save()
 	if hasVectors {
 		loadSlotsVector(&p.laneSet)
 	} else {
@@ -106,20 +103,6 @@ func (p *predictor) prepare(f *factValues, matchers []matcher) {
 	} else {
 		p.prepareMixer(f, &matchers[0])
 	}
-}
-
-// foresee starts the slots that will follow b on their way from memory, which an
-// encoder can do a whole byte early, and a decoder before it advances the matchers.
-// It keeps up only the commonest facts: a wrong guess costs time and changes nothing.
-func (p *predictor) foresee(f *factValues, b byte) {
-	if !hasVectors || p.recipe.light { // a light recipe's slots stay in the cache
-		return
-	}
-	history, word, shape, latest := f[factHistory], f[factWord], f[factShape], f[factBases]
-	f[factHistory], f[factBases] = history<<8|uint64(b), latest<<2|uint64(baseCode[b]&3)
-	f[factWord], f[factShape] = nextWord(word, b), nextShape(shape, b)
-	hashContextsVector(&p.laneSet, f, p.slotLanes)
-	f[factHistory], f[factWord], f[factShape], f[factBases] = history, word, shape, latest
 }
 
 // save lets the slots take in the last byte, if they have not.

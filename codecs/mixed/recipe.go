@@ -41,10 +41,10 @@ func (r *recipe) hasValidLanes() bool {
 	return len(r.slots) >= seenLanes && r.lanes() <= maxLanes
 }
 
-func (r *recipe) usesCostlyFacts() bool {
-	costly := func(f fact) bool { return f >= firstCostlyFact }
-	inContext := func(c contextSpec) bool { return costly(c.a.fact) || costly(c.b.fact) }
-	return slices.ContainsFunc(r.gates, costly) ||
+// uses reports whether a context or a gate has a fact of some sort.
+func (r *recipe) uses(sort func(fact) bool) bool {
+	inContext := func(c contextSpec) bool { return sort(c.a.fact) || sort(c.b.fact) }
+	return slices.ContainsFunc(r.gates, sort) ||
 		slices.ContainsFunc(r.slots, inContext) || slices.ContainsFunc(r.direct, inContext)
 }
 

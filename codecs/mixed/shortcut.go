@@ -32,9 +32,13 @@ func (r *record) update(bit uint32) {
 	*r = record(updatedState(uint32(*r), bit, maxCellCount))
 }
 
+func (s *shortcut) streak(history uint64, expected uint32) *uint8 {
+	return &s.streaks[(uint32(history)<<8|expected)*0x9E3779B1>>(32-streakBits)]
+}
+
 // lookUp returns the streak and the record that bear on a match's next byte.
 func (s *shortcut) lookUp(m *matcher, history uint64) (*uint8, *record) {
-	streak := &s.streaks[(uint32(history)<<8|m.expected)*0x9E3779B1>>(32-streakBits)]
+	streak := s.streak(history, m.expected)
 	length := uint32(countClasses[uint(m.length)/2%2048])
 	misses := uint32(min(m.missCount, missClasses-1))
 	return streak, &s.records[(length*streakClasses+uint32(countClasses[*streak]))*missClasses+misses]

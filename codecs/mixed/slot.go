@@ -76,7 +76,7 @@ func (p *laneSet) loadSlotsPortable() {
 		}
 		p.slotIndex[lane] = first + uint32(way)
 		p.symbols[lane], p.counts[lane], p.loaded[lane] = found.symbols, found.counts&followerBits, found.counts
-		p.firstCell[lane] = uint32(lane)*laneCells + uint32(found.counts>>tagShift%histories)*historyCells
+		p.firstCell[lane] = p.laneStart[lane] + uint32(found.counts>>tagShift%histories)*historyCells
 	}
 	for lane := p.firstDirect; lane < p.lanes; lane++ {
 		p.firstCell[lane] = p.directCells + uint32(p.hash[lane]>>p.directShift)*rowStep

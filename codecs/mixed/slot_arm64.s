@@ -39,11 +39,11 @@ TEXT ·prefetchWord(SB), NOSPLIT, $0-8
 	PRFM (R0), PLDL1KEEP
 	RET
 
-// func hashContextsVector(p *laneSet, f *factValues, lanes int)
-TEXT ·hashContextsVector(SB), NOSPLIT, $0-24
+// func hashContextsVector(p *laneSet, f *factValues)
+TEXT ·hashContextsVector(SB), NOSPLIT, $0-16
 	START
 	MOVD f+8(FP), R6
-	MOVD lanes+16(FP), R7
+	MOVD laneSet_lanes(LANESET), R7
 	MOVD (const_factHistory*8)(R6), R19
 	MOVD $const_hashA, R20
 	MOVD $const_hashB, R21

@@ -23,34 +23,30 @@ const (
 	maxSymbolBytes = 48
 )
 
-// codeRanked codes symbol by offering candidates in rank order, and then by its
-// bits. Candidates that were ruled out before the call count as tried.
-func (p *predictor) codeRanked(symbol, tried uint32, matchLeads bool) uint32 {
-	v := binarization{symbol: symbol, tried: tried, limit: uint32(p.recipe.candidates)}
+// rankedQuestions offers candidates in rank order, after the match's byte if that leads.
+func (p *predictor) rankedQuestions(matchLeads bool) binarization {
+	v := binarization{limit: uint32(p.recipe.candidates)}
 	if p.missRate>>8 > uint32(p.recipe.missLimit) {
 		v.limit = min(v.limit, 1)
 	}
-	if matchLeads && tried == 0 {
+	if matchLeads {
 		v.forced = uint64(p.expected + isForced)
 	}
-	result := p.codeSymbol(&v)
-	p.missRate += result/escaped*(1<<11-1) - p.missRate>>5
-	return result % escaped
+	return v
 }
 
-// codeBase codes symbol by offering the bases in a fixed order, so that direct
-// lanes know which are already ruled out. A line end is offered first if the
-// line above ended here.
-func (p *predictor) codeBase(symbol, tried uint32, letterCase, above byte) uint32 {
+// baseQuestions offers the bases in a fixed order, so that direct lanes know which
+// are already ruled out. A line end is offered first if the line above ended here.
+func baseQuestions(letterCase, above byte) binarization {
 	const (
 		each  = 1 | 1<<forcedBits | 1<<(2*forcedBits) | 1<<(3*forcedBits)
 		bases = 'A' | 'C'<<forcedBits | 'G'<<(2*forcedBits) | 'T'<<(3*forcedBits)
 	)
-	v := binarization{symbol: symbol, tried: tried, limit: tried + 4, forced: bases + each*(isForced+uint64(letterCase))}
+	v := binarization{limit: 4, forced: bases + each*(isForced+uint64(letterCase))}
 	if isLineEnd(above) {
 		v.limit, v.forced = v.limit+1, v.forced<<forcedBits+isForced+uint64(above)
 	}
-	return p.codeSymbol(&v) % escaped
+	return v
 }
 
 // codeSymbol codes the byte, and returns it. Afterwards the lanes' counts mean nothing.
@@ -63,6 +59,13 @@ func (p *predictor) codeSymbol(v *binarization) uint32 {
 	default:
 		return codeSymbolVector(p, v)
 	}
+}
+
+// noteResult takes in what codeSymbol returned, and returns the byte.
+func (p *predictor) noteResult(result uint32) uint32 {
+	p.missRate += result/escaped*(1<<11-1) - p.missRate>>5
+	p.unsaved = result % escaped
+	return p.unsaved
 }
 
 func (p *predictor) codeSymbolPortable(v *binarization) uint32 {

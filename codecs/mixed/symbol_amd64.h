@@ -24,7 +24,7 @@
 	MOVL    AX, mask
 
 // NEXTCANDIDATE sets R15 from the forced candidates or else the lanes, or jumps to none.
-#define NEXTCANDIDATE(forced, limit, ranked, none) \
+#define NEXTCANDIDATE(forced, limit, ranked, none, chosen) \
 	CMPL    R14, limit                     \
 	JGE     none                           \
 	MOVQ    forced, AX                     \
@@ -46,16 +46,16 @@ chosen:
 	BSWAPL    AX        \
 	ANDNL     R13, AX, R13
 
-// SQUASH turns the logit in BX into a probability.
+// SQUASH turns the logit in BX into a probability. Few logits need bounding, so a
+// branch keeps that off the chain of dependent steps.
 #define SQUASH \
 	SARL    $13, BX                 \
-	MOVL    $const_maxLogit, CX     \
-	CMPL    BX, CX                  \
-	CMOVLGT CX, BX                  \
-	NEGL    CX                      \
-	CMPL    BX, CX                  \
-	CMOVLLT CX, BX                  \
 	ADDL    $const_maxLogit, BX     \
+	CMPL    BX, $(2*const_maxLogit) \
+	JLS     4(PC)                   \
+	SARL    $31, BX                 \
+	NOTL    BX                      \
+	ANDL    $(2*const_maxLogit), BX \
 	LEAQ    ·squashTable(SB), CX    \
 	MOVWLZX (CX)(BX*2), BX
 

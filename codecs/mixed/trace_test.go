@@ -44,7 +44,7 @@ func trace(t *testing.T, p *params, data []byte, from int, visit func(at int, q 
 	tr.weightsBefore = slices.Clone(tr.weights)
 	for at := from; at < len(data); at++ {
 		b := data[at]
-		m.facts.deriveForLines(data, at)
+		m.hashContexts(at)
 		tr.prepare(&m.facts.values, m.active)
 		tr.encode(at, uint32(b))
 		tr.unsaved = uint32(b)

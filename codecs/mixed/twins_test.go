@@ -81,7 +81,7 @@ func TestVectorStepsEqualTheirTwins(t *testing.T) {
 			if rng.IntN(4) > 0 {
 				symbol = 0
 			}
-			hashContextsVector(&w.vector, &facts, w.vector.lanes)
+			hashContextsVector(&w.vector, &facts)
 			w.portable.hashContextsPortable(&facts)
 			loadSlotsVector(&w.vector)
 			w.portable.loadSlotsPortable()
