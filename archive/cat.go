@@ -21,3 +21,10 @@ func (r *Reader) Cat(ctx context.Context, w io.Writer, paths ...string) error {
 	}
 	return reporter.Outcome(r.archive.Cat(ctx, reporter, w, paths))
 }
+
+// Gunzip returns a Reader of the same archive whose Cat and Walk give what each file holds
+// as a gzip file, as zcat does. They stop at a file that is no sound gzip file. Where one was
+// seen through, its deflate stream is not rebuilt. The result need not be closed.
+func (r *Reader) Gunzip() *Reader {
+	return &Reader{opts: r.opts, archive: r.archive.Gunzip(), file: r.file}
+}

@@ -82,7 +82,7 @@ func (r *Reader) Walk(ctx context.Context, sel Selection, fn func(Entry, io.Read
 func (r *Reader) walk(ctx context.Context, sel Selection, front *reading.Front, fn reading.WalkSink) error {
 	_, err := r.selecting(ctx, sel, func(reporter *report.Reporter, selector *selection.Selector) error {
 		req := reading.Request{Wants: selector.Wants, Decodes: true, Thorough: selector.SelectsAll(), Front: front}
-		_, err := r.archive.Traverse(ctx, reporter, req, fn)
+		_, err := r.archive.Traverse(ctx, reporter, req, r.archive.Shown(fn, reporter))
 		return err
 	})
 	return err

@@ -21,6 +21,20 @@ type Catalog struct {
 	// earlier block records that its references name.
 	Linked  bool
 	Sources []int64
+	// Framed, which goes only with Linked, says that the record is of
+	// [KindFramedCatalog], and its table what [AppendFramedTable] writes.
+	Framed bool
+}
+
+// Kind returns the kind of the catalog's record.
+func (c Catalog) Kind() Kind {
+	switch {
+	case c.Framed:
+		return KindFramedCatalog
+	case c.Linked:
+		return KindLinkedCatalog
+	}
+	return KindCatalog
 }
 
 // Append appends the body's bytes to dst.

@@ -50,6 +50,11 @@ type Entry struct {
 	// Unclaimed is the number of the block's bytes, just before those of this piece,
 	// that belong to no row. Only a file in a linked catalog can have any.
 	Unclaimed int
+
+	// Frames, in order, start in this piece. Growth is how much longer the frames that start in
+	// earlier pieces are than what they stand for. Only a file in a framed catalog can have either.
+	Frames []Frame
+	Growth int64
 }
 
 // A Hole is a run of Length zeros that comes after the first At of a piece's
@@ -59,8 +64,8 @@ type Hole struct {
 	Length int64
 }
 
-// End returns where in the file the piece ends. For a last piece, that is the
-// file's size.
+// End returns where in the file's stored bytes the piece ends. For a last piece
+// of a file without frames, that is the file's size.
 func (e *Entry) End() int64 {
 	end := e.Start + int64(e.Length)
 	for _, hole := range e.Holes {

@@ -21,6 +21,8 @@ const (
 	KindEnd      Kind = 'E'
 	// KindLinkedCatalog is a catalog whose rows can refer to bytes stored elsewhere.
 	KindLinkedCatalog Kind = 'L'
+	// KindFramedCatalog is a linked catalog whose files can hold deflate streams undone.
+	KindFramedCatalog Kind = 'D'
 	// KindPercentage says how much parity was asked for, where the recovery records do not show it.
 	KindPercentage Kind = 'p'
 )
@@ -33,7 +35,7 @@ func (k Kind) Optional() bool {
 // MaxBody returns the most bytes in the body of a record of this kind.
 func (k Kind) MaxBody() int64 {
 	switch k {
-	case KindCatalog, KindLinkedCatalog:
+	case KindCatalog, KindLinkedCatalog, KindFramedCatalog:
 		return 2 * MaxTable
 	case KindEnd:
 		return 8 * MaxCatalogs

@@ -61,6 +61,9 @@ func (c Catalog) Entries(table []byte) ([]Entry, error) {
 	if c.Linked && t.err == nil {
 		t.readLinks(entries, len(c.Sources))
 	}
+	if c.Framed && t.err == nil {
+		t.readFrames(entries)
+	}
 	// A block whose entries have all been removed may stay for its bytes.
 	if count == 0 && (!c.Linked || c.Length == 0) || len(t.rest) > 0 || t.data > 0 {
 		t.fail(nil)
@@ -77,7 +80,8 @@ type tableReader struct {
 	data       int  // bytes of the block that no row has claimed yet
 	pathBytes  int
 	linked     bool
-	references int // that the rows so far have
+	references int   // that the rows so far have
+	framed     int64 // bytes that count against MaxFramed
 }
 
 func (t *tableReader) rows(flags []byte, sums []uint64) []Entry {

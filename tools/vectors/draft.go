@@ -64,11 +64,7 @@ func (d *draft) noteCatalog(blockLength int) {
 
 func (d *draft) catalog(c format.Catalog) {
 	d.noteCatalog(c.Length)
-	kind := format.KindCatalog
-	if c.Linked {
-		kind = format.KindLinkedCatalog
-	}
-	d.record(kind, c.Append(nil))
+	d.record(c.Kind(), c.Append(nil))
 }
 
 func bodyOf(b format.Block) []byte { return append(b.AppendHead(nil), b.Payload...) }

@@ -23,6 +23,8 @@ type oldEntry struct {
 	entry.Entry
 	// uses says how many of its bytes are in which blocks.
 	uses []blockUse
+	// stored counts those bytes with its holes. With frames it differs from the size.
+	stored int64
 }
 
 type blockUse struct {
@@ -111,7 +113,7 @@ func (a *Addition) listEntries() {
 				}
 			}
 			if !row.Continues {
-				old := &oldEntry{entry.FromRow(row), uses}
+				old := &oldEntry{entry.FromRow(row), uses, row.End()}
 				a.entries, a.byPath[row.Path] = append(a.entries, old), cmp.Or(a.byPath[row.Path], old)
 			}
 		}

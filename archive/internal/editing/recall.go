@@ -141,6 +141,9 @@ func (a *Addition) chooseBlocks(ctx context.Context, stdinSize int64) []bool {
 			size = unknownSize
 		}
 		if old != nil {
+			if old.stored > old.Size { // the new file is likely to be seen through too
+				size = int64(min(float64(size)*float64(old.stored)/float64(old.Size), format.MaxFileSize/(1<<20)))
+			}
 			for _, use := range old.uses {
 				shared := min(size, use.bytes)
 				yields[use.number], size = yields[use.number]+shared, size-shared

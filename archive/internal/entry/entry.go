@@ -150,7 +150,7 @@ func FromRow(row *format.Entry) Entry {
 	e := Entry{
 		Path: row.Path, Type: Type(row.Type), Target: row.Target, Mode: GoMode(row.Mode),
 		ModTime: time.Unix(row.Seconds, int64(row.Nanoseconds)),
-		Size:    row.End(), Sum: row.Sum, HasSum: row.HasSum,
+		Size:    row.FileEnd(), Sum: row.Sum, HasSum: row.HasSum,
 	}
 	if row.HasOwner {
 		e.Owner = &Owner{UID: row.UID, GID: row.GID}

@@ -132,6 +132,16 @@ func (l *Line) Reserve(n int64) error {
 	return nil
 }
 
+// Withhold takes n bytes out of the budget for good, or half of what is left if that is less.
+func (l *Line) Withhold(n int64) error {
+	n = min(n, (l.budget-l.reserved)/2)
+	if err := l.memory.Acquire(l.ctx, n); err != nil {
+		return l.Err()
+	}
+	l.budget -= n
+	return nil
+}
+
 // Borrow waits until n bytes are free, and holds them while it calls work.
 func (l *Line) Borrow(n int64, work func() error) error {
 	before := l.reserved

@@ -20,8 +20,9 @@ import (
 
 // An Archive is the bytes of an archive, in a file or a pipe.
 type Archive struct {
-	file *io.SectionReader // nil for a pipe
-	pipe *pipe
+	file    *io.SectionReader // nil for a pipe
+	pipe    *pipe
+	gunzips bool
 }
 
 // NewArchive returns the archive that runs from r's position to its

@@ -90,11 +90,10 @@ func (a *assembler) inspect(p *part) error {
 		return lostToDamage("it is a hard link to " + report.Name(p.Target) + ", which is lost")
 	}
 	for _, x := range p.extents {
-		if x.block == nil {
-			continue
-		}
-		if lost := a.cache.lossOf(x.block); lost != nil {
-			return lost
+		for y := range x.stored() {
+			if lost := a.cache.lossOf(y.block); lost != nil {
+				return lost
+			}
 		}
 	}
 	return p.failure
@@ -125,6 +124,9 @@ func (a *assembler) pass(ctx context.Context, p *part) (err error) {
 	if err := a.flush(); err != nil || !p.last {
 		return err
 	}
+	if s, gunzips := a.stream.(*gunzipStream); gunzips && s.tookFrames {
+		p.HasSum = false // the checksums of the blocks stand in
+	}
 	if a.decodes && p.HasSum && (!a.sum.Known() || a.sum.Sum64() != p.Sum) {
 		return errFileSum
 	}
@@ -135,7 +137,8 @@ func (a *assembler) pass(ctx context.Context, p *part) (err error) {
 
 // comesWhole reports whether an entry's one part can be checked before any of it is passed on.
 func (a *assembler) comesWhole(p *part) bool {
-	if slices.ContainsFunc(p.extents, func(x extent) bool { return x.block == nil }) {
+	_, gunzips := a.sink.(gunzipSink)
+	if gunzips && p.Type == entry.File || slices.ContainsFunc(p.extents, func(x extent) bool { return x.block == nil }) {
 		return false
 	}
 	return !a.decodes || p.Size <= gatherSize || len(p.extents) == 1
@@ -176,6 +179,12 @@ func (a *assembler) copy(ctx context.Context, p *part) error {
 			return err
 		}
 		return a.stream.Skip(x.length)
+	}
+	if s, gunzips := a.stream.(*gunzipStream); gunzips && x.isFrame() {
+		if err := a.flush(); err != nil {
+			return err
+		}
+		return s.takeFrame(a.cache, x.block)
 	}
 	a.prefetch(p.extents)
 	if data := a.cache.hold(x.block); data != nil {

@@ -25,6 +25,8 @@ type Block struct {
 	mode   uint16
 	// address counts the original bytes of the blocks before it.
 	address int64
+	// frame, unless it is nil, makes it the bytes that a frame stands for. It then has no record.
+	frame *frame
 	slot
 }
 

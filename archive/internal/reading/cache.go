@@ -140,6 +140,9 @@ func (c *Cache) fetch(b *Block) ([]byte, error) {
 }
 
 func (c *Cache) decode(d *decoding) error {
+	if d.block.frame != nil {
+		return c.rebuild(d)
+	}
 	if err := c.threads.Acquire(c.ctx, 1); err != nil {
 		return err
 	}
@@ -156,15 +159,18 @@ func (c *Cache) decode(d *decoding) error {
 	return c.decodeMetered(d, nil)
 }
 
-// decodeMetered counts a block's first decoding as progress, and names rows as it goes.
-func (c *Cache) decodeMetered(d *decoding, rows []format.Entry) error {
+// meter counts a block's first decoding as progress, and names rows as it goes.
+func (c *Cache) meter(b *Block, rows []format.Entry) *report.Meter {
 	c.mu.Lock()
-	again := d.block.loads > 0
-	c.mu.Unlock()
-	if again {
-		return d.decode(c.ctx, nil)
+	defer c.mu.Unlock()
+	if b.loads > 0 {
+		return c.reporter.Silent().Meter(nil, b.Length, 1)
 	}
-	meter := c.reporter.Meter(rows, d.block.Length, 1)
+	return c.reporter.Meter(rows, b.Length, 1)
+}
+
+func (c *Cache) decodeMetered(d *decoding, rows []format.Entry) error {
+	meter := c.meter(d.block, rows)
 	defer meter.Finish()
 	return d.decode(c.ctx, meter.Pass())
 }

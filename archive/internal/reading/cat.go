@@ -31,8 +31,8 @@ func (a *Archive) Cat(ctx context.Context, reporter *report.Reporter, w io.Write
 		return err
 	}
 	t := a.newTraversal(reporter, Request{Decodes: true}, nil, newPlan())
-	steps := t.plan.inOrder(files)
-	return t.run(ctx, sink, func() error { return t.takeSteps(steps) })
+	steps := t.planInOrder(files)
+	return t.run(ctx, a.Shown(sink, reporter), func() error { return t.takeSteps(steps) })
 }
 
 // A step is the parts that can be passed on once a block, unless that is nil, is at hand.
@@ -41,22 +41,29 @@ type step struct {
 	parts []part
 }
 
-// inOrder plans for files in any order. A step ends where a block is needed for the first time.
-func (p *plan) inOrder(files []*Located) []*step {
-	latest := &step{}
+// planInOrder plans for files in any order. A step ends where a block is needed for the first time.
+func (t *traversal) planInOrder(files []*Located) []*step {
+	p, latest := t.plan, &step{}
 	steps := []*step{latest}
 	for _, file := range files {
 		current := part{Entry: file.Entry, first: true}
 		for _, x := range file.extents {
-			if b := x.block; b != nil && p.blocks[b.offset] == nil {
+			for y := range x.stored() {
+				if p.blocks[y.block.offset] != nil {
+					continue
+				}
 				if len(current.extents) > 0 {
 					latest.parts, current = append(latest.parts, current), part{Entry: file.Entry}
 				}
-				latest, p.blocks[b.offset] = &step{block: b}, b
+				latest, p.blocks[y.block.offset] = &step{block: y.block}, y.block
 				steps = append(steps, latest)
 			}
-			if x.block != nil {
-				x.block.announce(x, x.block == latest.block)
+			for y := range x.stored() {
+				y.block.announce(y, y.block == latest.block)
+			}
+			if x.isFrame() {
+				p.rebuilt += x.length
+				t.announceFrame(x)
 			}
 			current.extents = append(current.extents, x)
 		}
@@ -148,7 +155,7 @@ func (a *Archive) catPipe(ctx context.Context, c *catSink, paths []string) error
 	wanted := setOf(paths)
 	c.pending = maps.Clone(wanted)
 	req := Request{Decodes: true, Wants: func(path string, _ bool) bool { return wanted[path] }}
-	if _, err := a.Traverse(ctx, c.reporter, req, c); err != nil {
+	if _, err := a.Traverse(ctx, c.reporter, req, a.Shown(c, c.reporter)); err != nil {
 		return err
 	}
 	return selection.NoMatch(slices.DeleteFunc(paths, func(path string) bool { return !c.pending[path] || c.reporter.LossOf(path) != nil }))

@@ -14,20 +14,23 @@ import (
 type part struct {
 	// Entry is as far as it is known. Only a last part has the whole of it.
 	entry.Entry
-	extents     []extent
-	first, last bool
+	// extents are its content. stored are its bytes in blocks, which differ where there are
+	// frames. Those from readNow on are in a frame that ends in a later part.
+	extents, stored []extent
+	readNow         int
+	first, last     bool
 	// start is the offset of the catalog that has the entry's first part.
 	start int64
 	// failure, unless it is nil, is why the entry ends here without its content.
 	failure error
 }
 
-// storedExtents yields those extents of parts that are no holes.
-func storedExtents(parts []part) iter.Seq[extent] {
-	return func(yield func(extent) bool) {
+// storedExtents yields those of parts that are no holes, each with whether it is read while own is at hand.
+func storedExtents(parts []part, own *Block) iter.Seq2[extent, bool] {
+	return func(yield func(extent, bool) bool) {
 		for i := range parts {
-			for _, x := range parts[i].extents {
-				if x.block != nil && !yield(x) {
+			for j, x := range parts[i].stored {
+				if x.block != nil && !yield(x, x.block == own && j < parts[i].readNow) {
 					return
 				}
 			}
@@ -48,6 +51,9 @@ type joiner struct {
 
 	// open, unless it is nil, is the latest part of a file that goes on in the next catalog.
 	open *part
+	// openEnd is where that part's stored bytes end.
+	openEnd int64
+	framer  framer
 }
 
 // join returns the parts of a catalog's wanted rows. It notes in c what makes that invalid.
@@ -126,30 +132,33 @@ func extentsOf(row *format.Entry, share int, sources []*Block) (extents []extent
 	return extents
 }
 
-func (j *joiner) joinRow(parts []part, c *Catalog, row *format.Entry, extents []extent) []part {
+func (j *joiner) joinRow(parts []part, c *Catalog, row *format.Entry, stored []extent) []part {
 	withdrawn := row.Type == format.TypeWithdrawn
 	before := j.open
-	if before == nil || !row.Continued || row.Path != before.Path || row.Start != before.Size && !withdrawn {
-		parts, before = append(parts, j.end()...), nil
+	if before == nil || !row.Continued || row.Path != before.Path || !withdrawn && (row.Start != j.openEnd || row.Start-row.Growth != before.Size) {
+		parts, before, j.framer = append(parts, j.end()...), nil, framer{}
 	}
-	p := part{Entry: entry.FromRow(row), extents: extents, first: before == nil, last: !row.Continues, start: c.Record.Offset}
+	p := part{Entry: entry.FromRow(row), first: before == nil, last: !row.Continues, start: c.Record.Offset}
 	if before != nil {
 		p.start, p.Codec = before.start, before.Codec
 	}
-	for _, x := range extents {
+	for _, x := range stored {
 		if x.block != nil {
 			p.Codec = blockcodec.Name(x.block.mode)
 		}
 	}
 	switch {
 	case row.Continued && before == nil:
-		p.extents, p.failure = nil, errPieceLost
+		p.failure = errPieceLost
 	case withdrawn:
 		p.failure = errWithdrawn
+	case !j.framer.take(&p, row, stored):
+		c.markInvalid("a file's frames overlap, or run past its end")
+		p.failure = errPieceLost
 	}
 	j.open = nil
 	if row.Continues {
-		j.open = new(p)
+		j.open, j.openEnd = new(p), row.End()
 	}
 	return append(parts, p)
 }

@@ -20,6 +20,8 @@ type Layout struct {
 	// Repeated counts the bytes of files that are in no block of their own, since
 	// they repeat bytes that are stored elsewhere.
 	Repeated int64
+	// Deflated counts the bytes of files that were seen through, and Inflated what was stored in their place.
+	Deflated, Inflated int64
 	// Recovery is the percentage of parity, as WriteOptions.Recovery gave it.
 	Recovery float64
 
@@ -82,6 +84,9 @@ func (l *Layout) add(a *Archive, c *Catalog) {
 	l.Repeated -= int64(c.Length)
 	for i := range c.Rows {
 		l.Repeated += int64(c.Rows[i].Length)
+		for _, frame := range c.Rows[i].Frames {
+			l.Deflated, l.Inflated = l.Deflated+int64(frame.Original), l.Inflated+int64(frame.Length)
+		}
 		for _, r := range c.Rows[i].References {
 			if r.Source != format.SourceZeros {
 				l.Repeated += r.Length

@@ -63,12 +63,17 @@ func (c *Cache) done(x extent) {
 	if b == nil {
 		return
 	}
+	if b.frame != nil {
+		for _, y := range b.frame.stored {
+			c.done(y)
+		}
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	b.pending--
 	if b.pending == 0 {
 		b.needed = pageSet{}
-		if c.foreseen && b.place != nil {
+		if (c.foreseen || b.frame != nil) && b.place != nil {
 			c.free(b)
 		}
 	}
@@ -83,7 +88,7 @@ func (c *Cache) isPending(b *Block) bool {
 // keepPages copies what is needed of a block that is leaving memory. One that has been
 // fetched twice is kept whole, so that no order of reads decodes it over and over.
 func (c *Cache) keepPages(b *Block) {
-	whole := !c.foreseen && b.fetches > 1 && b.mode != format.ModeStored
+	whole := !c.foreseen && b.fetches > 1 && (b.mode != format.ModeStored || b.frame != nil)
 	if !whole && b.needed.bytes == 0 {
 		return
 	}

@@ -19,6 +19,8 @@ type plan struct {
 	tables map[int64][]byte
 	// endings holds the last part of each file that spans catalogs, by its start.
 	endings map[int64]part
+	// rebuilt counts the bytes that frames stand for.
+	rebuilt int64
 }
 
 func newPlan() *plan {
@@ -39,12 +41,15 @@ func (a *Archive) planFor(ctx context.Context, reporter *report.Reporter, req Re
 		if c.Block != nil {
 			p.blocks[c.Block.offset] = c.Block
 		}
-		for x := range storedExtents(parts) {
-			x.block.announce(x, x.block == c.Block)
+		for x, atHand := range storedExtents(parts, c.Block) {
+			x.block.announce(x, atHand)
+		}
+		for x := range frameExtents(parts) {
+			p.rebuilt += x.length
 		}
 		for _, last := range parts[:min(1, len(parts))] {
 			if last.last && !last.first {
-				last.extents = nil
+				last.extents, last.stored = nil, nil
 				p.endings[last.start] = last
 			}
 		}
@@ -55,7 +60,7 @@ func (a *Archive) planFor(ctx context.Context, reporter *report.Reporter, req Re
 	if ahead.joiner.damaged && end != nil && req.Thorough {
 		return a.planFor(ctx, reporter, req, nil) // a scan may find catalogs that have moved
 	}
-	var total int64
+	total := p.rebuilt
 	for _, b := range p.blocks {
 		if b.pending > 0 || req.Thorough {
 			total += int64(b.Length)
@@ -101,5 +106,5 @@ func (p *plan) neededBytes() (neededBytes, sourceBytes int64) {
 			neededBytes, sourceBytes = neededBytes+b.needed.bytes, sourceBytes+int64(b.Length)
 		}
 	}
-	return neededBytes, sourceBytes
+	return neededBytes, sourceBytes + min(p.rebuilt, format.MaxFrame) // frames are rebuilt ahead
 }

@@ -9,6 +9,10 @@ import (
 // prefetchReach is how many extents are looked through for blocks to decode.
 const prefetchReach = 4096
 
+// Frames of up to smallFrame stored bytes are rebuilt side by side, up to that many bytes for each
+// thread. A larger one has segments, and uses all threads by itself.
+const smallFrame = 2 << 20
+
 // prefetch does nothing unless the cache lacks the first of extents. Then it has that
 // one's block decoded, and beside it the next that will be lacking, as threads and room allow.
 func (a *assembler) prefetch(extents []extent) {
@@ -17,21 +21,27 @@ func (a *assembler) prefetch(extents []extent) {
 	}
 	var blocks []*Block
 	var size int64
-	reach := prefetchReach
-	consider := func(extents []extent) {
+	reach, work := prefetchReach, a.reporter.Threads*smallFrame
+	for i := 0; reach > 0 && work > 0; i++ {
 		for _, x := range extents[:min(len(extents), reach)] {
-			if len(blocks) < a.reporter.Threads && !slices.Contains(blocks, x.block) && a.cache.lacks(x) {
-				size += int64(x.block.Length)
-				if size <= a.cache.room {
-					blocks = append(blocks, x.block)
-				}
-			}
 			reach--
+			if work <= 0 || !a.cache.lacks(x) || slices.Contains(blocks, x.block) {
+				continue
+			}
+			size += int64(x.block.Length)
+			switch {
+			case size > a.cache.room, x.isFrame() && x.block.frame.length > smallFrame:
+				work = 0
+			case x.isFrame():
+				blocks, work = append(blocks, x.block), work-max(x.block.frame.length, 16<<10)
+			default:
+				blocks, work = append(blocks, x.block), work-smallFrame
+			}
 		}
-	}
-	consider(extents)
-	for i := 0; i < len(a.ahead) && reach > 0 && len(blocks) < a.reporter.Threads; i++ {
-		consider(a.ahead[i].extents)
+		if i == len(a.ahead) {
+			break
+		}
+		extents = a.ahead[i].extents
 	}
 	if len(blocks) > 1 {
 		_ = a.cache.Fetch(blocks, func(*Block, []byte) {}) // the read that follows meets any failure

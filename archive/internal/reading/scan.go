@@ -145,11 +145,14 @@ func (s *scan) joinWaiting() (err error) {
 		return err
 	}
 	s.decodesBlock = s.Thorough && c.Rows != nil
-	for x := range storedExtents(s.parts) {
+	for x, atHand := range storedExtents(s.parts, c.Block) {
 		s.decodesBlock = s.decodesBlock || x.block == c.Block
 		if !s.plan.complete {
-			s.assembler.cache.announce(x, x.block == c.Block)
+			s.assembler.cache.announce(x, atHand)
 		}
+	}
+	for x := range frameExtents(s.parts) {
+		s.announceFrame(x)
 	}
 	return nil
 }

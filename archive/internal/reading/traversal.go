@@ -63,8 +63,10 @@ type traversal struct {
 	line      *pipeline.Line
 	joiner    joiner
 	assembler assembler
-	// costliest is the most memory that decoding a block has taken.
-	costliest int64
+	// costliest is the most memory that decoding a block has taken, and costliestFrame that rebuilding a frame will.
+	costliest, costliestFrame int64
+	// inflated counts the stored bytes of the wanted frames.
+	inflated int64
 }
 
 // Traverse feeds sink the entries that req asks for, and reports damage as it goes.
@@ -142,20 +144,33 @@ func (t *traversal) join(c *Catalog, window int64) ([]part, error) {
 	if t.MaxSize > 0 && t.Size > t.MaxSize {
 		return nil, &format.LimitError{What: "unpacked size", Need: t.Size, Limit: t.MaxSize, Option: "MaxSize"}
 	}
+	for x := range frameExtents(parts) {
+		t.inflated += int64(x.block.frame.length)
+	}
+	// Deflate itself expands about a thousandfold at most, so only frames that are made to waste time are refused.
+	if need := (t.inflated - 2*format.MaxFrame) >> 10; t.MaxSize > 0 && need > t.MaxSize {
+		return nil, &format.LimitError{What: "a thousandth of the content of deflate streams", Need: need, Limit: t.MaxSize, Option: "MaxSize"}
+	}
 	return parts, nil
+}
+
+// announceFrame is called before any other goroutine knows of the frame.
+func (t *traversal) announceFrame(x extent) {
+	x.block.announce(x, true)
+	t.costliestFrame = max(t.costliestFrame, x.block.rebuildMemory())
 }
 
 // submit has a block decoded, unless d is nil, and then calls finish with it at hand.
 func (t *traversal) submit(d *decoding, rows []format.Entry, size int, finish func() error) error {
 	cache := t.assembler.cache
 	if d == nil {
-		return t.line.Submit(pipeline.Job{Size: size, Memory: t.costliest, Finish: finish})
+		return t.line.Submit(pipeline.Job{Size: size, Memory: max(t.costliest, t.costliestFrame), Finish: finish})
 	}
 	// What finish needs of other blocks may have to be decoded in this job's memory.
 	t.costliest = max(t.costliest, d.memory)
 	var lost *lossError
 	return t.line.Submit(pipeline.Job{
-		Size: max(size, d.block.Length), Memory: d.memory, Release: d.free,
+		Size: max(size, d.block.Length), Memory: max(d.memory, t.costliestFrame), Release: d.free,
 		Run: func() (err error) {
 			lost, err = splitLoss(cache.decodeMetered(d, rows))
 			return err

@@ -43,17 +43,21 @@ func (e *DamageError) Is(target error) bool {
 	return target == ErrDamaged || target == ErrTruncated && e.Truncated
 }
 
-// IsCatalog reports whether a record of this kind is a catalog, linked or not.
+// IsCatalog reports whether a record of this kind is a catalog.
 func IsCatalog(kind format.Kind) bool {
-	return kind == format.KindCatalog || kind == format.KindLinkedCatalog
+	return kind == format.KindCatalog || kind == format.KindLinkedCatalog || kind == format.KindFramedCatalog
 }
 
-// ParseCatalog parses the body of a catalog of either kind.
+// ParseCatalog parses the body of a catalog of any kind.
 func ParseCatalog(kind format.Kind, body []byte) (format.Catalog, error) {
-	if kind == format.KindLinkedCatalog {
+	switch kind {
+	case format.KindFramedCatalog:
+		return format.ParseFramedCatalog(body)
+	case format.KindLinkedCatalog:
 		return format.ParseLinkedCatalog(body)
+	default:
+		return format.ParseCatalog(body)
 	}
-	return format.ParseCatalog(body)
 }
 
 // A Record is a header that was found in an archive.
@@ -83,7 +87,7 @@ func (r Record) checkLength() error {
 func (r Record) badSum() string {
 	name := "a record"
 	switch r.Kind {
-	case format.KindCatalog, format.KindLinkedCatalog:
+	case format.KindCatalog, format.KindLinkedCatalog, format.KindFramedCatalog:
 		name = "a catalog"
 	case format.KindBlock:
 		name = "a block"

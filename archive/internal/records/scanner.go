@@ -221,12 +221,12 @@ func (s *Scanner) Body(dst []byte) error {
 		return s.verdict(err)
 	}
 	s.current.Unmask(dst)
-	switch kind {
-	case format.KindCatalog, format.KindLinkedCatalog:
+	switch {
+	case IsCatalog(kind):
 		catalog, err := ParseCatalog(kind, dst)
 		s.addCatalog(s.current.Offset, catalog.Length)
 		return s.judge(err)
-	case format.KindEnd:
+	case kind == format.KindEnd:
 		return s.checkEnd(dst)
 	default:
 		return nil

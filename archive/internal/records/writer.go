@@ -27,16 +27,14 @@ func Seal(kind format.Kind, parts ...[]byte) Sealed {
 // SealCatalog returns the record of a catalog. In place of c.Sources it takes the
 // numbers of those blocks, each of which counts the block records before it.
 func SealCatalog(c format.Catalog, sources []int) Sealed {
-	kind := format.KindCatalog
-	if c.Linked {
-		kind, c.Linked = format.KindLinkedCatalog, false
-	}
+	kind := c.Kind()
+	c.Linked = false // the list comes later
 	body := c.Append(nil)
 	header := format.Header{Kind: kind, Length: int64(len(body))}
 	if kind == format.KindCatalog {
 		header = format.Seal(kind, body)
 	}
-	return Sealed{Header: header, Parts: [][]byte{body}, BlockLength: c.Length, sources: sources, lacksList: kind == format.KindLinkedCatalog}
+	return Sealed{Header: header, Parts: [][]byte{body}, BlockLength: c.Length, sources: sources, lacksList: kind != format.KindCatalog}
 }
 
 // A Writer writes the signature, numbered records and the end record.
@@ -105,7 +103,7 @@ func (w *Writer) link(record Sealed) Sealed {
 	for i, number := range record.sources {
 		sequences[i] = w.blocks[number]
 	}
-	return Seal(format.KindLinkedCatalog, append([][]byte{format.AppendSources(nil, sequences)}, record.Parts...)...)
+	return Seal(record.Header.Kind, append([][]byte{format.AppendSources(nil, sequences)}, record.Parts...)...)
 }
 
 // Flush passes on what is buffered.

@@ -123,6 +123,15 @@ func (r *Reporter) Expect(n int64) {
 	r.report()
 }
 
+// ExpectMore is Expect, unless the total is unknown.
+func (r *Reporter) ExpectMore(n int64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.progress.Total >= 0 {
+		r.progress.Total += n
+	}
+}
+
 // Complete lowers the total of the progress to what has been done.
 func (r *Reporter) Complete() {
 	if r.progress.Total > r.progress.Done {

@@ -32,9 +32,10 @@ type pendingBlock struct {
 	sealed  []records.Sealed
 }
 
-// The most bytes that a row, without its names and references, and a reference add to a table.
+// The most bytes that a row, without its names, references and frames, a reference and a frame add to a table.
 const (
 	rowSize       = 56
+	frameSize     = 20
 	referenceSize = 20
 )
 
@@ -60,17 +61,24 @@ func (w *Writer) tableIsFull() bool {
 	return len(w.open.rows) >= format.MaxEntries || len(w.open.sources) >= format.MaxSources || w.open.tableSize >= w.tableLimit
 }
 
-// allocate gives the open block its buffer.
+// allocate gives the open block its buffer, or a larger one if the run has grown.
 func (w *Writer) allocate() {
+	b := w.open
 	target, capacity := w.cutter.next()
+	if b.data != nil {
+		capacity = min(2*capacity, w.cutter.most) // it may well go on growing
+	}
 	if w.err == nil {
 		w.err = w.CheckMemory("encoding a block", int64(capacity))
 	}
 	if w.err == nil {
-		w.err = w.line.Reserve(int64(capacity))
+		w.err = w.line.Reserve(int64(capacity - cap(b.data)))
 	}
-	if b := w.open; w.err == nil {
-		b.data, b.limit = offheap.Make[byte](&b.arena, capacity)[:0:capacity], min(max(b.limit, target), capacity)
+	if w.err == nil {
+		old := b.arena
+		defer old.Free()
+		b.arena = offheap.Arena{}
+		b.data, b.limit = append(offheap.Make[byte](&b.arena, capacity)[:0:capacity], b.data...), min(max(b.limit, target), capacity)
 	}
 }
 

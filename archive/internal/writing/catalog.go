@@ -17,14 +17,20 @@ type pendingCatalog struct {
 }
 
 // newCatalog returns the catalog of a block of length bytes. The rows have their
-// holes among their References. It is a linked catalog only if it has to be.
+// holes among their References. It is of the plainest kind that can hold them.
 func newCatalog(rows []format.Entry, sources []int, length int) pendingCatalog {
-	c := pendingCatalog{Catalog: format.Catalog{Length: length, Linked: needsLinks(rows, length)}}
-	if c.Linked {
+	c := pendingCatalog{Catalog: format.Catalog{Length: length}, sources: sources}
+	c.Framed = slices.ContainsFunc(rows, func(row format.Entry) bool { return len(row.Frames) > 0 || row.Growth != 0 })
+	c.Linked = c.Framed || needsLinks(rows, length)
+	switch {
+	case c.Framed:
+		c.table, c.Sums = format.AppendFramedTable(nil, rows)
+		return c
+	case c.Linked:
 		c.table, c.Sums = format.AppendLinkedTable(nil, rows)
-		c.sources = sources
 		return c
 	}
+	c.sources = nil
 	if slices.ContainsFunc(rows, func(row format.Entry) bool { return len(row.References) > 0 }) {
 		rows = slices.Clone(rows)
 	}

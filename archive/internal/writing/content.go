@@ -57,20 +57,20 @@ func (w *Writer) add(e entry.Entry, src Source, origin Origin, size int64) error
 func (w *Writer) addContent(src Source) error {
 	w.sum.Reset()
 	w.buffer, w.offset = w.buffer[:0], 0
-	if w.findsRepeats() {
-		w.history.finder.BeginFile(w.encoder.copies())
-	}
+	w.beginFinding()
+	w.beginExpanding()
 	for w.err == nil {
 		if hole := src.SkipHole(); hole > 0 {
-			w.drain(true)
+			w.endRun()
 			w.addHole(hole)
+			w.beginExpanding()
 			continue
 		}
 		switch err := w.readSome(src); {
 		case w.line.Context().Err() != nil:
 			w.err = w.line.Err()
 		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a failure, not the end
-			w.drain(true)
+			w.endRun()
 			w.row.HasSum, w.row.Sum = w.sum.Known() && w.row.End() > 0, w.sum.Sum64()
 			return w.err
 		case err != nil:
@@ -86,11 +86,24 @@ func (w *Writer) addContent(src Source) error {
 const readChunk = 256 << 10
 
 func (w *Writer) readSome(src Source) error {
+	if w.encoder.recompresses {
+		n, err := src.Read(w.chunk)
+		w.sum.Add(w.chunk[:n])
+		_, failure := w.expander.Write(w.chunk[:n])
+		w.noteExpanding(failure)
+		return err
+	}
 	room := w.buffer[len(w.buffer):min(cap(w.buffer), len(w.buffer)+readChunk)]
 	n, err := src.Read(room)
 	w.sum.Add(room[:n])
 	w.buffer = w.buffer[:len(w.buffer)+n]
 	return err
+}
+
+func (w *Writer) beginFinding() {
+	if w.findsRepeats() {
+		w.history.finder.BeginFile(w.encoder.copies())
+	}
 }
 
 func (w *Writer) findsRepeats() bool {
@@ -161,7 +174,8 @@ func (w *Writer) split() {
 		piece := *row
 		piece.Continues = true
 		w.open.addRow(piece)
-		row.Continued, row.Start, row.Length, row.References = true, end, 0, nil
+		row.Continued, row.Start, row.Growth = true, end, end-piece.FileEnd()
+		row.Length, row.References, row.Frames = 0, nil, nil
 	}
 	w.flush()
 }

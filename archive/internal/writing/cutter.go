@@ -92,3 +92,19 @@ func (w *Writer) makeRoom(size int64) bool {
 	w.flush()
 	return w.makeRoom(size)
 }
+
+// expectMore adds to the run n bytes that were not foreseen, and moves the open block's end to suit.
+func (w *Writer) expectMore(n int64) {
+	w.reporter.ExpectMore(n)
+	if w.cutter.remaining <= 0 {
+		return
+	}
+	w.cutter.remaining += n
+	switch target, _ := w.cutter.next(); {
+	case w.open.data == nil:
+	case target > cap(w.open.data):
+		w.allocate()
+	default:
+		w.open.limit = max(w.open.limit, target)
+	}
+}

@@ -29,10 +29,14 @@ const DefaultCodec = "streams"
 // given spec. It is built in, so that any archive can be listed. Reading one file means
 // reading every catalog, so an archive that is meant to be quick has them frozen too.
 func catalogCodec(dataSpec string) string {
-	if dataSpec == "frozen" || strings.HasPrefix(dataSpec, "frozen:") || strings.Contains(dataSpec, "code=frozen") || strings.Contains(dataSpec, "code=quick") {
+	if isQuickToRead(dataSpec) {
 		return "frozen"
 	}
 	return "extended"
+}
+
+func isQuickToRead(spec string) bool {
+	return spec == "frozen" || strings.HasPrefix(spec, "frozen:") || strings.Contains(spec, "code=frozen") || strings.Contains(spec, "code=quick")
 }
 
 // A blockEncoder turns bytes into a block with the best of its candidates.
@@ -52,6 +56,8 @@ type blockEncoder struct {
 	// verbatim says that the codec must see every byte: one that is given its
 	// antidictionary would find forbidden words where a repeat was cut out.
 	verbatim bool
+	// recompresses says to see through deflate streams.
+	recompresses bool
 }
 
 // A sharedSizer is an encoder that wants small files in blocks smaller than its usual

@@ -29,12 +29,16 @@ func (p *Policy) fitToSystem() {
 	var largest int
 	for _, c := range p.encoders {
 		planned := c.blockSize
-		for p.BlockSize == 0 && c.blockSize >= 2*minShrunkBlock && !p.fitsAlone(c) {
+		for p.BlockSize == 0 && c.blockSize >= 2*minShrunkBlock && !p.fitsAlone(c, p.longestBlock(c)) {
 			c.blockSize /= 2
 		}
 		if c.blockSize < planned {
 			p.shrunk = append(p.shrunk, fmt.Errorf("%s leaves %d MiB of memory, so %s got blocks of %d KiB, and the archive may be larger",
 				p.LoweredBy(), p.Memory>>20, c.name, c.blockSize>>10))
+		}
+		// Frames can make more of the input than was expected, and then get blocks that do fit.
+		for c.recompresses && p.BlockSize == 0 && c.blockSize > max(p.longestBlock(c), minShrunkBlock) && !p.fitsAlone(c, c.blockSize) {
+			c.blockSize = max(c.blockSize/2, p.longestBlock(c))
 		}
 		largest = max(largest, p.longestBlock(c))
 		p.recoveryMemory = max(p.recoveryMemory, recovery.Memory(p.Recovery, p.longestBlock(c)))
@@ -63,10 +67,10 @@ func (p *Policy) longestBlock(c *blockEncoder) int {
 	return int(min(int64(c.blockSize), p.expected))
 }
 
-// fitsAlone reports whether the longest block fits with c's first codec. The others
+// fitsAlone reports whether a block of n bytes fits with c's first codec. The others
 // are tried only where there is room.
-func (p *Policy) fitsAlone(c *blockEncoder) bool {
-	n, first := p.longestBlock(c), *c
+func (p *Policy) fitsAlone(c *blockEncoder, n int) bool {
+	first := *c
 	first.spare = 0
 	work := max(first.memory(n), int64(n)+p.catalog.memory(minShrunkBlock))
 	return int64(n)+work+recovery.Memory(p.Recovery, n)+p.repeatMemory <= p.Budget()

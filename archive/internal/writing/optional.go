@@ -33,6 +33,12 @@ func (w *Writer) WriteXattrs(set xattrs.Set) {
 // Packing returns what the archive is to say of the options.
 func (p *Policy) Packing() format.Packing {
 	packing := format.Packing{Codec: withoutFiles(cmp.Or(p.Codec, DefaultCodec)), BlockSize: p.BlockSize, Window: p.window()}
+	switch {
+	case p.Recompress:
+		packing.Recompress = format.Yes
+	case p.NoRecompress:
+		packing.Recompress = format.No
+	}
 	if len(packing.Codec) > format.MaxPacking/2 {
 		packing.Codec = ""
 	}
@@ -60,6 +66,10 @@ func Inherit(opts WriteOptions, packing *format.Packing) (WriteOptions, error) {
 		return opts, nil
 	}
 	opts.Window = cmp.Or(opts.Window, packing.Window)
+	if !opts.Recompress && !opts.NoRecompress {
+		// A codec that is named may be for an older reader, so only a no outlasts the codec.
+		opts.Recompress, opts.NoRecompress = packing.Recompress == format.Yes && opts.Codec == "", packing.Recompress == format.No
+	}
 	spec := withoutFiles(packing.Codec)
 	if opts.Codec != "" || spec == "" {
 		return opts, nil

@@ -29,6 +29,10 @@ type WriteOptions struct {
 	// Window is how far back repeats are looked for in input that cannot be read again,
 	// such as a pipe. It takes up to that much scratch space. If 0, it is 1 GiB.
 	Window int64
+	// Recompress stores the content of deflate streams, as in gzip, zip, PDF and PNG files, in a
+	// form from which the very same bytes are rebuilt. NoRecompress stores them as they are. With
+	// neither, it is done where the codec is "streams", but not at the quick settings.
+	Recompress, NoRecompress bool
 	// Recovery is how much Reed-Solomon parity to add, as a percentage of the
 	// archive's size, up to 100.
 	Recovery float64

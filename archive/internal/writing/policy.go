@@ -39,6 +39,8 @@ func NewPolicy(opts WriteOptions, settled report.Limits) (p *Policy, err error) 
 		return nil, fmt.Errorf("%w: a block size of %d is not between 1 byte and 1 GiB", report.ErrOption, opts.BlockSize)
 	case opts.Window < 0 || opts.Window > format.MaxFileSize:
 		return nil, fmt.Errorf("%w: a window of %d bytes cannot be used", report.ErrOption, opts.Window)
+	case opts.Recompress && opts.NoRecompress:
+		return nil, fmt.Errorf("%w: deflate streams cannot be both recompressed and left as they are", report.ErrOption)
 	case !(opts.Recovery >= 0 && opts.Recovery <= 100):
 		return nil, fmt.Errorf("%w: recovery of %v%% is not between 0 and 100", report.ErrOption, opts.Recovery)
 	}
@@ -78,6 +80,7 @@ func (p *Policy) addEncoders() error {
 		if err != nil {
 			return err
 		}
+		c.recompresses = (p.Recompress || recompressesByDefault(spec)) && !p.NoRecompress && !c.verbatim
 		p.fitBlockSize(c)
 		p.encoders = append(p.encoders, c)
 		p.recoveryMemory = max(p.recoveryMemory, recovery.Memory(p.Recovery, c.blockSize))

@@ -12,6 +12,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/pipeline"
 	"github.com/antidictionary/dcar/archive/internal/recovery"
+	"github.com/antidictionary/dcar/archive/internal/reflate"
 	"github.com/antidictionary/dcar/archive/internal/repeats"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
@@ -38,6 +39,12 @@ type Writer struct {
 	blockCount int
 	// declared says that the window has been.
 	declared bool
+
+	// expander, unless it is nil, finds deflate streams in what is read into chunk. framed says that it has.
+	expander  *reflate.Expander
+	expanding reflate.Options
+	chunk     []byte
+	framed    bool
 
 	// row is the latest piece of the entry being added, and buffer holds what has been read past
 	// it, from offset in origin. That is nil if the content cannot be read again.

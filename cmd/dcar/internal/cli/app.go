@@ -8,9 +8,12 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/memlimit"
 )
 
@@ -78,7 +81,7 @@ func (e *env) run(args []string) error {
 		return quietError{errUsage}
 	}
 	if args[0] == "--version" || args[0] == "-V" || args[0] == "version" {
-		_, err := fmt.Fprintln(e.stdout, versionLine())
+		_, err := fmt.Fprintf(e.stdout, "%s\n%s\n", versionLine(), formatsLine())
 		return err
 	}
 	app := &cli.App{
@@ -121,4 +124,13 @@ func versionLine() string {
 		v = "(devel)"
 	}
 	return fmt.Sprintf("dcar %s (%s, %s/%s)", v, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
+// formatsLine says which archives this program can read.
+func formatsLine() string {
+	var names []string
+	for _, codec := range codecs.All() {
+		names = append(names, fmt.Sprintf("%s (%d)", codec.Info().Name, codec.Info().Number))
+	}
+	return fmt.Sprintf("reads format version %d, with linked and framed catalogs, and the codecs %s", format.Version, strings.Join(names, ", "))
 }

@@ -22,7 +22,7 @@ file needs no PATH, and a PATH that is not in the archive is taken as a pattern,
 as for unpack. There is no progress bar without --progress always.
 
   dcar cat notes.dcar notes/todo.txt`,
-		Flags: e.withReadFlags(),
+		Flags: e.withReadFlags(boolFlag("gunzip z", "print what each gzip file holds, as zcat does; with no PATH, of every file", &e.gunzip)),
 		Action: func(c *cli.Context) error {
 			args, err := operands(c, 1, -1)
 			if err != nil {
@@ -34,6 +34,9 @@ as for unpack. There is no progress bar without --progress always.
 }
 
 func (e *env) cat(ctx context.Context, name string, paths []string) error {
+	if e.gunzip && len(paths) == 0 {
+		paths = []string{"*"}
+	}
 	return e.withArchive(name, func(in io.Reader) error {
 		return e.trackIfAsked(ctx, func(ctx context.Context) error {
 			if len(paths) == 0 {

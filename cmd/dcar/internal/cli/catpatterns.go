@@ -17,6 +17,9 @@ import (
 func (e *env) catNamed(ctx context.Context, in io.Reader, names []string) error {
 	isPipe := peek.Section(in) == nil
 	r := archive.NewReader(in, e.options())
+	if e.gunzip {
+		r = r.Gunzip()
+	}
 	if isPipe && slices.ContainsFunc(names, func(name string) bool { return strings.ContainsAny(name, "*?[{") }) {
 		return e.catMatchesOfPipe(ctx, r, names)
 	}

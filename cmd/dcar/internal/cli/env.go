@@ -19,6 +19,7 @@ type env struct {
 	threads        int   // 0 is every core
 	memory         int64 // 0 is the library's default
 	quiet, verbose bool
+	gunzip         bool // cat prints what gzip files hold
 	progress       string
 	keys           crypt.Keyring
 	excludeLists   []string

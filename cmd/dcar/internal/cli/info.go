@@ -24,7 +24,8 @@ encrypted archive are those inside the encryption.
 With --json it prints one object: entries, files, size, archive_size, ratio
 (archive_size over size, unless that is 0), repeated (bytes saved), blocks, codecs
 (objects with name, blocks, size and stored_size), setting (codec, block_size and
-window, if the archive says), whole_folders (objects with path, as in list),
+window, if the archive says), seen_through (bytes of files that were deflated) and
+inflated (bytes stored in their place), whole_folders (objects with path, as in list),
 recovery_percent and encrypted.
 
   dcar info notes.dcar
@@ -64,6 +65,8 @@ type archiveInfo struct {
 	Blocks      int64        `json:"blocks"`
 	Codecs      []codecInfo  `json:"codecs"`
 	Setting     *settingInfo `json:"setting,omitempty"`
+	SeenThrough int64        `json:"seen_through"`
+	Inflated    int64        `json:"inflated"`
 	Whole       []jsonPath   `json:"whole_folders"`
 	Recovery    float64      `json:"recovery_percent"`
 	Encrypted   bool         `json:"encrypted"`
@@ -101,7 +104,7 @@ func newArchiveInfo(s archive.Layout, encrypted bool) archiveInfo {
 	info := archiveInfo{
 		Entries: s.Entries, Files: s.Files, Size: s.Size, ArchiveSize: s.ArchiveSize, Repeated: s.Repeated,
 		Blocks: int64(len(s.Blocks)), Codecs: []codecInfo{}, Recovery: s.Recovery, Encrypted: encrypted,
-		Setting: (*settingInfo)(s.Setting), Whole: []jsonPath{},
+		Setting: (*settingInfo)(s.Setting), Whole: []jsonPath{}, SeenThrough: s.Deflated, Inflated: s.Inflated,
 	}
 	for _, path := range s.Whole {
 		info.Whole = append(info.Whole, newJSONPath(path))
@@ -129,7 +132,12 @@ func (info archiveInfo) String() string {
 	row("entries", "%d, of them %s", info.Entries, plural(info.Files, "file", "files"))
 	row("original", "%s (%d bytes)", formatSize(info.Size), info.Size)
 	row("archive", "%s (%d bytes)%s", formatSize(info.ArchiveSize), info.ArchiveSize, info.share(info.ArchiveSize))
-	row("repeats", "%s saved%s", formatSize(info.Repeated), info.share(info.Repeated))
+	if info.SeenThrough > 0 {
+		row("deflate", "%s seen through%s, which hold %s", formatSize(info.SeenThrough), info.share(info.SeenThrough), formatSize(info.Inflated))
+		row("repeats", "%s saved", formatSize(info.Repeated))
+	} else {
+		row("repeats", "%s saved%s", formatSize(info.Repeated), info.share(info.Repeated))
+	}
 	row("blocks", "%d", info.Blocks)
 	for _, c := range info.Codecs {
 		row("  "+c.Name, "%s, %s into %s", plural(c.Blocks, "block", "blocks"), formatSize(c.Size), formatSize(c.StoredSize))

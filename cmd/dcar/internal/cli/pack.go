@@ -127,6 +127,8 @@ func (p *packer) settleOptions(name string) (err error) {
 	switch {
 	case countTrue(p.fast, p.best, p.fastRead, o.Codec != "") > 1:
 		return usageErrorf("choose one of --fast, --best, --fast-read and --codec")
+	case o.Recompress && o.NoRecompress:
+		return usageErrorf("choose one of --recompress and --no-recompress")
 	case p.fastRead:
 		o.Codec = archive.FastReadCodec
 	case p.fast:

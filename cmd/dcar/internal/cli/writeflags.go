@@ -13,6 +13,8 @@ func (p *packer) presetFlags() []cli.Flag {
 		boolFlag("fast", "pack sooner: -c "+archive.FastCodec, &p.fast),
 		boolFlag("best", "pack smaller: -c "+archive.BestCodec, &p.best),
 		boolFlag("fast-read", "make it quick to read: -c "+archive.FastReadCodec, &p.fastRead),
+		boolFlag("recompress", "see through deflate, as in gzip, zip, PDF and PNG (default: with the default codec and --best)", &p.pack.Recompress),
+		boolFlag("no-recompress", "store deflate streams as they are", &p.pack.NoRecompress),
 	}
 }
 

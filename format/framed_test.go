@@ -1,0 +1,37 @@
+package format_test
+
+import (
+	"reflect"
+	"testing"
+
+	"github.com/antidictionary/dcar/format"
+)
+
+func FuzzFramedCatalog(f *testing.F) {
+	table, _ := format.AppendFramedTable(nil, []format.Entry{
+		{Path: "a", Continued: true, Start: 50, Growth: -3, Length: 40, Frames: []format.Frame{{At: 5, Length: 10, Original: 4}, {At: 20, Length: 20, Original: 9}}},
+		{Path: "d", Type: format.TypeDir},
+		{Path: "b", Continues: true, Length: 60, Frames: []format.Frame{{At: 60, Length: 999, Original: 100}}},
+	})
+	f.Add(table)
+	f.Fuzz(func(t *testing.T, table []byte) {
+		catalog := format.Catalog{Length: 100, Linked: true, Framed: true}
+		rows, err := catalog.Entries(table)
+		if err != nil {
+			return
+		}
+		for _, row := range rows {
+			end := int64(0)
+			for _, frame := range row.Frames {
+				if frame.At < end || frame.At > row.End()-row.Start || frame.Length < 1 || frame.Original < 1 {
+					t.Fatalf("%+v is out of place in %+v", frame, row)
+				}
+				end = frame.At + int64(frame.Length)
+			}
+		}
+		again, _ := format.AppendFramedTable(nil, rows)
+		if same, err := catalog.Entries(again); err != nil || !reflect.DeepEqual(same, rows) {
+			t.Errorf("%+v comes back as %+v: %v", rows, same, err)
+		}
+	})
+}
