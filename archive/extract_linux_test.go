@@ -1,0 +1,134 @@
+package archive_test
+
+import (
+	"errors"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
+)
+
+func sameFile(t *testing.T, a, b string) bool {
+	t.Helper()
+	infoA, errA := os.Lstat(a)
+	infoB, errB := os.Lstat(b)
+	check(t, errors.Join(errA, errB))
+	return os.SameFile(infoA, infoB)
+}
+
+func TestAMissingHardLinkJoinsItsTargetOnlyIfThatIsUnchanged(t *testing.T) {
+	source := plant(t, files{"a": hexNoise(1, 8192)})
+	check(t, errors.Join(os.Truncate(source+"/a", 100_000), os.Link(source+"/a", source+"/b")))
+	data := packAll(t, source, countedBlocks(0))
+	for name, change := range map[string]func(path string) error{
+		"nothing":  func(string) error { return nil },
+		"its mode": func(path string) error { return os.Chmod(path, 0o600) },
+		"its time": func(path string) error { return os.Chtimes(path, time.Time{}, time.Unix(9, 0)) },
+		"its size": func(path string) error {
+			info, err := os.Stat(path)
+			return errors.Join(err, os.Truncate(path, 99_999), os.Chtimes(path, time.Time{}, info.ModTime()))
+		},
+	} {
+		dir := t.TempDir()
+		_, err := unpack(t, asFile, data, dir, selecting("a"))
+		check(t, errors.Join(err, change(dir+"/a")))
+		counter.take()
+		_, err = unpack(t, asFile, data, dir, archive.UnpackOptions{SkipExisting: true})
+		check(t, err)
+		_, decodes := counter.take()
+		if unchanged := name == "nothing"; sameFile(t, dir+"/a", dir+"/b") != unchanged || unchanged && decodes > 1 {
+			t.Errorf("with a change to %s: they are one file or not, wrongly, or the block was decoded %d times", name, decodes)
+		}
+		if harvest(t, dir)["b"] != harvest(t, source)["b"] {
+			t.Errorf("with a change to %s: the link has other content", name)
+		}
+	}
+}
+
+func TestAFolderOnTheWayGetsItsModeThoughItsEntryComesLate(t *testing.T) {
+	dir := t.TempDir()
+	data := craft(t, unitOf(format.Block{}, format.Entry{Path: "d/f"}, format.Entry{Type: format.TypeDir, Path: "d", Mode: 0o710}))
+	_, err := unpack(t, asFile, data, dir, selecting("d/f"))
+	if info, _ := os.Stat(dir + "/d"); err != nil || info.Mode().Perm() != 0o710 {
+		t.Errorf("got %v and %v", info, err)
+	}
+}
+
+func TestASmallFileIsMadeUnderItsOwnName(t *testing.T) {
+	data := write(t, stored(0), files{"f": "x"})
+	intercept(t, func(operation string) error { return map[string]error{"rename": syscall.ENOSPC}[operation] })
+	_, err := unpack(t, asFile, data, t.TempDir(), archive.UnpackOptions{})
+	check(t, err)
+}
+
+func TestADryRunForetellsWhatCannotBeMade(t *testing.T) {
+	data := craft(t, unitOf(format.Block{},
+		format.Entry{Type: format.TypeDir, Path: "d", Mode: 0o755},
+		format.Entry{Path: "d/f"}, format.Entry{Path: "d/f"}, format.Entry{Path: "d/f/below"},
+		format.Entry{Type: format.TypeHardLink, Path: "d/link", Target: "../out"},
+		format.Entry{Type: format.TypeDir, Path: "other", Mode: 0o755}))
+	for _, dryRun := range []bool{true, false} {
+		var warnings log
+		var made []string
+		opts, selection := warnings.options(), selecting("d/*")
+		opts.Visit, selection.DryRun = func(e archive.Entry) { made = append(made, e.Path) }, dryRun
+		_, err := asFile(data, opts).Unpack(t.Context(), t.TempDir(), selection)
+		wantError(t, err, archive.ErrIncomplete)
+		if warnings.want(t, archive.WarnFailed, "d/f", "d/f/below", "d/link"); !slices.Equal(made, []string{"d/f"}) {
+			t.Errorf("dry run %v: made %q", dryRun, made)
+		}
+	}
+}
+
+func TestEveryLinkToALostFileIsLost(t *testing.T) {
+	data := linked(t)
+	warnings, err := unpack(t, asFile, flipped(data, recordsOf(t, data, format.KindBlock)[1].BodyOffset), t.TempDir(), selecting("e"))
+	wantError(t, err, archive.ErrDamaged)
+	warnings.want(t, archive.WarnLost, "d/long", "e/hard", "e/hard2")
+}
+
+func TestNoOperationLeavesAFileOpen(t *testing.T) {
+	content, opts := farRepeat()
+	opts.Memory = 2 << 20
+	source, data := plant(t, content), write(t, opts, content)
+	name, added := onDisk(t, data), plant(t, files{"a": content["a"] + "more", "b": content["b"] + "more", "new": noise(3, 300_000)})
+	runtime.GC()
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // it would close them
+	for what, operation := range map[string]func() error{
+		"pack": func() error {
+			_, err := archive.Pack(t.Context(), io.Discard, []string{"."}, archive.PackOptions{WriteOptions: opts, Dir: source})
+			return err
+		},
+		"add": func() error {
+			_, err := archive.Add(t.Context(), name, []string{"."}, archive.PackOptions{WriteOptions: opts, Dir: added})
+			return err
+		},
+		"unpack": func() error {
+			_, err := asPipe(data, opts.Options).Unpack(t.Context(), t.TempDir(), archive.UnpackOptions{})
+			return err
+		},
+		"verify": func() error {
+			r, err := archive.Open(onDisk(t, data), opts.Options)
+			check(t, err)
+			_, err = r.Verify(t.Context(), archive.VerifyOptions{Against: source})
+			return errors.Join(err, r.Close())
+		},
+		"write": func() error {
+			w, err := archive.NewWriter(t.Context(), io.Discard, opts)
+			check(t, err)
+			return errors.Join(w.AddFS(os.DirFS(source)), w.Close())
+		},
+	} {
+		before := openDescriptors(t)
+		if err := operation(); err != nil || openDescriptors(t) > before {
+			t.Errorf("%s leaves %d open: %v", what, openDescriptors(t)-before, err)
+		}
+	}
+}

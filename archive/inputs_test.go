@@ -1,0 +1,74 @@
+package archive_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/antidictionary/dcar/archive"
+)
+
+func TestTwoFoldersOfOneNameAreMerged(t *testing.T) {
+	dir := plant(t, files{"d/far": "", "here/d/near": ""})
+	if got := pathsOf(t, packPaths(t, filepath.Join(dir, "here"), "d", "../d")); !slices.Equal(got, []string{"d", "d/near", "d/far"}) {
+		t.Errorf("stored %q", got)
+	}
+}
+
+func TestAnAbsoluteExcludeTakesANamedInput(t *testing.T) {
+	dir := plant(t, files{"a": "", "b": ""})
+	data, err := pack(t, archive.PackOptions{Dir: dir, Exclude: []string{filepath.Join(dir, "a")}}, "a", "b")
+	if got := pathsOf(t, data); err != nil || !slices.Equal(got, []string{"b"}) {
+		t.Errorf("stored %q: %v", got, err)
+	}
+}
+
+func TestOnlyANamedCacheIsWorthAnImportantNotice(t *testing.T) {
+	dir := plant(t, files{"cache/CACHEDIR.TAG": "Signature: 8a477f597d28d172789f06886806bc55", "cache/f": ""})
+	for path, important := range map[string]bool{".": false, "cache": true} {
+		var warnings log
+		_, err := pack(t, archive.PackOptions{WriteOptions: archive.WriteOptions{Options: warnings.options()}, Dir: dir, ExcludeCaches: true}, path)
+		if warnings.says(t, "tagged as a cache"); err != nil || warnings[0].Important() != important {
+			t.Errorf("%s: important is not %v: %v", path, important, err)
+		}
+	}
+}
+
+func TestStandardInputHasTheLatestTimeThatIsAllowed(t *testing.T) {
+	opts := archive.WriteOptions{ModTime: time.Unix(1000, 0), ClampModTime: true}
+	data, err := pack(t, archive.PackOptions{WriteOptions: opts, Stdin: strings.NewReader("x")}, "-")
+	check(t, err)
+	if entries, err := list(t, asFile(data, archive.Options{})); err != nil || entries[0].ModTime.Unix() != 1000 {
+		t.Errorf("got %+v and %v", entries, err)
+	}
+}
+
+func TestAnArchiveDoesNotReplaceItsStandardInput(t *testing.T) {
+	dir := plant(t, files{"f": "precious"})
+	in, err := os.Open(filepath.Join(dir, "f"))
+	check(t, err)
+	defer in.Close()
+	if _, err := archive.PackFile(t.Context(), in.Name(), []string{"-"}, archive.PackOptions{Stdin: in, Overwrite: true}); err == nil {
+		t.Error("no error")
+	}
+	wantFiles(t, harvest(t, dir), files{"f": "precious"})
+}
+
+// firstTotal returns the total of the first report of progress.
+func firstTotal(t *testing.T, opts archive.PackOptions, paths ...string) int64 {
+	t.Helper()
+	var totals []int64
+	opts.Codec, opts.Progress = "store", func(p archive.Progress) { totals = append(totals, p.Total) }
+	_, err := pack(t, opts, paths...)
+	check(t, err)
+	return totals[0]
+}
+
+func TestProgressHasNoTotalIfOneInputIsAPipe(t *testing.T) {
+	if total := firstTotal(t, archive.PackOptions{Dir: plant(t, files{"f": "text"}), Stdin: strings.NewReader("x")}, "f", "-"); total != -1 {
+		t.Errorf("the total is %d", total)
+	}
+}

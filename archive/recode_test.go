@@ -1,0 +1,116 @@
+package archive_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/format"
+)
+
+func firstBlock(t *testing.T, data []byte) []byte {
+	t.Helper()
+	record := recordsOf(t, data, format.KindBlock)[0]
+	body := slices.Clone(data[record.BodyOffset:record.End()])
+	record.Unmask(body)
+	return body
+}
+
+func TestARecodedBlockKeepsItsSetting(t *testing.T) {
+	rest := files{"b": prose(2, 3000)}
+	only := func(spec string) []archive.CodecRule { return []archive.CodecRule{{Pattern: "*", Codec: spec}} }
+	for name, c := range map[string]struct {
+		opts  archive.WriteOptions
+		plain string
+	}{
+		"the block tells":          {archive.WriteOptions{Codec: "store", CodecFor: only("mixed:level=1")}, "mixed"},
+		"it overrules the archive": {archive.WriteOptions{Codec: "streams:level=3", CodecFor: only("streams:level=1")}, "streams"},
+		"it is frozen":             {archive.WriteOptions{Codec: "store", CodecFor: only("streams:code=frozen")}, "streams"},
+		"the archive tells":        {archive.WriteOptions{Codec: "dynamic:depth=2"}, "dynamic"},
+	} {
+		path := onDisk(t, write(t, c.opts, files{"a": prose(1, 1000), "b": rest["b"]}))
+		check(t, remove(t, path, "a"))
+		want := firstBlock(t, write(t, c.opts, rest))
+		if !bytes.Equal(firstBlock(t, bytesOf(t, path)), want) || bytes.Equal(firstBlock(t, write(t, archive.WriteOptions{Codec: c.plain}, rest)), want) {
+			t.Errorf("%s: the block is not as its setting makes it, or the setting makes no difference", name)
+		}
+	}
+}
+
+func TestAddToAnArchiveOfAnUnknownCodecUsesTheDefault(t *testing.T) {
+	packing := records.Seal(format.KindPacking, format.Packing{Codec: "future:level=9"}.Append(nil))
+	name := onDisk(t, craft(t, []records.Sealed{packing}))
+	var warnings log
+	_, err := addFiles(t, name, archive.WriteOptions{Options: warnings.options()}, files{"f": prose(1, 1000)})
+	check(t, err)
+	warnings.says(t, "packed with future:level=9")
+	wantFiles(t, codecsOf(t, bytesOf(t, name)), files{"f": archive.DefaultCodec})
+}
+
+func TestAnUnknownRecordKeepsItsPlace(t *testing.T) {
+	file := func(path string) []records.Sealed {
+		return unitOf(storedBlock(path), format.Entry{Path: path, Length: 1})
+	}
+	unknown := []records.Sealed{records.Seal('x', []byte("about b"))}
+	name := onDisk(t, craft(t, file("a"), unknown, file("b"), file("c")))
+	if check(t, remove(t, name, "c")); !bytes.Equal(bytesOf(t, name), craft(t, file("a"), unknown, file("b"))) {
+		t.Error("the records are not those of a, x and b")
+	}
+}
+
+func TestAFolderTakesThePlaceOfAFile(t *testing.T) {
+	name := onDisk(t, write(t, stored(0), files{"d": "a file"}))
+	_, err := archive.Add(t.Context(), name, []string{"d"}, archive.PackOptions{Dir: plant(t, files{"d/f": "x"})})
+	check(t, err)
+	wantArchive(t, name, files{"d/f": "x"})
+}
+
+func TestAnEditDropsOnlyThePiecesOfAWithdrawnFile(t *testing.T) {
+	var out bytes.Buffer
+	w, err := archive.NewWriter(t.Context(), &out, archive.WriteOptions{Codec: "store", BlockSize: 100, NoSolid: true})
+	check(t, err)
+	check(t, w.Add(archive.Entry{Path: "before"}, strings.NewReader("1")))
+	wantError(t, w.Add(archive.Entry{Path: "gone"}, io.MultiReader(strings.NewReader(noise(1, 350)), iotest.ErrReader(fs.ErrPermission))), fs.ErrPermission)
+	check(t, errors.Join(w.Add(archive.Entry{Path: "after"}, strings.NewReader("2")), w.Close()))
+	name := onDisk(t, out.Bytes())
+	check(t, remove(t, name, "after"))
+	wantArchive(t, name, files{"before": "1"})
+}
+
+// In each case, the bytes to be found lie further back than a blind search of the latest blocks goes.
+func TestAddKnowsWhereToLookForRepeats(t *testing.T) {
+	const large = 1 << 20
+	a, big := hexNoise(1, 20_000), hexNoise(2, large)
+	for name, c := range map[string]struct {
+		opts       archive.WriteOptions
+		old, added files
+	}{
+		"a file that was a repeat": {countedBlocks(20_000), files{"a": a, "b": a, "z": hexNoise(3, 100_000)}, files{"b": a + "00"}},
+		"a large file of about its size": {
+			countedBlocks(large / 2), files{"a": big, "z1": hexNoise(3, large-2), "z2": hexNoise(4, large-2), "z3": hexNoise(5, large/2)}, files{"new": big + "00"},
+		},
+		"stored blocks, which cost little": {stored(20_000), files{"a": a, "z": hexNoise(3, 100_000)}, files{"new": a[5000:]}},
+	} {
+		old := write(t, c.opts, c.old)
+		path := onDisk(t, old)
+		if _, err := addFiles(t, path, c.opts, c.added); err != nil || len(bytesOf(t, path)) > len(old)+500 {
+			t.Errorf("%s: %d bytes more: %v", name, len(bytesOf(t, path))-len(old), err)
+		}
+	}
+}
+
+func TestAddingALittleFromAPipeDecodesNothing(t *testing.T) {
+	data, _ := threeBlocks(t, 0)
+	counter.take()
+	_, err := archive.Add(t.Context(), onDisk(t, data), []string{"-"}, archive.PackOptions{Stdin: strings.NewReader("a line")})
+	if blocks, _ := counter.take(); err != nil || blocks > 0 {
+		t.Errorf("%d blocks were decoded: %v", blocks, err)
+	}
+}
