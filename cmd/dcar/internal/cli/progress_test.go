@@ -20,6 +20,7 @@ func TestProgressLine(t *testing.T) {
 		{quarter, 99, "[===>-------------]  25%   0:06 left  10.0 MiB / 40.0 MiB   5.0 MiB/s  src/net/http/server.go"},
 		{quarter, 39, "[=>----]  25%   0:06 left  ...server.go"},
 		{archive.Progress{Done: 10 << 20, Total: -1, Name: "a\nb"}, 79, `10.0 MiB   5.0 MiB/s  a\nb`},
+		{archive.Progress{Done: 1, Total: 2701}, 30, "  0%   1h30 left"},
 		{archive.Progress{Total: 5}, 30, "  0%  --:-- left"},
 	} {
 		if got := progressLine(c.progress, 2*time.Second, c.width); got != c.want {
