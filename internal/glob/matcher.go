@@ -65,9 +65,6 @@ func (m *matcher) add(elements []string, floats bool, r reading) {
 }
 
 func (n *node) anyDepth() *node {
-	if n.loops {
-		return n
-	}
 	if n.below == nil {
 		n.below = &node{loops: true}
 	}
