@@ -3,12 +3,14 @@ package archive_test
 import (
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"slices"
 	"syscall"
 	"testing"
+	"testing/iotest"
 	"time"
 
 	"github.com/antidictionary/dcar/archive"
@@ -96,7 +98,7 @@ func TestEveryLinkToALostFileIsLost(t *testing.T) {
 
 func TestNoOperationLeavesAFileOpen(t *testing.T) {
 	content, opts := farRepeat()
-	opts.Memory = 2 << 20
+	opts.Memory, content["d/e/f"], content["e/f"] = 2<<20, "", ""
 	source, data := plant(t, content), write(t, opts, content)
 	name, added := onDisk(t, data), plant(t, files{"a": content["a"] + "more", "b": content["b"] + "more", "new": noise(3, 300_000)})
 	runtime.GC()
@@ -105,6 +107,11 @@ func TestNoOperationLeavesAFileOpen(t *testing.T) {
 		"pack": func() error {
 			_, err := archive.Pack(t.Context(), io.Discard, []string{"."}, archive.PackOptions{WriteOptions: opts, Dir: source})
 			return err
+		},
+		"a pack that fails": func() error {
+			_, err := archive.PackFile(t.Context(), t.TempDir()+"/a.dcar", []string{"-"}, archive.PackOptions{Stdin: iotest.ErrReader(fs.ErrPermission)})
+			wantError(t, err, fs.ErrPermission)
+			return nil
 		},
 		"add": func() error {
 			_, err := archive.Add(t.Context(), name, []string{"."}, archive.PackOptions{WriteOptions: opts, Dir: added})

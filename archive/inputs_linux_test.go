@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -63,5 +64,25 @@ func TestAddFollowsAHardLinkToItsNewTarget(t *testing.T) {
 	entries, err := list(t, asFile(bytesOf(t, name), archive.Options{}))
 	if err != nil || len(entries) != 3 || entries[2].Path != "link" || entries[2].Target != "b" {
 		t.Errorf("got %+v and %v", entries, err)
+	}
+}
+
+func TestDereferencingTakesTheAttributesOfTheTarget(t *testing.T) {
+	dir, out := plant(t, files{"f": "x"}), t.TempDir()
+	setXattr(t, dir+"/f", "user.a", "1")
+	check(t, os.Symlink("f", dir+"/link"))
+	data, err := pack(t, archive.PackOptions{Dir: dir, Dereference: true, Xattrs: true}, "link")
+	check(t, err)
+	_, err = unpack(t, asFile, data, out, archive.UnpackOptions{})
+	check(t, err)
+	wantFiles(t, xattrsUnder(t, out), files{"link user.a": "1"})
+}
+
+func TestAForbiddenWordIsPlacedAfterTheHolesBeforeIt(t *testing.T) {
+	dir := plant(t, files{"words": "data\n"})
+	plantSparse(t, dir+"/f", 1<<20+4, 1<<20)
+	_, err := pack(t, archive.PackOptions{WriteOptions: archive.WriteOptions{Codec: "extended:antidict=" + dir + "/words"}, Dir: dir}, "f")
+	if err == nil || !strings.HasSuffix(err.Error(), "offset 1048576") {
+		t.Errorf("got %v", err)
 	}
 }

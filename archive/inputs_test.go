@@ -72,3 +72,21 @@ func TestProgressHasNoTotalIfOneInputIsAPipe(t *testing.T) {
 		t.Errorf("the total is %d", total)
 	}
 }
+
+func TestAFileIsNoFolderOfOneWhoseNameGoesOnFromIt(t *testing.T) {
+	if got := pathsOf(t, packPaths(t, plant(t, files{"a": "", "ab": ""}), "a", "ab")); len(got) != 2 {
+		t.Errorf("stored %q", got)
+	}
+}
+
+func TestProgressEndsCompleteThoughAFileIsSkipped(t *testing.T) {
+	dir := plant(t, files{"a": "first", "b": "vanishes"})
+	var last archive.Progress
+	opts := archive.PackOptions{WriteOptions: stored(0), Dir: dir}
+	opts.Visit = func(archive.Entry) { _ = os.Remove(filepath.Join(dir, "b")) }
+	opts.Progress = func(p archive.Progress) { last = p }
+	_, err := pack(t, opts, ".")
+	if wantError(t, err, archive.ErrSkipped); last.Done != 5 || last.Total != 5 {
+		t.Errorf("it ends at %+v", last)
+	}
+}

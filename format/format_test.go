@@ -191,3 +191,24 @@ func TestBodiesReadBack(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatHasNoSyncMarkIsNotAHeaderCutShort(t *testing.T) {
+	if _, _, err := ParseHeader([]byte("ab")); !errors.Is(err, ErrMalformed) {
+		t.Error(err)
+	}
+}
+
+func TestNothingMayBeLeftOver(t *testing.T) {
+	table, _ := AppendTable(nil, []Entry{{Path: "f", Holes: []Hole{{0, 1}}}})
+	_, spareSum := Catalog{Sums: []uint64{1}}.Entries(table)
+	_, noHoles := Catalog{}.Entries(append(table[:len(table)-3], 0))
+	padded := End{Offset: 9}.Append(nil)
+	padded[len(padded)-1] ^= 1
+	_, badPadding := ParseEnd(padded)
+	_, longParity := ParseRecovery(Recovery{Group: Group{0, 1, 1, 1, true}, Sums: []uint32{1}, Parity: make([]byte, Sector+1)}.Append(nil))
+	for name, err := range map[string]error{"a checksum": spareSum, "a list of no holes": noHoles, "padding": badPadding, "parity": longParity} {
+		if !errors.Is(err, ErrMalformed) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}

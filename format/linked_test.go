@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"reflect"
+	"slices"
 	"testing"
 )
 
@@ -54,5 +55,28 @@ func checkBounds(t *testing.T, catalog Catalog, rows []Entry) {
 		if share += row.Length; share > catalog.Length || row.End() < row.Start || row.End() > MaxFileSize {
 			t.Fatalf("accepted %+v", row)
 		}
+	}
+}
+
+func TestBoundsOfReferences(t *testing.T) {
+	parse := func(references ...Reference) error {
+		table, _ := AppendLinkedTable(nil, []Entry{{Path: "f", Length: 4, References: references}})
+		body := Catalog{Linked: true, Sources: []int64{3}, Length: 4, Table: Block{Payload: table}}.Append(nil)
+		catalog, err := ParseLinkedCatalog(body)
+		if err != nil || !slices.Equal(catalog.Sources, []int64{3}) {
+			t.Fatalf("the sources read back as %v: %v", catalog.Sources, err)
+		}
+		_, err = catalog.Entries(table)
+		return err
+	}
+	if err := parse(Reference{At: 2, Length: 2, Source: SourceOwnBlock}, Reference{At: 2, Length: MaxReferenced}); err != nil {
+		t.Errorf("a reference up to its own place, and a long hole: %v", err)
+	}
+	if err := parse(Reference{At: 2, Length: 3, Source: SourceOwnBlock}); !errors.Is(err, ErrMalformed) {
+		t.Errorf("a reference past its own place: %v", err)
+	}
+	err := parse(slices.Repeat([]Reference{{Length: MaxBlock, Source: FirstListedSource}}, MaxReferenced/MaxBlock+1)...)
+	if _, over := errors.AsType[*LimitError](err); !over {
+		t.Errorf("too many bytes of references: %v", err)
 	}
 }

@@ -118,3 +118,12 @@ func Example() {
 	// [01010010 00100000]
 	// 1 17
 }
+
+func TestZeroHasNoWord(t *testing.T) {
+	defer func() {
+		if message, _ := recover().(string); !strings.Contains(message, "no word") {
+			t.Errorf("the panic is %q", message)
+		}
+	}()
+	new(omega.Writer).Write(0)
+}

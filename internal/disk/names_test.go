@@ -7,7 +7,7 @@ import (
 
 func TestCheckPath(t *testing.T) {
 	for want, paths := range map[error][]string{
-		nil:           {"a/b", "..a", ".x", " x", "caf\u00e9", "console", "COM10", "COM", "nul-x.txt"},
+		nil:           {"a/b", "..a", ".x", " x", "caf\u00e9", "console", "COM10", "mp3", "day1", "COM", "nul-x.txt"},
 		ErrUnsafeName: {"", "/x", "../x", "a/../b", "a/./b", "a//b", "a/"},
 		ErrWindowsName: {
 			`back\slash`, "c:drive", "a/b*", "q?", `"`, "<", "|", "two\nlines", "caf\xe9", "dot.", "space ",

@@ -38,6 +38,7 @@ func TestMatch(t *testing.T) {
 		{"caf\xe9*", "caf\xe9s", true, true},
 		{"caf\xe9*", "caf\xe8s", false, false},
 		{"/x", "/x", true, true},
+		{"./x", "../x", true, true},
 
 		// A name that ends in a slash stands for a folder here.
 		{"build/", "build", false, false},
@@ -93,7 +94,7 @@ func TestFirstAndUnmatched(t *testing.T) {
 }
 
 func TestAMalformedFilterMustBeAName(t *testing.T) {
-	for _, name := range []string{"[b", "a{b", "{a,[b}"} {
+	for _, name := range []string{"[b", "a{b", "{a,[b}", "{b,[}]", "{b,c}{", "{b,x}" + strings.Repeat("{,}", 15)} {
 		var s Set
 		if err := s.AddFilter(name); err != nil || s.Match("b", false) == 0 || !errors.Is(s.CheckSyntax(), ErrSyntax) {
 			t.Errorf("%q is taken for a glob: %v", name, err)
@@ -150,4 +151,27 @@ func TestAgainstWholePathMatching(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAnEmptyFilterIsRefused(t *testing.T) {
+	if err := new(Set).AddFilter(""); !errors.Is(err, ErrSyntax) {
+		t.Error(err)
+	}
+}
+
+func TestADecidedGlobStaysOne(t *testing.T) {
+	var s Set
+	s.AddSelector("[ab]")
+	s.Decide()
+	if s.Match("[ab]", false); s.Match("a", false) != 0 {
+		t.Error("it has become a name")
+	}
+}
+
+// Every path of every pack goes through a set, which is mostly empty.
+func TestAnEmptySetAllocatesNothing(t *testing.T) {
+	var s Set
+	if n := testing.AllocsPerRun(10, func() { s = Set{}; s.Match("a/b", false) }); n > 0 {
+		t.Errorf("%v allocations", n)
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -59,7 +60,7 @@ func TestWhatCameBeforeAFailureCanBeRead(t *testing.T) {
 	if _, err := b.Append([]byte("early")); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := b.Append(make([]byte, 200_000)); err == nil || !strings.Contains(err.Error(), dir) {
+	if _, err := b.Append(make([]byte, 200_000)); err == nil || strings.Count(err.Error(), dir) != 1 {
 		t.Errorf("got %v, want an error that names the folder", err)
 	}
 	got := make([]byte, 5)
@@ -145,5 +146,26 @@ func TestDiscardedBytesLeaveTheDisk(t *testing.T) {
 	b.Discard(17 << 20)
 	if b.Start() != 16<<20 || holds(b, 15) || !holds(b, 17) || !holds(b, 29) {
 		t.Errorf("it holds the bytes from %d", b.Start())
+	}
+}
+
+func TestACacheLeavesHalfTheDiskAndARingAllOfIt(t *testing.T) {
+	t.Setenv("TMPDIR", t.TempDir())
+	cache, ring := NewCache(1<<20), NewRing(1<<20)
+	smallDisk(t, 42<<20, cache, ring)
+	fill(t, ring, 3)
+	fill(t, cache, 20)
+	if len(ring.segments) > 0 || len(cache.segments) == 0 || freeSpaceOf(nil) < 31<<20 {
+		t.Errorf("the ring has %d files, the cache %d, and %d bytes are free", len(ring.segments), len(cache.segments), freeSpaceOf(nil))
+	}
+}
+
+func TestAClosedBufferIsForgottenAndTakesNothing(t *testing.T) {
+	b := New(0, t.TempDir())
+	fill(t, b, 1)
+	b.Close()
+	_, err := b.Append([]byte("x"))
+	if _, known := onDisk.Load(b); known || !errors.Is(err, fs.ErrClosed) {
+		t.Errorf("known: %v, error: %v", known, err)
 	}
 }
