@@ -16,7 +16,7 @@ var specialties = [content.Kinds][len(levels)]specialty{
 		{
 			span: text, recipe: &defaultCodes, minRepeat: 128, slotBits: 19, matchBits: 20,
 			long: &specialty{
-				span: text, recipe: defaultCodes.with(order(4), order(2), order(1), order(0, all(factWord))),
+				span: text, recipe: &defaultLongCodes,
 				minRepeat: 96, slotBits: 18, matchBits: 20, directBits: 11,
 			},
 		},
@@ -73,11 +73,10 @@ var fastBinary = recipe{
 
 var defaultBinary = recipe{
 	slots:     defaultRecords.slots,
-	matchKeys: []uint8{6},
+	matchKeys: []uint8{5},
 	direct:    defaultRecords.direct,
-	gates:     []fact{factColumn},
 	ranked:    4, candidates: 1, missLimit: 160, leadLength: 8,
-	keySparsity: 2, restLength: 8, shortcutLength: 2, shortcutDoubt: 24000,
+	keySparsity: 1, restLength: 8, shortcutLength: 2, shortcutDoubt: 24000,
 	countLimit: 30, directLimit: 255, weightRate: 600, biasRate: 50,
 }
 
@@ -100,6 +99,15 @@ var defaultCodes = recipe{
 	ranked:    3, candidates: 3, missLimit: 128, leadLength: 3,
 	keySparsity: 1, restLength: 16, shortcutLength: 3, shortcutDoubt: 21000,
 	countLimit: 30, directLimit: 255, weightRate: 600, biasRate: 50,
+}
+
+var defaultLongCodes = recipe{
+	slots:     []contextSpec{order(4), order(2), order(1), order(0, all(factWord))},
+	matchKeys: []uint8{6},
+	direct:    defaultCodes.direct,
+	ranked:    3, candidates: 2, missLimit: 128, leadLength: 3,
+	keySparsity: 1, restLength: 12, shortcutLength: 3, shortcutDoubt: 21000,
+	countLimit: 30, directLimit: 255, weightRate: 800, biasRate: 70,
 }
 
 // Numbers and their separators have few values, so contexts must be long.
