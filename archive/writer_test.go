@@ -19,6 +19,7 @@ import (
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/sparethreads"
 )
 
 func TestSizesAroundEveryThreshold(t *testing.T) {
@@ -96,6 +97,15 @@ func TestBlocksAreCutEvenly(t *testing.T) {
 	} {
 		if got := blockLengths(t, packAll(t, plant(t, c.content), c.opts)); !slices.Equal(got, c.want) {
 			t.Errorf("%s: blocks of %v, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestAnEncoderIsToldOfABlockThatIsAlone(t *testing.T) {
+	opts := archive.WriteOptions{Codec: fmt.Sprint("faulty:block=", onlyAlone), NoDedup: true}
+	for size, alone := range map[int]bool{onlyAlone: true, onlyAlone + 2: false} {
+		if got := len(packAll(t, plant(t, numbered(1, size)), opts)); got < size != alone {
+			t.Errorf("%d bytes make an archive of %d", size, got)
 		}
 	}
 }
@@ -188,8 +198,11 @@ func (faulty) NewEncoder(settings ...codecs.Setting) (codecs.Encoder, error) {
 func (f faulty) BlockSize() int         { return f.blockSize }
 func (faulty) EncodeMemory(n int) int64 { return 10 * int64(n) }
 
-func (f faulty) Encode(_ context.Context, src []byte, _ codecs.Progress) (codecs.Block, error) {
-	if f.blockSize == 0 {
+// onlyAlone is a block size at which faulty shrinks only the blocks that are alone.
+const onlyAlone = 4002
+
+func (f faulty) Encode(ctx context.Context, src []byte, _ codecs.Progress) (codecs.Block, error) {
+	if f.blockSize == 0 || f.blockSize == onlyAlone && !sparethreads.IsAlone(ctx) {
 		return codecs.Block{Payload: slices.Clone(src)}, nil
 	}
 	return codecs.Block{}, nil

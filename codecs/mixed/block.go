@@ -58,7 +58,8 @@ func (m *model) codeSpan(s span, report *reporter) error {
 		if err := report.reach(at); err != nil {
 			return err
 		}
-		if m.code(at, min(at+reportBytes, s.end())); m.coder.Overrun() {
+		m.code(at, min(at+reportBytes, s.end()))
+		if m.coder.Overrun() {
 			return m.coder.Close()
 		}
 	}

@@ -105,6 +105,7 @@ func (codec) Decode(ctx context.Context, dst []byte, block codecs.Block, progres
 type encoder struct {
 	level     int
 	specialty specialty
+	thorough  bool
 }
 
 func (e encoder) BlockSize() int { return levels[e.level-1].blockSize }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/codectest"
+	"github.com/antidictionary/dcar/codecs/internal/content"
 )
 
 var specs = []string{"mixed:level=1", "mixed:level=2", "mixed:level=3"}
@@ -126,5 +127,24 @@ func BenchmarkEncode(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestAThoroughEncoderIsSmaller(t *testing.T) {
+	data := prose(seeded(5), 2*minSpelledOut)
+	for level := 1; level <= defaultLevel; level++ {
+		usual := encoder{level: level}.For(content.CodedNumeric).(encoder)
+		var sizes []int
+		for _, e := range []codecs.Encoder{usual, usual.Thorough()} {
+			block, err := e.Encode(t.Context(), data, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			checkDecodes(t, block, data)
+			sizes = append(sizes, block.Size())
+		}
+		if sizes[1] >= sizes[0] {
+			t.Errorf("level %d: %d bytes as usual, and %d if thorough", level, sizes[0], sizes[1])
+		}
 	}
 }

@@ -54,7 +54,8 @@ func modelMemory(p *params) int64 {
 
 func newModel(arena *offheap.Arena, p *params, coder rangecoder.Coder, data []byte) *model {
 	m := &model{params: p, arena: arena, coder: coder, data: data}
-	if m.facts.costly = p.usesCostlyFacts(); m.facts.costly {
+	m.facts.costly = p.usesCostlyFacts()
+	if m.facts.costly {
 		m.facts.afterTwo = make([]uint32, 1<<16)
 	}
 	return m

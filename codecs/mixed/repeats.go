@@ -45,7 +45,8 @@ func findRepeats(ctx context.Context, data []byte, minLength int) []span {
 	for at := 0; at < len(data) && ctx.Err() == nil; {
 		for stop := min(at+maxAnchorGap, len(data)); at < stop; {
 			rolling = rolling<<2 + gear[data[at]]
-			if at++; rolling>>(64-anchorBits) == 0 {
+			at++
+			if rolling>>(64-anchorBits) == 0 {
 				break
 			}
 		}

@@ -63,15 +63,18 @@ type spanCoder struct {
 // code codes the span after the last one. A decoder ignores s.
 func (c *spanCoder) code(s span) (span, error) {
 	s.start = c.last.end()
-	if s.kind = spanKind(codeTree(&c.coder, c.kinds[c.last.kind][:], uint32(s.kind))); s.kind >= spanKinds {
+	s.kind = spanKind(codeTree(&c.coder, c.kinds[c.last.kind][:], uint32(s.kind)))
+	if s.kind >= spanKinds {
 		return s, fmt.Errorf("%w: span of unknown kind %d", codecs.ErrCorrupt, s.kind)
 	}
-	if s.length = c.lengths[s.kind].code(&c.coder, s.length); s.length < 1 || s.length > c.size-s.start {
+	s.length = c.lengths[s.kind].code(&c.coder, s.length)
+	if s.length < 1 || s.length > c.size-s.start {
 		return s, fmt.Errorf("%w: the span at %d runs past the block's end", codecs.ErrCorrupt, s.start)
 	}
 	switch s.kind.modelledAs() {
 	case copied:
-		if s.distance = c.distances.code(&c.coder, s.distance); s.distance < 1 || s.distance > s.start {
+		s.distance = c.distances.code(&c.coder, s.distance)
+		if s.distance < 1 || s.distance > s.start {
 			return s, fmt.Errorf("%w: the copy at %d starts before the block", codecs.ErrCorrupt, s.start)
 		}
 	case records:
@@ -79,10 +82,12 @@ func (c *spanCoder) code(s span) (span, error) {
 		if s.stride == c.stride {
 			s.stride = 1
 		}
-		if s.stride = c.strides.code(&c.coder, s.stride); s.stride == 1 {
+		s.stride = c.strides.code(&c.coder, s.stride)
+		if s.stride == 1 {
 			s.stride = c.stride
 		}
-		if c.stride = s.stride; s.stride < minStride || s.stride > maxStride {
+		c.stride = s.stride
+		if s.stride < minStride || s.stride > maxStride {
 			return s, fmt.Errorf("%w: records of %d bytes", codecs.ErrCorrupt, s.stride)
 		}
 	}

@@ -35,6 +35,29 @@ func (e encoder) For(kind content.Kind) codecs.Encoder {
 	return e
 }
 
+// Thorough implements [content.Specializer].
+func (e encoder) Thorough() codecs.Encoder {
+	e.thorough = true
+	return e
+}
+
+// makeThorough gives p larger tables, a fourth gate, and fewer shortcuts.
+func (p *params) makeThorough(n int) {
+	p.preset = 0
+	grow := func(tableBits *int, least int) { *tableBits = max(*tableBits, min(least, bits.Len(uint(n)))) }
+	grow(&p.slotBits, 20)
+	grow(&p.matchBits, 21)
+	grow(&p.directBits, 13)
+	for i := range p.recipes {
+		r := &p.recipes[i]
+		r.shortcutDoubt, r.keySparsity = min(r.shortcutDoubt, 8000), min(r.keySparsity, 1)
+		r.shortcutLength, r.restLength = max(r.shortcutLength, 4), max(r.restLength, 24)
+		if len(r.gates) == 0 && !r.light {
+			r.gates = []fact{factHistory}
+		}
+	}
+}
+
 func (e encoder) specialtyFor(n int) specialty {
 	if e.specialty.long != nil && n >= e.BlockSize()/8 {
 		return *e.specialty.long
@@ -69,10 +92,16 @@ func (e encoder) params(n int) *params {
 	resize(&p.slotBits, s.slotBits)
 	resize(&p.matchBits, s.matchBits)
 	resize(&p.directBits, s.directBits)
+	if e.thorough {
+		p.makeThorough(n)
+	}
 	return p
 }
 
 func (e encoder) minRepeat(n int) int {
+	if e.thorough {
+		return 256
+	}
 	return cmp.Or(e.specialtyFor(n).minRepeat, levels[e.level-1].minRepeat)
 }
 

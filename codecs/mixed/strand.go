@@ -21,7 +21,8 @@ type strandState struct {
 // position from, or 0 if there is none nearby between 1 and limit-1.
 func stepBase(data []byte, from, step, limit int) int {
 	for range maxGap + 1 {
-		if from += step; from < 1 || from >= limit {
+		from += step
+		if from < 1 || from >= limit {
 			break
 		}
 		if baseCode[data[from]] != notBase {
@@ -39,7 +40,8 @@ func (m *matcher) advanceBase(data []byte, at int, bases uint64) {
 		m.score(isZero(uint32(baseCode[byte(m.expected)]) ^ uint32(bases&3)))
 	}
 	if m.next != 0 {
-		if m.next = stepBase(data, m.next, direction(s.backwards), at); m.next == 0 {
+		m.next = stepBase(data, m.next, direction(s.backwards), at)
+		if m.next == 0 {
 			m.follow(0, 0)
 		}
 	}

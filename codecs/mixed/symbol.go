@@ -75,7 +75,8 @@ func (p *predictor) codeSymbolPortable(v *binarization) uint32 {
 	for tried, forced := v.tried, v.forced; tried < v.limit; tried, forced = tried+1, forced>>forcedBits {
 		candidate := uint32(byte(forced))
 		if forced == 0 {
-			if candidate = p.nextCandidate(); candidate == noSymbol {
+			candidate = p.nextCandidate()
+			if candidate == noSymbol {
 				break
 			}
 		}

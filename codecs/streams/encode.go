@@ -51,6 +51,9 @@ func (e *encoder) EncodeMemory(n int) int64 {
 	}
 	for kind := range content.Kinds {
 		coding = max(coding, e.codeFor(kind).EncodeMemory(n))
+		if e.halves(n) {
+			coding = max(coding, e.codeFor(kind).thorough().EncodeMemory(n/2+1))
+		}
 	}
 	// The streams add up to about n. A step needs room for its parts too, but is over before any code starts.
 	planning := int64(n) + steps.VocabularyMemory(n) + steps.FieldsMemory + e.trial.EncodeMemory(min(n, maxSample))

@@ -106,6 +106,7 @@ func (p *planner) planBlock(src []byte) *stream {
 		root, p.leaves = newRoot(), nil
 		p.leaf(root, content.Unknown)
 	}
+	p.balance()
 	p.freezeStationary()
 	return root.stream
 }
@@ -129,7 +130,6 @@ func (p *planner) planRegions(root *draft, regions []survey.Region) {
 			p.planUnstructured(part, layout.Kind, regions)
 		}
 	}
-	p.balance()
 }
 
 // minApart is the least of a kind that gains more from a stream of its own than
@@ -234,27 +234,4 @@ func (p *planner) planText(d *draft, kind content.Kind) {
 		}
 	}
 	p.leaf(d, content.Unknown)
-}
-
-// A block of a size between these is most likely alone in its archive, and long
-// enough to be worth a second thread.
-const minHalved, maxHalved = 8_000_000, 16 << 20
-
-// balance cuts a text in two if it is nearly all of a block's work, unless one half
-// is likely to repeat much of the other.
-func (p *planner) balance() {
-	if p.frozenOnly || p.level == bestLevel || p.blockLength < minHalved || p.blockLength > maxHalved {
-		return
-	}
-	const phraseBytes, fewRepeats = 12, 0.04
-	total := 0
-	for _, leaf := range p.leaves {
-		total += leaf.effort()
-	}
-	for _, leaf := range p.leaves {
-		if leaf.kind == content.CodedText && leaf.effort() > total-total/4 && survey.RareRepeats(leaf.data, phraseBytes, leaf.length/4) < fewRepeats {
-			p.cutLeaf(leaf, 2)
-			return
-		}
-	}
 }

@@ -32,7 +32,8 @@ func runSideBySide(ctx context.Context, tasks []task, n int, progress codecs.Pro
 		return tasks[i].run(func(done int) {
 			mu.Lock()
 			defer mu.Unlock()
-			if sum, reported = sum+int64(done-reported), done; progress != nil {
+			sum, reported = sum+int64(done-reported), done
+			if progress != nil {
 				progress(int(sum * int64(n) / (total + 1)))
 			}
 		})

@@ -26,6 +26,16 @@ func Offer(ctx context.Context, threads, memory *semaphore.Weighted) context.Con
 	return context.WithValue(ctx, poolKey{}, pool{threads, memory})
 }
 
+type aloneKey struct{}
+
+// Alone returns a context for a job that has none of its size beside it, so that further
+// threads will idle unless it makes tasks for them. What a job does about that may show in
+// its result, so the caller must not go by how many threads there are.
+func Alone(ctx context.Context) context.Context { return context.WithValue(ctx, aloneKey{}, true) }
+
+// IsAlone reports whether ctx comes from [Alone].
+func IsAlone(ctx context.Context) bool { return ctx.Value(aloneKey{}) != nil }
+
 // A crew is the goroutines that work through the tasks of one call.
 type crew struct {
 	pool

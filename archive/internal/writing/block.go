@@ -11,6 +11,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/offheap"
+	"github.com/antidictionary/dcar/internal/sparethreads"
 )
 
 // A pendingBlock is the entries and data of one catalog and its block.
@@ -105,7 +106,12 @@ func (w *Writer) flush() {
 		}
 		w.blockCount++
 	}
-	w.submit(b, pipeline.Job{Memory: memory, Size: len(b.data), Run: func() error { return w.seal(w.line.Context(), b, c) }})
+	ctx := w.line.Context()
+	if w.closed && w.flushedBytes < int64(len(b.data)/4) {
+		ctx = sparethreads.Alone(ctx)
+	}
+	w.flushedBytes += int64(len(b.data))
+	w.submit(b, pipeline.Job{Memory: memory, Size: len(b.data), Run: func() error { return w.seal(ctx, b, c) }})
 }
 
 // submit starts a job that leaves records in b, and has them written in their turn.

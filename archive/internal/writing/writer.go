@@ -37,6 +37,8 @@ type Writer struct {
 	// history is nil if repeats are not looked for. blockCount counts the block records so far.
 	history    *history
 	blockCount int
+	// flushedBytes is the length of the blocks that have been sent to be coded.
+	flushedBytes int64
 	// declared says that the window has been.
 	declared bool
 

@@ -36,6 +36,8 @@ const (
 type Specializer interface {
 	// For returns an encoder of the same codec, for blocks of one kind.
 	For(kind Kind) codecs.Encoder
+	// Thorough returns one that takes about a quarter longer, to save a few percent.
+	Thorough() codecs.Encoder
 }
 
 // A Cost is what one of a block's streams took.
