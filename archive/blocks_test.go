@@ -1,6 +1,7 @@
 package archive_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
+	"testing/synctest"
+	"time"
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/archive/internal/records"
@@ -60,8 +64,8 @@ func TestEveryCopyOfAShortFileIsFound(t *testing.T) {
 	check(t, err)
 	maps.Copy(content, copies)
 	for how, data := range map[string][]byte{"packed": write(t, stored(0), content), "added": bytesOf(t, name)} {
-		if layout, err := asFile(data, archive.Options{}).Layout(t.Context()); err != nil || layout.Repeated != 60*260 {
-			t.Errorf("%s: %d bytes are repeats: %v", how, layout.Repeated, err)
+		if n := repeated(t, data); n != 60*260 {
+			t.Errorf("%s: %d bytes are repeats", how, n)
 		}
 	}
 }
@@ -69,8 +73,8 @@ func TestEveryCopyOfAShortFileIsFound(t *testing.T) {
 func TestShortRunsAreLeftToTheCodec(t *testing.T) {
 	run := strings.Repeat("\x00", 20_000)
 	content := files{"f": noise(1, 5000) + run + noise(2, 5000) + run + noise(3, 5000)}
-	if layout, err := asFile(write(t, archive.WriteOptions{Codec: "mixed:level=1"}, content), archive.Options{}).Layout(t.Context()); err != nil || layout.Repeated > 0 {
-		t.Errorf("%d bytes are repeats: %v", layout.Repeated, err)
+	if n := repeated(t, write(t, archive.WriteOptions{Codec: "mixed:level=1"}, content)); n > 0 {
+		t.Errorf("%d bytes are repeats", n)
 	}
 }
 
@@ -156,5 +160,117 @@ func TestTheOutcomeOfDamageLeadsToItsPlace(t *testing.T) {
 	_, err := cat(t, asFile(flipped(data, 5000), warnings.options()), "a", "x-of-a")
 	if damage, ok := errors.AsType[*archive.DamageError](err); !ok || damage.Start > 5000 || damage.End < 5000 || len(warnings.paths(archive.WarnDamage)) != 1 {
 		t.Errorf("got %v, with the warnings %q", err, warnings)
+	}
+}
+
+func repeated(t *testing.T, data []byte) int64 {
+	t.Helper()
+	layout, err := asFile(data, archive.Options{}).Layout(t.Context())
+	check(t, err)
+	return layout.Repeated
+}
+
+func TestTheWindowHoldsWithinABlock(t *testing.T) {
+	content, _ := farRepeat()
+	if n := repeated(t, write(t, archive.WriteOptions{Codec: "store", Window: 100_000}, content)); n > 0 {
+		t.Errorf("%d bytes are repeats", n)
+	}
+}
+
+func TestAFailedFileHidesNoRepeatOfItsNeighbours(t *testing.T) {
+	content := files{"before": noise(1, 10_000), "after": noise(2, 200_000)}
+	var out bytes.Buffer
+	w, err := archive.NewWriter(t.Context(), &out, stored(150_000))
+	check(t, err)
+	add := func(path, data string) { check(t, w.Add(archive.Entry{Path: path}, strings.NewReader(data))) }
+	add("before", content["before"])
+	wantError(t, w.Add(archive.Entry{Path: "gone"}, io.MultiReader(strings.NewReader(noise(3, 160_000)), iotest.ErrReader(fs.ErrPermission))), fs.ErrPermission)
+	add("after", content["after"])
+	content["both"] = content["after"] + content["before"]
+	add("both", content["both"])
+	check(t, w.Close())
+	got, err := walk(t, asFile(out.Bytes(), archive.Options{}))
+	check(t, err)
+	if wantFiles(t, got, content); repeated(t, out.Bytes()) != 210_000 {
+		t.Errorf("%d bytes are repeats", repeated(t, out.Bytes()))
+	}
+}
+
+// A comb is content in which each byte is followed by a hole of one.
+type comb struct {
+	left   int
+	atHole bool
+}
+
+func (c *comb) SkipHole() int64 {
+	if !c.atHole {
+		return 0
+	}
+	c.atHole = false
+	return 1
+}
+
+func (c *comb) Read(p []byte) (int, error) {
+	if c.left == 0 {
+		return 0, io.EOF
+	}
+	c.left, c.atHole, p[0] = c.left-1, true, 'x'
+	return 1, nil
+}
+
+func TestAFileWithTooManyReferencesForOneCatalogTakesSeveral(t *testing.T) {
+	const count = 5000
+	original := noise(1, 250*count)
+	edited := []byte(original)
+	for at := 10_000; at < len(edited); at += 250 {
+		edited[at]++
+	}
+	both := original + string(edited)
+	for want, content := range map[string]io.Reader{strings.Repeat("x\x00", count): &comb{left: count}, both: strings.NewReader(both)} {
+		var out bytes.Buffer
+		w, err := archive.NewWriter(t.Context(), &out, archive.WriteOptions{Options: archive.Options{Memory: 24 << 20}, Codec: "store", BlockSize: 4 << 20})
+		check(t, err)
+		check(t, errors.Join(w.Add(archive.Entry{Path: "f"}, content), w.Close()))
+		got, err := walk(t, asFile(out.Bytes(), archive.Options{}))
+		check(t, err)
+		wantFiles(t, got, files{"f": want})
+		if n := len(recordsOf(t, out.Bytes(), format.KindCatalog)) + len(recordsOf(t, out.Bytes(), format.KindLinkedCatalog)); n < 2 {
+			t.Errorf("%d bytes have %d catalogs", len(want), n)
+		}
+	}
+}
+
+func TestCheckingABlockTakesMemoryForACopy(t *testing.T) {
+	const size = 1 << 20
+	need := func(check bool) int64 {
+		opts := archive.WriteOptions{Options: archive.Options{Memory: 4 << 20}, Codec: "faulty", BlockSize: size, NoDedup: true, Check: check}
+		_, err := pack(t, archive.PackOptions{WriteOptions: opts, Stdin: strings.NewReader(noise(1, size))}, "-")
+		wantLimit(t, err, "Memory")
+		limit, _ := errors.AsType[*archive.LimitError](err)
+		return limit.Need
+	}
+	if more := need(true) - need(false); more != size {
+		t.Errorf("it takes %d bytes more", more)
+	}
+}
+
+func TestTheBlocksOfOneFileAreDecodedSideBySide(t *testing.T) {
+	data, _ := threeBlocks(t, 0)
+	defer func() { counter.hold = nil }()
+	for name, read := range map[string]func(*testing.T, *archive.Reader) error{
+		"cat":    func(t *testing.T, r *archive.Reader) error { return r.Cat(t.Context(), io.Discard, "y-of-a-and-c") },
+		"verify": func(t *testing.T, r *archive.Reader) error { return verify(t, r, false) },
+		"walk": func(t *testing.T, r *archive.Reader) error {
+			_, err := walk(t, r, "y-of-a-and-c")
+			return err
+		},
+	} {
+		synctest.Test(t, func(t *testing.T) { // the clock is a pretended one
+			counter.hold = func([]byte) { time.Sleep(time.Hour) }
+			start := time.Now()
+			if err := read(t, asFile(data, archive.Options{Threads: 3})); err != nil || time.Since(start) != time.Hour {
+				t.Errorf("%s takes as long as %v blocks: %v", name, time.Since(start).Hours(), err)
+			}
+		})
 	}
 }

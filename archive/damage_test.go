@@ -182,3 +182,24 @@ func TestUnknownValuesHaveNames(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAReferenceToALostBlockIsNoFurtherDamage(t *testing.T) {
+	data, _ := threeBlocks(t, 0)
+	damaged := slices.Concat(data[:recordsOf(t, data, format.KindCatalog)[1].Offset], data[recordsOf(t, data, format.KindBlock)[1].End():])
+	for _, quick := range []bool{false, true} {
+		var warnings log
+		wantError(t, verify(t, asPipe(damaged, warnings.options()), quick), archive.ErrDamaged)
+		warnings.says(t, "stands where record", "z-of-b: lost: its block is damaged or missing")
+	}
+}
+
+func TestListNoticesBytesAfterTheEnd(t *testing.T) {
+	_, err := list(t, asFile(append(linked(t), 0), archive.Options{}))
+	wantError(t, err, archive.ErrDamaged)
+}
+
+func TestRepairKeepsToItsMemory(t *testing.T) {
+	data := write(t, archive.WriteOptions{Codec: "store", Recovery: 5}, numbered(1, 100_000))
+	_, err := asFile(flipped(data, 5000), archive.Options{Memory: 4000}).Repair(t.Context(), io.Discard)
+	wantLimit(t, err, "Memory")
+}

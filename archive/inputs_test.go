@@ -1,11 +1,15 @@
 package archive_test
 
 import (
+	"bytes"
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"github.com/antidictionary/dcar/archive"
@@ -88,5 +92,24 @@ func TestProgressEndsCompleteThoughAFileIsSkipped(t *testing.T) {
 	_, err := pack(t, opts, ".")
 	if wantError(t, err, archive.ErrSkipped); last.Done != 5 || last.Total != 5 {
 		t.Errorf("it ends at %+v", last)
+	}
+}
+
+func TestAddFSOpensAndSortsOnlyFiles(t *testing.T) {
+	var out bytes.Buffer
+	w, err := archive.NewWriter(t.Context(), &out, archive.WriteOptions{CodecFor: []archive.CodecRule{{Pattern: "d", Codec: "store"}}})
+	check(t, err)
+	check(t, errors.Join(w.AddFS(fstest.MapFS{"d/f": {}, "dangling": {Mode: fs.ModeSymlink, Data: []byte("gone")}}), w.Close()))
+	if got := pathsOf(t, out.Bytes()); !slices.Equal(got, []string{"d", "dangling", "d/f"}) {
+		t.Errorf("stored %q", got)
+	}
+}
+
+func TestLayoutSaysWhatWasPackedWhole(t *testing.T) {
+	dir := plant(t, files{"d/e/f": ""})
+	for _, path := range []string{".", "d"} {
+		if layout, err := asFile(packPaths(t, dir, path), archive.Options{}).Layout(t.Context()); err != nil || !slices.Equal(layout.Whole, []string{path}) {
+			t.Errorf("%s: %q, %v", path, layout.Whole, err)
+		}
 	}
 }

@@ -54,13 +54,14 @@ func TestAddToAnArchiveOfAnUnknownCodecUsesTheDefault(t *testing.T) {
 	wantFiles(t, codecsOf(t, bytesOf(t, name)), files{"f": archive.DefaultCodec})
 }
 
-func TestAnUnknownRecordKeepsItsPlace(t *testing.T) {
+func TestUntouchedRecordsKeepTheirBytesAndTheirOrder(t *testing.T) {
 	file := func(path string) []records.Sealed {
-		return unitOf(storedBlock(path), format.Entry{Path: path, Length: 1})
+		// The table is stored, though it would shrink.
+		return unitOf(storedBlock(path), format.Entry{Path: path + strings.Repeat("x", 300), Length: 1})
 	}
 	unknown := []records.Sealed{records.Seal('x', []byte("about b"))}
 	name := onDisk(t, craft(t, file("a"), unknown, file("b"), file("c")))
-	if check(t, remove(t, name, "c")); !bytes.Equal(bytesOf(t, name), craft(t, file("a"), unknown, file("b"))) {
+	if check(t, remove(t, name, "c*")); !bytes.Equal(bytesOf(t, name), craft(t, file("a"), unknown, file("b"))) {
 		t.Error("the records are not those of a, x and b")
 	}
 }
@@ -112,5 +113,13 @@ func TestAddingALittleFromAPipeDecodesNothing(t *testing.T) {
 	_, err := archive.Add(t.Context(), onDisk(t, data), []string{"-"}, archive.PackOptions{Stdin: strings.NewReader("a line")})
 	if blocks, _ := counter.take(); err != nil || blocks > 0 {
 		t.Errorf("%d blocks were decoded: %v", blocks, err)
+	}
+}
+
+func TestADryRunOfAddReadsNoContent(t *testing.T) {
+	stdin := strings.NewReader("a line")
+	summary, err := archive.Add(t.Context(), onDisk(t, linked(t)), []string{"-"}, archive.PackOptions{Stdin: stdin, DryRun: true})
+	if err != nil || summary.Entries != 1 || stdin.Len() == 0 {
+		t.Errorf("got %+v and %v, and %d bytes are unread", summary, err, stdin.Len())
 	}
 }

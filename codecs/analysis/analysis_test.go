@@ -25,9 +25,9 @@ type recorder struct{ blocks []string }
 func (*recorder) EncodeMemory(int) int64 { return 0 }
 func (*recorder) BlockSize() int         { return 4 }
 
-func (r *recorder) Encode(_ context.Context, src []byte, _ codecs.Progress) (codecs.Block, error) {
+func (r *recorder) Encode(ctx context.Context, src []byte, progress codecs.Progress) (codecs.Block, error) {
 	r.blocks = append(r.blocks, string(src))
-	return codecs.Block{Params: []byte{0}, Antidictionary: []byte{0, 0}, Payload: []byte{0, 0}}, nil
+	return codecs.Block{Params: []byte{0}, Antidictionary: []byte{0, 0}, Payload: []byte{0, 0}}, progress.Report(ctx, len(src))
 }
 
 func TestMeasureCutsEvenlyAndAddsUp(t *testing.T) {
@@ -87,4 +87,12 @@ func ExampleMeasure() {
 	}
 	fmt.Println(result.Cases[1], "of", result.Input, "bytes cost nothing")
 	// Output: 299 of 300 bytes cost nothing
+}
+
+func TestProgressRunsOnAcrossBlocks(t *testing.T) {
+	var seen []int64
+	_, _, err := analysis.MeasureStreams(t.Context(), &recorder{}, strings.NewReader("abcdefgh"), 8, func(done int64) { seen = append(seen, done) })
+	if err != nil || !slices.Equal(seen, []int64{4, 8}) {
+		t.Errorf("it went %v: %v", seen, err)
+	}
 }

@@ -139,3 +139,13 @@ func TestBadOptions(t *testing.T) {
 		}
 	}
 }
+
+// A block may claim a gigabyte, and the decoder must not go on making it up.
+func TestDecodingStopsWhereTheStreamEnds(t *testing.T) {
+	params, _ := hex.DecodeString("000200000064")
+	furthest := 0
+	err := codec{}.Decode(t.Context(), make([]byte, 1<<20), codecs.Block{Params: params, Payload: []byte("abcd")}, func(done int) { furthest = done })
+	if !errors.Is(err, codecs.ErrCorrupt) || furthest > 1<<19 {
+		t.Errorf("it went on to byte %d: %v", furthest, err)
+	}
+}

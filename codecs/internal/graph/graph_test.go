@@ -67,3 +67,25 @@ func TestReadRefusesFalseClaims(t *testing.T) {
 		}
 	}
 }
+
+func TestASearchStaysWithinItsLimit(t *testing.T) {
+	src := make([]byte, 5000)
+	for i := range src {
+		src[i] = byte(i * i % 251 % 7)
+	}
+	for _, limit := range []Size{{States: 1000, Edges: 20}, {States: 5, Edges: 1000}} {
+		var arena offheap.Arena
+		goOn := func(int, int) error { return nil }
+		candidates, err := Find(&arena, src, Search{Depth: 8, MinCount: 2, Limit: limit}, goOn)
+		if err == nil {
+			err = candidates.Prune(Prices{}, goOn)
+		}
+		if size := candidates.Size(); err != nil || size.States < 2 || size.States > limit.States || size.Edges > limit.Edges {
+			t.Errorf("within %v it finds %v: %v", limit, size, err)
+		}
+		if _, _, err := Write(t.Context(), &arena, candidates, 256); err != nil {
+			t.Errorf("within %v: %v", limit, err)
+		}
+		arena.Free()
+	}
+}
