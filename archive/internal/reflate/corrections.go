@@ -172,17 +172,17 @@ func (s *segmentCoder) codeSettings(b *block, at int) error {
 	}
 	next, retuned := s.settings, false
 	if !s.decoding {
-		next, retuned = s.tuner.choose(&s.settings, s.matcher.data, at, b.tokens, s.misses)
+		next, retuned = s.tuner.choose(s.settings, s.matcher.data, at, b.tokens, s.misses)
 	}
 	if !s.bit(&s.model.retuned, retuned) {
 		return nil
 	}
-	least, most, wanted := leastSettings.fields(), mostSettings.fields(), next.fields()
+	wanted := next.fields()
 	for i, field := range s.settings.fields() {
 		*field = s.change(&s.model.settings[i], *field, *wanted[i])
-		if *field < *least[i] || *field > *most[i] {
-			return invalid("a setting is out of range")
-		}
+	}
+	if !s.settings.valid() {
+		return invalid("a setting is out of range")
 	}
 	s.matcher.reset(&s.settings, s.matcher.data)
 	s.settledUntil = at + settlingTime

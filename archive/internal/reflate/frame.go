@@ -256,6 +256,9 @@ func (r *tableReader) readLayer(l *layer) {
 			}
 		}
 		s.length = uint32(r.varint("a chunk's length", 0, 1<<32-1))
+		if r.err != nil {
+			return
+		}
 		l.seams = append(l.seams, s)
 	}
 	at = 0
@@ -266,12 +269,12 @@ func (r *tableReader) readLayer(l *layer) {
 		s := segment{firstPiece: len(l.pieces), outputAt: at}
 		for range r.number("the number of pieces", 1, maxPieces-len(l.pieces)) {
 			l.pieces = append(l.pieces, r.readPiece())
+			if r.err != nil {
+				return
+			}
 		}
 		s.corrections = r.countedBytes()
 		l.segments = append(l.segments, s)
-		if r.err != nil {
-			return
-		}
 	}
 }
 

@@ -41,6 +41,16 @@ var (
 	initialSettings = settings{hashThree, 15, 32505, 128, minMatch, 4096, 128, 16, 8, 0, maxMatch, 1} // zlib's level 6
 )
 
+func (s *settings) valid() bool {
+	least, most := leastSettings.fields(), mostSettings.fields()
+	for i, field := range s.fields() {
+		if *field < *least[i] || *field > *most[i] {
+			return false
+		}
+	}
+	return true
+}
+
 func (s *settings) entersAll() bool { return s.lazy > 0 || s.enterAll == maxMatch }
 
 const (

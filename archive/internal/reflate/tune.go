@@ -1,18 +1,31 @@
 package reflate
 
-import "slices"
 
 // presets are the settings of well-known compressors, the likeliest first.
-var presets = slices.Concat(
-	[]settings{
-		zlibLazy(8, 16, 128, 128), zlibLazy(32, 258, 258, 4096), // levels 6 and 9
-		goLazy(16, 128, 128), libdeflate(1, 35, 65),
-		zlibGreedy(4, 8, 4), zlibGreedy(5, 16, 8), zlibGreedy(6, 32, 32),
-		zlibLazy(4, 4, 16, 16), zlibLazy(8, 16, 32, 32), zlibLazy(8, 32, 128, 256), zlibLazy(32, 128, 258, 1024),
-		goLazy(258, 258, 4096), goLazy(16, 32, 32),
-		libdeflate(0, 6, 10), libdeflate(0, 16, 30), libdeflate(1, 16, 30), libdeflate(1, 100, 130), libdeflate(2, 600, 258),
-	},
-)
+var presets = []settings{
+	zlibLazy(8, 16, 128, 128), zlibLazy(32, 258, 258, 4096), // levels 6 and 9
+	goLazy(16, 128, 128), libdeflate(1, 35, 65), // the default levels
+	zlibGreedy(4, 8, 4), zlibGreedy(5, 16, 8), zlibGreedy(6, 32, 32),
+	zlibLazy(4, 4, 16, 16), zlibLazy(8, 16, 32, 32), zlibLazy(8, 32, 128, 256), zlibLazy(32, 128, 258, 1024),
+	goGreedy(5, 16, 8), goGreedy(6, 32, 32), goLazy(4, 16, 16), goLazy(16, 32, 32), goLazy(258, 258, 4096),
+	libdeflate(0, 6, 10), libdeflate(0, 16, 30), libdeflate(1, 16, 30), libdeflate(1, 100, 130), libdeflate(2, 600, 258),
+	oneCandidate(13, 2), oneCandidate(15, maxMatch),
+}
+
+// tweaks are tried in turn on the best preset, and each that helps is kept.
+var tweaks = []func(*settings){
+	func(s *settings) { s.hashBits++ },
+	func(s *settings) { s.hashBits-- },
+	func(s *settings) { s.chain *= 2 },
+	func(s *settings) { s.chain = s.chain * 2 / 3 },
+	func(s *settings) { s.nice = maxMatch },
+	func(s *settings) { s.lazy, s.enterAll = 0, maxMatch },
+	func(s *settings) { s.lazy = maxMatch },
+	func(s *settings) { s.far = windowSize },
+	func(s *settings) { s.far /= 8 },
+	func(s *settings) { s.shortest++ },
+	func(s *settings) { s.enterFirst++ },
+}
 
 func zlibLazy(good, lazy, nice, chain int) settings {
 	s := initialSettings
@@ -32,45 +45,148 @@ func goLazy(lazy, nice, chain int) settings {
 	return s
 }
 
+func goGreedy(enterAll, nice, chain int) settings {
+	s := goLazy(0, nice, chain)
+	s.enterAll = enterAll
+	return s
+}
+
+// oneCandidate is how the quickest compressors match, such as igzip.
+func oneCandidate(hashBits, enterFirst int) settings {
+	s := goGreedy(0, maxMatch, 1)
+	s.hashBits, s.enterFirst, s.far = hashBits, enterFirst, windowSize
+	return s
+}
+
 func libdeflate(weigh, chain, nice int) settings {
 	s := zlibLazy(maxMatch, nice*min(weigh, 1), nice, chain)
 	s.hash, s.hashBits, s.reach, s.weigh, s.far = hashFour, 16, windowSize-1, weigh, 4096<<min(weigh, 1)
 	return s
 }
 
-// A tuner picks the settings for an encoder, by trying them on a sample of a block's tokens.
+const (
+	sampleTokens = 2048
+
+	// Settings are good if they guess all but one token in goodShare.
+	goodShare = 256
+)
+
+// A tuner picks an encoder's settings, by trying them on the last tokens of a block. It does so
+// at the start of a segment and of a long stream, and wherever the guesses turn bad.
 type tuner struct {
 	matcher matcher
-	tuned   bool
+
+	// The block that is being tried.
+	data   []byte
+	at     int
+	tokens []token
+
+	since  int // tokens since the last block that was tried
+	misses int // of the segment at that block
+	pause  int // how many tokens must pass, because trying has not helped; -1 at first
 }
 
-func (t *tuner) start()   { t.tuned = false }
-func (t *tuner) release() { t.matcher.data = nil }
+func (t *tuner) start()   { t.since, t.misses, t.pause = 0, 0, -1 }
+func (t *tuner) release() { t.matcher.data, t.data, t.tokens = nil, nil, nil }
 
-func (t *tuner) choose(current *settings, data []byte, at int, tokens []token, misses int) (settings, bool) {
-	if t.tuned {
-		return *current, false
+// choose returns the settings for the block at a position, and whether the matcher should start
+// again with them. misses counts the segment's wrong guesses.
+func (t *tuner) choose(current settings, data []byte, at int, tokens []token, misses int) (settings, bool) {
+	t.data, t.at, t.tokens = data, at, tokens
+	bad := (misses-t.misses-2)*goodShare > t.since && t.since >= t.pause
+	if t.pause >= 0 && !bad && (at > 0 || len(tokens) < 4*sampleTokens) {
+		t.since += len(tokens)
+		return current, t.refilled(&current)
 	}
-	t.tuned = true
-	best, least := *current, t.try(current, data, at, tokens, 1<<30)
-	for i := 0; i < len(presets) && least > 0; i++ {
-		if n := t.try(&presets[i], data, at, tokens, least); n < least {
-			best, least = presets[i], n
+	best := t.search(current)
+	t.since, t.misses, t.pause = len(tokens), misses, max(t.pause, 0)
+	if bad {
+		t.pause = min(4*t.pause+4*min(len(tokens), sampleTokens), 1<<30/4)
+	}
+	return best, best != current || t.refilled(&current)
+}
+
+// refilled reports whether the compressor entered all of the history before this block, though
+// it does not enter all as it goes. pigz does so for each of its jobs.
+func (t *tuner) refilled(s *settings) bool {
+	const proof = 512
+	return !s.entersAll() && t.at > 0 && len(t.tokens) >= proof && t.try(s, t.tokens[:proof], 1) == 0
+}
+
+// search returns the settings that guess the sample best.
+func (t *tuner) search(current settings) settings {
+	sample := min(len(t.tokens), sampleTokens)
+	best, least := current, t.try(&current, t.tokens, sample+1)
+	// A change costs bytes, so it must save more than chance would.
+	least -= least / 16
+	consider := func(s settings) {
+		if least == 0 || s == best || s == current || !s.valid() {
+			return
+		}
+		if n := t.try(&s, t.tokens, least); n < least {
+			best, least = s, n
 		}
 	}
-	return best, best != *current
+	shortest, farthest, end := t.survey()
+	for _, s := range presets {
+		consider(s.fitted(shortest, farthest, end))
+	}
+	for _, tweak := range tweaks {
+		if s := best; least*goodShare > sample {
+			tweak(&s)
+			consider(s)
+		}
+	}
+	return best
 }
 
-func (t *tuner) try(s *settings, data []byte, at int, tokens []token, limit int) (misses int) {
-	m := &t.matcher
-	m.reset(s, data)
-	for i, actual := range tokens {
-		if i >= len(tokens)-4096 {
-			if guess, _ := m.guess(at); guess != actual {
-				m.held = 0
-				if misses++; misses >= limit {
-					break
-				}
+// survey returns the least length and the greatest distance of the block's matches, and its end.
+func (t *tuner) survey() (shortest, farthest, end int) {
+	shortest, end = maxMatch, t.at
+	for _, token := range t.tokens {
+		end += token.length()
+		if token != literal {
+			shortest, farthest = min(shortest, token.length()), max(farthest, token.distance())
+		}
+	}
+	return shortest, farthest, end
+}
+
+// fitted narrows a preset to the matches that a block has.
+func (s settings) fitted(shortest, farthest, end int) settings {
+	const zlibFiltered, zlibMargin = 6, 263 // zlib's least length for images, and what it takes off its window
+	if s.hash == hashFour && shortest > s.shortest {
+		s.shortest, s.far = min(shortest, 9), windowSize
+	} else if shortest >= zlibFiltered {
+		s.shortest, s.far = zlibFiltered, windowSize
+	}
+	if farthest <= 1 { // Only runs were sought, or nothing was.
+		s.reach, s.lazy, s.enterAll, s.shortest = farthest, 0, maxMatch, minMatch
+	}
+	for window := 512; window < min(end/2, s.reach); window *= 2 {
+		if farthest <= window-zlibMargin+1 {
+			s.reach = window - zlibMargin
+		}
+	}
+	return s
+}
+
+// try counts the wrong guesses among the last of the block's tokens that are given. It returns
+// limit as soon as that is unlikely to be beaten.
+func (t *tuner) try(s *settings, tokens []token, limit int) (misses int) {
+	m, at := &t.matcher, t.at
+	m.reset(s, t.data)
+	sample := tokens[max(len(tokens)-sampleTokens, 0):]
+	for _, actual := range tokens[:len(tokens)-len(sample)] {
+		m.advance(at, actual)
+		at += actual.length()
+	}
+	for i, actual := range sample {
+		if guess, _ := m.guess(at); guess != actual {
+			m.held = 0
+			misses++
+			if misses >= min(limit, 12+limit*i*5/4/len(sample)) && limit <= len(sample) {
+				return limit
 			}
 		}
 		m.advance(at, actual)
