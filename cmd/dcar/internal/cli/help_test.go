@@ -4,7 +4,9 @@ import (
 	"flag"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -77,4 +79,31 @@ func shell(t *testing.T, dir, script string) string {
 		t.Fatalf("%s: %v\n%s", script, err, &stderr)
 	}
 	return string(out)
+}
+
+func TestTheTasksOfTheManualRun(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the tasks are for a Unix shell")
+	}
+	files, err := txtar.ParseFile("testdata/examples.txtar")
+	page, pageErr := os.ReadFile("../../../../docs/tasks.md")
+	tasks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(page), -1)
+	// Where each task leaves the same file. The logs are searched by the task itself.
+	results := []string{"notes/todo.txt", "restored/week-1/notes/todo.txt", "notes/todo.txt", "received/notes/todo.txt", "rescued/notes/todo.txt"}
+	if err != nil || pageErr != nil || len(tasks) != len(results) {
+		t.Fatalf("%d tasks, and the errors %v and %v", len(tasks), err, pageErr)
+	}
+	for i, task := range tasks {
+		t.Run(strconv.Itoa(i+1), func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			if err := txtar.Write(files, dir); err != nil {
+				t.Fatal(err)
+			}
+			shell(t, dir, task[1])
+			if got := shell(t, dir, "cat "+results[i]); got != "water the plants\n" {
+				t.Errorf("%s holds %q", results[i], got)
+			}
+		})
+	}
 }
