@@ -2,6 +2,7 @@ package streams
 
 import (
 	"context"
+	"slices"
 
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
@@ -31,10 +32,14 @@ func (p *planner) cleanText(d *draft) *draft {
 	if p.keepsText {
 		return d
 	}
-	for _, find := range [...]func([]byte) []steps.Piece{survey.UTF16, survey.LineEnds} {
-		if pieces := find(d.data); pieces != nil {
-			d = p.split(d, &steps.Text{Pieces: pieces})[0]
-		}
+	wide := survey.UTF16(d.data)
+	if wide != nil {
+		d = p.split(d, &steps.Text{Pieces: wide})[0]
+	}
+	// CR LF alone is common and costs little as it is, so it is no reason for the newer number.
+	lines := survey.LineEnds(d.data)
+	if lines != nil && (wide != nil || slices.ContainsFunc(lines, func(p steps.Piece) bool { return p.Form == steps.CR })) {
+		d = p.split(d, &steps.Text{Pieces: lines})[0]
 	}
 	return d
 }
