@@ -46,7 +46,7 @@ func main() {
 	flag.StringVar(&o.dcar, "dcar", "", "the dcar `program` (default: built from this module)")
 	flag.StringVar(&o.flagSets, "flags", "--fast-read; --fast; default; --best", "`sets` of flags for dcar pack, separated by semicolons; \"-c NAME\" is one too")
 	flag.StringVar(&o.old, "old", "", "a second dcar `program` to measure, such as the last release")
-	flag.StringVar(&o.oldFlagSets, "old-flags", "--fast; default; --best", "`sets` of flags for the second dcar")
+	flag.StringVar(&o.oldFlagSets, "old-flags", "--fast-read; --fast; default; --best", "`sets` of flags for the second dcar")
 	flag.StringVar(&o.peers, "peers", strings.Join(peerNames(), " "), "the peers' `names`, separated by spaces; those not installed are left out")
 	flag.IntVar(&o.threads, "threads", 2, "threads for each tool that can use them")
 	flag.IntVar(&o.runs, "runs", 1, "keep the best time and the highest memory of this many runs")
