@@ -30,31 +30,45 @@ func newIndex(arena *offheap.Arena, bits int) index {
 	return index{offheap.Make[uint32](arena, 1<<bits), uint8(32 - bits)}
 }
 
-// enter notes some positions of the batch that starts at from. It sets distances to how
-// far back the last with the same hash lies, or 0. The shorter its loop, the more
-// cache misses overlap.
-func (x index) enter(distances, hashes []uint32, positions []uint16, from int) {
-	distances, positions = distances[:len(hashes)], positions[:len(hashes)]
-	latest, shift := x.latest, x.shift&31
-	for i, hash := range hashes {
-		place, entry := &latest[hash>>shift], (uint32(from)+uint32(positions[i]))<<checkBits|uint32(uint8(hash>>((shift-checkBits)&31)))
-		distances[i], *place = entry-*place, entry
+// distanceOf turns the difference of two entries into that of their positions, or 0 if their checks differ.
+func distanceOf(difference uint32) uint32 {
+	if uint8(difference) != 0 {
+		difference = 0
 	}
-	for i, difference := range distances {
-		sameCheck := uint32(int32(uint8(difference))-1) >> checkBits
-		distances[i] = difference >> checkBits & sameCheck
+	return difference >> checkBits
+}
+
+// enter notes some positions of the batch that starts at from. It replaces each one's hash by how
+// far back the last with the same hash lies, or 0. The shorter its loop, the more cache misses overlap.
+func (x index) enter(hashes []uint32, positions []uint16, from int) {
+	positions = positions[:len(hashes)]
+	latest, shift := x.latest, (x.shift-checkBits)&31
+	for i, hash := range hashes {
+		hash >>= shift
+		place, entry := &latest[hash>>checkBits], (uint32(from)+uint32(positions[i]))<<checkBits|uint32(uint8(hash))
+		hashes[i], *place = entry-*place, entry
+	}
+	for i, difference := range hashes {
+		hashes[i] = distanceOf(difference)
 	}
 }
 
-var everyPosition = func() (positions [batch]uint16) {
-	for i := range positions {
-		positions[i] = uint16(i)
+// enterAll notes every position of a batch by so many of the bytes of a part, and sets their distances.
+func (x index) enterAll(distances []uint32, hashes []uint64, keyBytes, from int) {
+	distances = distances[:len(hashes)]
+	latest, position, shift := x.latest, uint32(from)<<checkBits, (32+x.shift-checkBits)&63
+	// The low bytes of a product depend only on the low bytes of its factors.
+	scale := uint64(1) << (8 * (partBytes - keyBytes))
+	for i, hash := range hashes {
+		hash = hash * scale >> shift
+		place, entry := &latest[hash>>checkBits], position|uint32(uint8(hash))
+		distances[i], *place = distanceOf(entry-*place), entry
+		position += 1 << checkBits
 	}
-	return positions
-}()
+}
 
-// anchors holds the hashes of a batch, and picks about a quarter of its positions by
-// their bytes, so that each occurrence of a repeat has its anchors in the same places.
+// anchors holds the hashes of a batch, and picks some of its positions by their
+// bytes, so that each occurrence of a repeat has its anchors in the same places.
 type anchors struct {
 	hashes    [batch + partBytes*mostParts]uint64 // of the partBytes from each position on
 	positions [batch]uint16
@@ -62,7 +76,8 @@ type anchors struct {
 	next      [batch]uint16 // for each position, the number of the first anchor not before it
 }
 
-func (a *anchors) advance(src []byte, from int) {
+// advance picks about one position in 1<<sparsity of the batch that starts at from.
+func (a *anchors) advance(src []byte, from int, sparsity uint) {
 	var text [len(a.hashes) + partBytes]byte
 	copy(text[:], src[from:])
 	for i := range a.hashes {
@@ -70,29 +85,27 @@ func (a *anchors) advance(src []byte, from int) {
 	}
 	// A run with a short period may have no anchor of its own, so a few are added.
 	const stretch = 64
-	count := uint(0)
-	for i := range min(batch, len(src)-from) {
-		a.positions[count%batch], a.next[i] = uint16(i), uint16(count)
-		count += uint((a.hashes[i]>>62*uint64(i%stretch) - 1) >> 63)
+	count, shift := uint(0), (64-sparsity)&63
+	for i, hash := range a.hashes[:min(batch, len(src)-from)] {
+		a.positions[count%batch], a.next[i%batch] = uint16(i), uint16(count)
+		count += uint((hash>>shift*uint64(i%stretch) - 1) >> 63)
 	}
 	a.count = int(count)
 }
 
-// hashAll returns in room the hash of so many parts from each anchor on.
-func (a *anchors) hashAll(room *[batch]uint32, parts uint) []uint32 {
-	for i, at := range a.positions[:a.count] {
-		hashes := (*[partBytes * mostParts]uint64)(a.hashes[at%batch:])
-		var hash uint64
-		for part := range parts {
-			hash = bits.RotateLeft64(hash, 23) + hashes[part%mostParts*partBytes]
-		}
-		room[i] = uint32(hash * prime >> 32)
-	}
-	return room[:a.count]
+func (a *anchors) parts(at uint16) *[partBytes * mostParts]uint64 {
+	return (*[partBytes * mostParts]uint64)(a.hashes[at%batch:])
 }
 
-// longKeys says how many parts the hashes cover that only anchors are entered by.
-var longKeys = [...]uint{2, 4, 8}
+// enterAnchors enters each anchor in x by two parts, and returns their distances in room.
+func (a *anchors) enterAnchors(x index, room *[batch]uint32, from int) []uint32 {
+	for i, at := range a.positions[:a.count] {
+		h := a.parts(at)
+		room[i] = uint32((h[0] + bits.RotateLeft64(h[8], 23)) * prime >> 32)
+	}
+	x.enter(room[:a.count], a.positions[:], from)
+	return room[:a.count]
+}
 
 // A matchFinder finds for each position the nearest earlier ones that start with the
 // same 4, 8, 16, 32 and 64 bytes, which is about what a parser can use. Its distances
@@ -100,39 +113,64 @@ var longKeys = [...]uint{2, 4, 8}
 type matchFinder struct {
 	anchors
 	shortIndexes [2]index
-	longIndexes  [len(longKeys)]index
-	short        [2][batch]uint32                 // by position
-	long         [len(longKeys)][batch + 1]uint32 // by anchor
+	longIndexes  [longKeys]index
+	short        [2][batch]uint32            // by position
+	long         [batch + 1][longKeys]uint32 // by anchor
 }
 
-// matchFinderBits returns the sizes of the indexes. Four bytes pay only from nearby.
-func matchFinderBits(n int) (four, eight, long int) {
-	return indexBits(n, 15), indexBits(n/2, 20), indexBits(n/8, 18)
+// Only anchors, which are a quarter of the positions, are entered by the long keys.
+const longKeys, anchorSparsity = 3, 2
+
+// shortIndexBits returns the sizes of the short keys' indexes. The less an average byte costs,
+// the nearer a short copy must be to pay, and the smaller and quicker an index can be.
+func shortIndexBits(n int, average price) (four, eight int) {
+	const overhead = 12 // bits of a copy, besides the digits of its distance
+	reach := min(max(int(partBytes*average/bit)-overhead, 16), 20)
+	return indexBits(n, min(reach-2, 15)), indexBits(n/2, reach)
 }
 
-func (f *matchFinder) init(arena *offheap.Arena, n int) {
-	four, eight, long := matchFinderBits(n)
-	f.shortIndexes = [2]index{newIndex(arena, four), newIndex(arena, eight)}
+func longIndexBits(n int) int { return indexBits(n/8, 18) }
+
+func (f *matchFinder) init(arena *offheap.Arena, n int, average price) {
+	four, eight := shortIndexBits(n, average)
 	for i := range f.longIndexes {
-		f.longIndexes[i] = newIndex(arena, long)
+		f.longIndexes[i] = newIndex(arena, longIndexBits(n))
 	}
+	f.shortIndexes = [2]index{newIndex(arena, four), newIndex(arena, eight)}
 }
 
 // advance enters the batch that starts at from, and sets its distances.
 func (f *matchFinder) advance(src []byte, from int) {
-	f.anchors.advance(src, from)
-	var hashes [batch]uint32
-	count := min(batch, len(src)-from)
-	// The low half of a product depends only on the low half of the bytes.
-	for key, shift := range [2]uint8{0, 32} {
-		for i, hash := range f.hashes[:count] {
-			hashes[i] = uint32(hash >> (shift & 63))
-		}
-		f.shortIndexes[key].enter(f.short[key][:], hashes[:count], everyPosition[:], from)
+	f.anchors.advance(src, from, anchorSparsity)
+	for key, x := range f.shortIndexes {
+		x.enterAll(f.short[key][:], f.hashes[:min(batch, len(src)-from)], 4<<key, from)
 	}
-	for key, x := range f.longIndexes {
-		x.enter(f.long[key][:], f.hashAll(&hashes, longKeys[key]), f.positions[:], from)
-		f.long[key][f.count] = 0
+	// An anchor whose first 16 bytes are new starts no longer match, and is spared the other keys.
+	var first [batch]uint32
+	var numbers [batch]uint16
+	repeated := uint32(0)
+	for i, distance := range f.enterAnchors(f.longIndexes[0], &first, from) {
+		f.long[i], numbers[repeated%batch] = [longKeys]uint32{distance}, uint16(i)
+		repeated += min(distance, 1)
+	}
+	f.long[f.count] = [longKeys]uint32{}
+	f.enterRepeated(numbers[:repeated], from)
+}
+
+// enterRepeated enters the anchors with the given numbers by four parts and by eight.
+func (f *matchFinder) enterRepeated(numbers []uint16, from int) {
+	var fours, eights, positions = [batch]uint32{}, [batch]uint32{}, [batch]uint16{}
+	for i, number := range numbers {
+		positions[i] = f.positions[number%batch]
+		h := f.parts(positions[i])
+		four := h[0] + bits.RotateLeft64(h[8], 23) + bits.RotateLeft64(h[16], 46) + bits.RotateLeft64(h[24], 5)
+		eight := four + bits.RotateLeft64(h[32], 28) + bits.RotateLeft64(h[40], 51) + bits.RotateLeft64(h[48], 10) + bits.RotateLeft64(h[56], 33)
+		fours[i], eights[i] = uint32(four*prime>>32), uint32(eight*prime>>32)
+	}
+	f.longIndexes[1].enter(fours[:len(numbers)], positions[:], from)
+	f.longIndexes[2].enter(eights[:len(numbers)], positions[:], from)
+	for i, number := range numbers {
+		f.long[number][1], f.long[number][2] = fours[i], eights[i]
 	}
 }
 

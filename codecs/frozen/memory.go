@@ -32,7 +32,8 @@ func (e encoder) EncodeMemory(n int) int64 {
 	smallTables := int64(3 << 20)
 	symbols, extra := e.scriptRoom(n)
 	m.take(2*int64(symbols) + int64(extra))
-	four, eight, long := matchFinderBits(n)
+	four, eight := shortIndexBits(n, mostAlonePrice)
+	long := longIndexBits(n)
 	if e.copies != noCopies {
 		m.free(m.take(4<<long + int64(unsafe.Sizeof(anchors{}))))
 	}
@@ -41,10 +42,12 @@ func (e encoder) EncodeMemory(n int) int64 {
 	} else if e.copies == allCopies {
 		smallTables = 20 << 20
 		search := e.roughSearch(n)
-		rough := m.findAutomaton(n, search, search.Limit)
+		// A shorter draft is sampled less sparsely, or not at all.
+		sample := max(sampleLength(n, roughSampling(n)), min(n, 1<<20+sampleRun))
+		rough := m.take(2*int64(sample)) + m.findAutomaton(sample, search, search.Limit)
 		prices := m.take(literalPricesMemory(search.Limit))
 		m.free(rough)
-		m.free(prices + m.take(4<<four+4<<eight+int64(len(longKeys))*4<<long+int64(unsafe.Sizeof(parser{}))))
+		m.free(prices + m.take(4<<four+4<<eight+int64(longKeys)*4<<long+int64(unsafe.Sizeof(parser{}))))
 	}
 	symbols = e.mostSymbols(n)
 	search := e.search(symbols)

@@ -15,8 +15,10 @@ const (
 	unreachable = math.MaxInt32 / 2
 	// An arrival by a copy is dropped if it costs this much more than the one by a byte.
 	landingSlack = 4 * bit
-	// The recent distances of the dearer arrival are tried if it is within this of the other.
-	recentSlack = 12 * bit
+	// A copy is not offered if it costs this much more than its bytes.
+	offerSlack = 8 * bit
+	// No copy is tried inside another, from so many bytes after its start up to so many before its end.
+	skippedFrom, skippedUpTo = 6, 8
 	// recentSaving is the least that a recent distance is taken to save over a new one.
 	recentSaving = 4 * bit
 )
@@ -63,6 +65,8 @@ type parser struct {
 	ahead    [batch + longCopy]price      // of arriving by a copy
 	steps    [batch + longCopy][2]step
 	path     [batch]step
+	hinted   [batch]uint8 // 1 where the finder has a hint
+	reach    int          // where the furthest copy in ahead ends
 	known    [256]knownMatch
 	long     struct {
 		step
@@ -75,7 +79,7 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, report twopass
 	var scratch offheap.Arena
 	defer scratch.Free()
 	p := &parser{src: src, writer: scriptWriter{script: s}, literals: literals}
-	p.finder.init(&scratch, len(src))
+	p.finder.init(&scratch, len(src), literals.average)
 	p.writer.prices.init(src)
 	p.arrivals = [2]arrival{{0, initialDistances}, {price: unreachable}}
 	for ; p.base < len(src); p.base += batch {
@@ -88,7 +92,8 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, report twopass
 		}
 		p.finder.advance(src, p.base)
 		literals.advance(src, p.base)
-		p.dropPoorHints()
+		p.siftHints()
+		p.reach = 0
 		for i := range p.ahead {
 			p.ahead[i] = unreachable
 		}
@@ -106,18 +111,15 @@ func chooseCopies(s *script, src []byte, literals *literalPrices, report twopass
 	return nil
 }
 
-// dropPoorHints clears the hints of 4 bytes where the next few bytes cost less than a copy
-// from that far would. In text that is most of them. Longer matches have hints of their own.
-func (p *parser) dropPoorHints() {
-	const few, overhead = 6, 7
-	costs, hints := &p.literals.costs, &p.finder.short[0]
-	var worth price
-	for _, cost := range costs[:few] {
-		worth += price(cost.literal)
-	}
-	for at := range batch - few {
-		hints[at] &= uint32((price(bits.Len32(hints[at])+overhead)*bit - worth) >> 31)
-		worth += price(costs[at+few].literal) - price(costs[at].literal)
+// siftHints clears the hints of 4 bytes where the next few bytes cost less than a copy from that
+// far would. In text that is most of them, and longer matches have hints of their own. It sets hinted.
+func (p *parser) siftHints() {
+	const few, overhead = 6, 9
+	f, sums := &p.finder, &p.literals.sums
+	for at := range batch {
+		worth := sums[min(at+few, batch)] - sums[at]
+		hint := f.short[0][at] & uint32((price(bits.Len32(f.short[0][at])+overhead)*bit-worth)>>31)
+		f.short[0][at], p.hinted[at] = hint, uint8(-(hint|f.short[1][at]|f.long[f.next[at]][0])>>31)
 	}
 }
 
@@ -125,11 +127,17 @@ func (p *parser) dropPoorHints() {
 func (p *parser) plan(from, end int) {
 	at := from
 	p.long.length = 0
-	for ; at < end; at++ {
+	for at < end {
 		if p.offerCopies(at); p.long.length > 0 {
 			break
 		}
 		p.advance(at)
+		at++
+		if p.arrivals[byCopy].price < unreachable && int(p.steps[at][byCopy].length) >= skippedFrom {
+			at = p.skipCopy(at, end)
+		} else if p.arrivals[byCopy].price == unreachable && at >= p.reach {
+			at = p.skipBytes(at, end)
+		}
 	}
 	way := uint8(byByte)
 	if p.long.length > 0 {
@@ -166,10 +174,59 @@ func (p *parser) advance(at int) {
 	case copied.price < p.ahead[at+1]:
 		p.steps[at+1][byCopy] = step{copied.recent[0], 1, byCopy}
 	default:
-		s := p.steps[at+1][byCopy]
-		copied.recent = p.history[uint(at+1-int(s.length))%longCopy][s.after&1]
-		copied.recent.use(copied.recent.code(s.distance), s.distance)
+		p.land(at + 1)
 	}
+}
+
+// land gives the arrival by a copy the recent distances that the cheapest copy to a position leaves.
+func (p *parser) land(at int) {
+	s, recent := p.steps[at][byCopy], &p.arrivals[byCopy].recent
+	*recent = p.history[uint(at-int(s.length))%longCopy][s.after&1]
+	recent.use(recent.code(s.distance), s.distance)
+}
+
+// skipCopy moves the arrivals on from within a copy to near its end, and returns that position.
+// Any match that starts on the way and reaches further is likely to turn up there too.
+func (p *parser) skipCopy(at, end int) int {
+	to := min(p.match(p.base+at-1, p.steps[at][byCopy].distance).end-p.base-skippedUpTo, end)
+	if to <= at || p.ahead[to] == unreachable {
+		return at
+	}
+	p.arrivals[byByte].price, p.arrivals[byCopy].price = unreachable, p.ahead[to]
+	p.land(to)
+	return to
+}
+
+// skipBytes moves the arrival by a byte on, while there is no other, to where a copy may start.
+// It replaces offerCopies and advance by a loop that looks at 8 positions at once, for a
+// hint or for 3 bytes that are equal to those at a recent distance.
+func (p *parser) skipBytes(at, end int) int {
+	const word, lows = 8, 0x7f7f7f7f7f7f7f7f
+	literal, from := &p.arrivals[byByte], at
+	r := &literal.recent
+	if int(max(r[0], r[1], r[2], r[3])) > p.base+at {
+		return at
+	}
+	for last := min(end-word, len(p.src)-p.base-2*word); at <= last; at += word {
+		text := p.src[:p.base+at+2*word]
+		position := p.base + at
+		a, b, c := binary.LittleEndian.Uint64(text[position:]), binary.LittleEndian.Uint64(text[position+1:]), binary.LittleEndian.Uint64(text[position+2:])
+		stops := binary.LittleEndian.Uint64(p.hinted[at:])
+		for _, distance := range r {
+			earlier := text[position-int(distance):][:word+2]
+			x := (binary.LittleEndian.Uint64(earlier) ^ a) | (binary.LittleEndian.Uint64(earlier[1:]) ^ b) | (binary.LittleEndian.Uint64(earlier[2:]) ^ c)
+			stops |= ^((x&lows + lows) | x | lows) // the top bit of each byte that is 0
+		}
+		if stops != 0 {
+			at += bits.TrailingZeros64(stops) / 8
+			break
+		}
+	}
+	literal.price += p.literals.sum(from, at-from)
+	for i := from; i < at; i++ {
+		p.steps[i+1][byByte].after = byByte
+	}
+	return at
 }
 
 // offerCopies tries the copies that start at a position.
@@ -180,18 +237,15 @@ func (p *parser) offerCopies(at int) {
 	best, start := uint8(byByte), p.arrivals[byByte].price+price(p.literals.costs[at].mark)
 	other := p.arrivals[byCopy].price + p.writer.prices.following[copyMark]
 	if other < start {
-		best, start, other = byCopy, other, start
+		best, start = byCopy, other
 	}
 	p.offerRecent(at, best, start)
-	if other <= start+recentSlack {
-		p.offerRecent(at, 1-best, other)
-	}
-	f := &p.finder
-	anchor := f.next[at]
-	hints := [...]uint32{f.short[0][at], f.short[1][at], f.long[0][anchor], f.long[1][anchor], f.long[2][anchor]}
-	if hints[0]|hints[1]|hints[2]|hints[3]|hints[4] == 0 {
+	if p.hinted[at] == 0 {
 		return
 	}
+	f := &p.finder
+	long := &f.long[f.next[at]]
+	hints := [...]uint32{f.short[0][at], f.short[1][at], long[0], long[1], long[2]}
 	// The later hints lie further back, so each is wanted only for what it adds in length.
 	longest, last := minLength, uint32(0)
 	for _, distance := range &hints {
@@ -243,6 +297,10 @@ func (p *parser) offer(at int, s step, code int, start price, shortest int) {
 		}
 		return
 	}
+	if start+p.writer.prices.lengths[lengthClass[code]][s.length] > p.arrivals[byByte].price+p.literals.sum(at, int(s.length))+offerSlack {
+		return
+	}
+	p.reach = max(p.reach, at+int(s.length))
 	p.history[uint(at)%longCopy][s.after&1] = p.arrivals[s.after&1].recent
 	prices, ahead := &p.writer.prices.lengths[lengthClass[code]], (*[longCopy]price)(p.ahead[at:])
 	steps := (*[longCopy][2]step)(p.steps[at:])

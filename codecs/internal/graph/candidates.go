@@ -14,6 +14,7 @@ type Candidates struct {
 	followers []follower
 	described uint32 // the node that Describe takes next
 	kept      Size
+	ranks     [MaxAlphabet]uint16 // from the latest call of hostRanks
 }
 
 type candidate struct {
@@ -33,12 +34,17 @@ type candidate struct {
 }
 
 type follower struct {
-	count   uint32
-	left    uint32 // the part of count that no longer kept candidate has taken
-	next    uint32 // the longest candidate that is a suffix once the symbol is added
-	symbol  uint16
-	isChild bool
+	count  uint32
+	left   uint32 // the part of count that no longer kept candidate has taken
+	next   uint32 // the longest candidate that is a suffix once the symbol is added
+	symbol uint16
+	// rank is its place among the followers of the candidate's link. It has childBit too if next is a child.
+	rank uint16
 }
+
+const childBit = 1 << 15
+
+func (f *follower) isChild() bool { return f.rank >= childBit }
 
 // A Follower is a symbol that follows a candidate.
 type Follower struct {
@@ -76,19 +82,20 @@ func (c *Candidates) Describe(followers []Follower) bool {
 	node := &c.nodes[index]
 	node.first, node.fanout = uint32(len(c.followers)), uint16(len(followers))
 	offered := c.from(node.link)
+	all := len(offered)
 	for i := range followers {
 		f := &followers[i]
 		added := follower{count: f.Count, next: Start, symbol: f.Symbol}
 		if index != Start {
 			offered = seek(offered, f.Symbol)
-			added.next = offered[0].next
+			added.next, added.rank = offered[0].next, uint16(all-len(offered))
 			// A word that occurs wherever its suffix does tells nothing more,
 			// and nor does any word that it begins.
 			f.Extend = f.Extend && f.Count < offered[0].count
 		}
 		if f.Extend = f.Extend && len(c.nodes) < cap(c.nodes); f.Extend {
 			c.nodes = append(c.nodes, candidate{link: added.next, parent: index})
-			added.next, added.isChild = uint32(len(c.nodes)-1), true
+			added.next, added.rank = uint32(len(c.nodes)-1), added.rank|childBit
 		}
 		c.followers = append(c.followers, added)
 	}
@@ -152,7 +159,7 @@ func (c *Candidates) Edges(node uint32) iter.Seq[KeptEdge] {
 }
 
 func (c *Candidates) child(f *follower) uint32 {
-	if f.isChild && c.isKept(f.next) {
+	if f.isChild() && c.isKept(f.next) {
 		return f.next
 	}
 	return 0

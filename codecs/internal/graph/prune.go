@@ -35,8 +35,9 @@ const (
 func (c *Candidates) Prune(prices Prices, report func(part, whole int) error) error {
 	c.nodes = c.nodes[:c.described]
 	for i := range c.followers {
-		f := &c.followers[i]
-		f.isChild = f.isChild && f.next < c.described
+		if f := &c.followers[i]; f.next >= c.described {
+			f.rank &^= childBit
+		}
 	}
 	rounds := 3
 	if prices.Hasty {
@@ -93,6 +94,22 @@ func (p *Prices) open(logs *logTables, node, parent *candidate, offered uint16) 
 	return price
 }
 
+// hostRanks returns where each of a candidate's followers is among those of its host.
+func (c *Candidates) hostRanks(index uint32) []uint16 {
+	node, followers := &c.nodes[index], c.from(index)
+	ranks := c.ranks[:len(followers)]
+	for i, f := range followers {
+		ranks[i] = f.rank &^ childBit
+	}
+	for link := node.link; link != node.host; link = c.nodes[link].link {
+		between := c.from(link)
+		for i, rank := range ranks {
+			ranks[i] = between[rank].rank &^ childBit
+		}
+	}
+	return ranks
+}
+
 // saving returns how much shorter e(x) gets if a candidate takes its occurrences
 // from its host. With counts that start at 1, a state with k symbols that occur
 // n times in all costs log((n+k-1)! / (k-1)!), less log(count!) for each symbol.
@@ -107,9 +124,8 @@ func (c *Candidates) saving(logs *logTables, index uint32, erase bool) int64 {
 	var saved int64
 	var total uint32
 	offered := c.from(node.host)
-	for _, f := range followers {
-		offered = seek(offered, f.symbol)
-		left := offered[0].left
+	for i, rank := range c.hostRanks(index) {
+		f, left := &followers[i], offered[rank].left
 		saved += logs.factorial(f.count) + logs.factorial(left-f.count) - logs.factorial(left)
 		total += f.count
 	}
@@ -131,9 +147,8 @@ func (c *Candidates) claim(index uint32) {
 		return
 	}
 	offered := c.from(node.host)
-	for _, f := range followers {
-		offered = seek(offered, f.symbol)
-		offered[0].left -= f.count
+	for i, rank := range c.hostRanks(index) {
+		offered[rank].left -= followers[i].count
 	}
 	c.nodes[node.host].left -= node.left
 }

@@ -53,6 +53,7 @@ type searcher[S Symbol] struct {
 
 	tally     [MaxAlphabet]uint32 // zero between candidates
 	followers [MaxAlphabet]Follower
+	distinct  [2 * MaxAlphabet]uint16
 }
 
 // width returns the bits of a symbol in an occurrence, 8 or 9, as a constant.
@@ -87,41 +88,68 @@ func Find[S Symbol](arena *offheap.Arena, src []S, search Search, report func(pa
 		src:        src,
 		candidates: NewCandidates(arena, search.Limit),
 		longer:     offheap.Make[occurrence](&scratch, len(src))[:0],
-		counts:     append(offheap.Make[uint32](&scratch, search.Limit.States)[:0], uint32(len(src))),
+		counts:     offheap.Make[uint32](&scratch, search.Limit.States)[:0],
 	}
+	if err := report(0, s.Depth+1); err != nil {
+		return nil, err
+	}
+	s.describeEmptyWord()
 	level := offheap.Make[occurrence](&scratch, len(src))
-	var next occurrence
-	for i := len(src) - 1; i >= 0; i-- {
-		next = (next<<s.width() | occurrence(src[i])) & (1<<s.windowBits() - 1)
-		level[i] = occurrence(i)<<s.windowBits() | next
-	}
-	for length := 0; len(level) > 0; length++ {
+	for length := 1; len(s.longer) > 0; length++ {
 		if err := report(length, s.Depth+1); err != nil {
 			return nil, err
 		}
-		if s.Hasty && length > 0 && s.fruitless(level) {
-			break
-		}
-		if length > 0 && length%window == 0 {
+		level, s.longer = s.longer, level[:0]
+		if length > 1 && length%window == 1 {
 			s.refill(level)
 		}
+		if s.Hasty && s.fruitless(level) {
+			break
+		}
 		for rest := level; len(rest) > 0; {
-			count := s.counts[0]
-			s.counts = s.counts[1:]
-			if !s.describe(rest[:count], length < s.Depth) {
+			group := rest[:s.counts[0]]
+			s.counts, rest = s.counts[1:], rest[len(group):]
+			followers, ok := s.describe(s.count(group), length < s.Depth)
+			if !ok {
 				return s.candidates, nil
 			}
-			rest = rest[count:]
+			s.distribute(group, followers)
 		}
-		level, s.longer = s.longer, level[:0]
 	}
 	return s.candidates, nil
 }
 
-// describe counts the followers of one candidate and, if extend is set, queues
-// the frequent ones. It reports whether there was room.
-func (s *searcher[S]) describe(group []occurrence, extend bool) bool {
-	seen := s.count(group)
+// describeEmptyWord does for the first candidate what count, describe and distribute do
+// for the others. It occurs everywhere, so the text itself stands for its occurrences.
+func (s *searcher[S]) describeEmptyWord() {
+	for _, symbol := range s.src {
+		s.tally[uint16(symbol)%MaxAlphabet]++
+	}
+	followers, _ := s.describe(s.tallied(), s.Depth > 0) // there is always room for these
+	last := len(s.src) - 1
+	end := s.allot(followers, int(s.src[last]))
+	longer, src := s.longer[:cap(s.longer)], s.src
+	var next occurrence
+	for i := range last + window {
+		next >>= s.width()
+		if i < len(src) {
+			next |= occurrence(src[i]) << (s.windowBits() - s.width())
+		}
+		if at := i - window; at >= 0 {
+			place := &s.tally[uint16(src[at])%MaxAlphabet]
+			longer[*place] = occurrence(at+1)<<s.windowBits() | next
+			*place++
+		}
+	}
+	s.longer, s.tally = longer[:end], [MaxAlphabet]uint32{}
+}
+
+// A symbolSet has a bit for each symbol.
+type symbolSet [MaxAlphabet / 64]uint64
+
+// describe gives the candidates the followers of the next one, which have been tallied.
+// It extends the frequent ones if extend is set, and reports whether there was room.
+func (s *searcher[S]) describe(seen symbolSet, extend bool) ([]Follower, bool) {
 	followers := s.followers[:0]
 	for word, set := range seen {
 		for ; set != 0; set &= set - 1 {
@@ -130,22 +158,21 @@ func (s *searcher[S]) describe(group []occurrence, extend bool) bool {
 			followers = append(followers, Follower{Symbol: symbol, Count: count, Extend: extend && count >= s.MinCount})
 		}
 	}
-	if !s.candidates.Describe(followers) {
-		return false
-	}
-	s.distribute(group, followers)
-	for _, f := range followers {
-		s.tally[f.Symbol] = 0
-	}
-	return true
+	return followers, s.candidates.Describe(followers)
 }
 
 // count tallies the symbols that follow a candidate, and returns them as a set.
-func (s *searcher[S]) count(group []occurrence) (seen [MaxAlphabet / 64]uint64) {
+func (s *searcher[S]) count(group []occurrence) (seen symbolSet) {
 	if len(group) < 2*MaxAlphabet {
+		// Each symbol is written to the list, and kept if it is new, to spare a branch.
+		distinct := uint32(0)
 		for _, o := range group {
 			symbol := s.first(o)
-			s.tally[symbol]++
+			count := s.tally[symbol]
+			s.tally[symbol], s.distinct[distinct%uint32(len(s.distinct))] = count+1, symbol
+			distinct += (count - 1) >> 31
+		}
+		for _, symbol := range s.distinct[:distinct] {
 			seen[symbol>>6] |= 1 << (symbol & 63)
 		}
 		return seen
@@ -153,26 +180,24 @@ func (s *searcher[S]) count(group []occurrence) (seen [MaxAlphabet / 64]uint64) 
 	for _, o := range group {
 		s.tally[s.first(o)]++
 	}
+	return s.tallied()
+}
+
+func (s *searcher[S]) tallied() (seen symbolSet) {
 	for symbol, count := range &s.tally {
 		seen[symbol>>6] |= uint64(min(count, 1)) << (symbol & 63)
 	}
 	return seen
 }
 
-// distribute hands a group's occurrences to the candidates that extend it.
-func (s *searcher[S]) distribute(group []occurrence, followers []Follower) {
-	// Nothing follows the text's last symbol. The sort is stable, so it comes last.
-	last := group[len(group)-1]
-	endsText := s.offset(last) == len(s.src)-1
-	if endsText {
-		group = group[:len(group)-1]
-	}
-	const dropped = 1<<32 - 1
+// allot queues the extended followers, turns each tally into the place in longer of that
+// symbol's occurrences, and returns where they end. Those of the other followers go after the end,
+// to be overwritten, which spares a branch. An occurrence of the symbol ending ends the text, and is left out.
+func (s *searcher[S]) allot(followers []Follower, ending int) int {
 	end := uint32(len(s.longer))
 	for _, f := range followers {
-		s.tally[f.Symbol] = dropped
 		if f.Extend {
-			if endsText && f.Symbol == s.first(last) {
+			if int(f.Symbol) == ending {
 				f.Count--
 			}
 			s.tally[f.Symbol] = end
@@ -180,17 +205,33 @@ func (s *searcher[S]) distribute(group []occurrence, followers []Follower) {
 			end += f.Count
 		}
 	}
-	if int(end) == len(s.longer) {
-		return
-	}
-	longer, mask := s.longer[:end], occurrence(1)<<s.windowBits()-1
-	for _, o := range group {
-		if place := s.tally[s.first(o)]; place != dropped {
-			longer[place] = (o&^mask + mask + 1) | o&mask>>s.width()
-			s.tally[s.first(o)]++
+	for _, f := range followers {
+		if !f.Extend {
+			s.tally[f.Symbol] = end
 		}
 	}
-	s.longer = longer
+	return int(end)
+}
+
+// distribute hands a group's occurrences to the candidates that extend it.
+func (s *searcher[S]) distribute(group []occurrence, followers []Follower) {
+	// Nothing follows the text's last symbol. The sort is stable, so it comes last.
+	ending := -1
+	if last := group[len(group)-1]; s.offset(last) == len(s.src)-1 {
+		group, ending = group[:len(group)-1], int(s.first(last))
+	}
+	if end := s.allot(followers, ending); end > len(s.longer) {
+		longer, mask := s.longer[:cap(s.longer)], occurrence(1)<<s.windowBits()-1
+		for _, o := range group {
+			place := &s.tally[s.first(o)]
+			longer[*place] = (o&^mask + mask + 1) | o&mask>>s.width()
+			*place++
+		}
+		s.longer = longer[:end]
+	}
+	for _, f := range followers {
+		s.tally[f.Symbol] = 0
+	}
 }
 
 // fruitless reports whether the next length has many candidates, which look like saving
@@ -220,7 +261,7 @@ func (s *searcher[S]) fruitless(level []occurrence) bool {
 func (s *searcher[S]) worth(group []occurrence, offered []follower) int64 {
 	const edgePrice, statePrice = 4 * Bit, 8 * Bit
 	for _, o := range group {
-		s.tally[s.src[s.offset(o)]]++
+		s.tally[s.first(o)]++
 	}
 	var saved int64
 	var total uint32
