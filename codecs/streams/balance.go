@@ -37,12 +37,12 @@ func (e *encoder) halves(n int) bool {
 
 func (d *draft) bearsHalving() bool {
 	const phraseBytes, phraseBases, littleOverlap = 13, 32, 0.08
-	switch {
-	case d.kind == content.Noise:
+	switch d.kind {
+	case content.Noise:
 		return false
-	case d.kind == content.Protein: // related sequences are alike, but share few whole phrases
+	case content.Protein: // related sequences are alike, but share few whole phrases
 		return false
-	case d.kind == content.Bases, d.kind == content.Reads:
+	case content.Bases, content.Reads:
 		return survey.Overlap(d.data, phraseBases) < littleOverlap/8
 	}
 	return survey.Overlap(d.data, phraseBytes) < littleOverlap
