@@ -18,9 +18,9 @@ const (
 	// maxGap is how far a frame waits for a further stream.
 	maxGap = 64 << 10
 
-	// A file may expand to MaxExpansion times its length, and by firstCredit besides. What one
+	// A file may expand to maxExpansion times its length, and by firstCredit besides. What one
 	// stretch does not use is kept for the next, up to maxCredit.
-	MaxExpansion = 256
+	maxExpansion = 256
 	firstCredit  = 16 << 20
 	maxCredit    = 1 << 30
 
@@ -80,6 +80,7 @@ type Expander struct {
 
 	frame, rebuilt []byte
 	rebuilder      rebuilder
+	failures       int // frames that did not give the original back; tests see that there are none
 }
 
 // NewExpander returns an Expander that needs a call of Reset.
@@ -127,7 +128,7 @@ func (e *Expander) Close() error {
 
 // expand goes as far as the input allows.
 func (e *Expander) expand(final bool) error {
-	e.work.credit = min(e.work.credit+MaxExpansion*int64(e.waiting), maxCredit)
+	e.work.credit = min(e.work.credit+maxExpansion*int64(e.waiting), maxCredit)
 	e.waiting = 0
 	p := &e.parsers[0]
 	for more := true; more; {
@@ -136,7 +137,8 @@ func (e *Expander) expand(final bool) error {
 		}
 		more = p.step(e.input, final)
 		e.runInner(p, false)
-		if len(p.pieces) > 0 && (e.load() >= e.options.maxContent() || !more && (final || !p.inStream && p.scanned-p.taken > maxGap)) {
+		idle := !more && (final || !p.inStream && p.scanned-p.taken > maxGap)
+		if len(p.pieces) > 0 && (idle || e.load() >= e.options.maxContent()) {
 			if err := e.endFrame(); err != nil {
 				return err
 			}
@@ -212,7 +214,25 @@ func (e *Expander) endFrame() error {
 	taken := outermost.taken
 	outermost.carryOver(taken, nil, e.input)
 	e.input = e.input[:copy(e.input, e.input[taken:])]
+	e.shrink()
 	return err
+}
+
+// shrink lets go of the parsers' memory if they hold more than one frame should need. Otherwise
+// each buffer would stay as large as any frame has made it.
+func (e *Expander) shrink() {
+	held := 0
+	for i := range e.parsers {
+		s := &e.parsers[i].stream
+		held += cap(s.out) + cap(s.joined) + 4*cap(s.tokens)
+	}
+	if held <= 2*e.options.MaxFrame() {
+		return
+	}
+	for i := range e.parsers {
+		s := &e.parsers[i].stream
+		s.out, s.joined, s.tokens, s.src = bytes.Clone(s.out), nil, nil, nil
+	}
 }
 
 // closeLayers returns the parsers that have found streams, with their layers complete.
@@ -247,7 +267,11 @@ func (e *Expander) makeFrame(parsers []parser, original []byte) bool {
 		return false
 	}
 	e.rebuilt = resized(e.rebuilt, len(original))
-	return e.rebuilder.rebuild(e.ctx, e.rebuilt, e.frame, e.options.Threads) == nil && bytes.Equal(e.rebuilt, original)
+	if e.rebuilder.rebuild(e.ctx, e.rebuilt, e.frame, e.options.Threads) != nil || !bytes.Equal(e.rebuilt, original) {
+		e.failures++
+		return false
+	}
+	return true
 }
 
 // correct codes a layer's corrections, and reports whether they are worth it.

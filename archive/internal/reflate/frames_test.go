@@ -192,7 +192,9 @@ type invalidFrame struct {
 }
 
 func invalidTables() []invalidFrame {
-	piece := func(fields ...any) []byte { return slices.Concat(table(1, 0, 1, 1), table(fields...), table(emptyFixed)) }
+	piece := func(fields ...any) []byte {
+		return slices.Concat(table(1, 0, 1, 1), table(fields...), table(emptyFixed))
+	}
 	sound := piece(0, 0, 0, 0)
 	return []invalidFrame{
 		{"no-layer", 2, table(0), "number of layers"},

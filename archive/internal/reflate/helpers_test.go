@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -169,24 +170,49 @@ func expand(t testing.TB, e *Expander, file []byte) (ps parts) {
 			rebuilt = append(rebuilt, p.data...)
 			continue
 		}
+		if max(p.length, len(p.data)) > e.options.MaxFrame() {
+			t.Fatalf("a frame of %d bytes stands for %d", len(p.data), p.length)
+		}
 		dst := make([]byte, p.length)
 		if err := Rebuild(t.Context(), dst, p.data, 2); err != nil {
 			t.Fatal(err)
 		}
 		rebuilt = append(rebuilt, dst...)
 	}
-	if !bytes.Equal(rebuilt, file) {
-		t.Fatal("the parts do not give the file back")
+	if !bytes.Equal(rebuilt, file) || e.failures > 0 {
+		t.Fatalf("the parts give %d bytes back for %d, and %d frames failed", len(rebuilt), len(file), e.failures)
 	}
 	return ps
 }
 
-func gunzip(t testing.TB, ps parts) ([]byte, error) {
-	var b bytes.Buffer
-	g := NewGunzip(t.Context(), &b, 2)
-	err := ps.sendTo(g)
-	if err == nil {
-		err = g.Close()
+// handMade writes the bits of a deflate stream. Each pair is a value and its number of bits,
+// which is negative for a code, whose first bit is its highest.
+func handMade(pairs ...int) []byte {
+	w := bitWriter{out: make([]byte, 2*len(pairs))}
+	for pair := range slices.Chunk(pairs, 2) {
+		v, n := uint64(pair[0]), pair[1]
+		if n < 0 {
+			v, n = bits.Reverse64(v)>>(64+n), -n
+		}
+		w.write(v, uint8(n))
 	}
-	return b.Bytes(), err
+	must(0, w.pad(0))
+	return w.out[:w.at]
+}
+
+// member makes a gzip member of a stream.
+func member(stream, content []byte) []byte {
+	b := slices.Concat([]byte(gzipMagic), make([]byte, 7), stream)
+	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(content)), uint32(len(content)))
+}
+
+// oddMember holds some text, and then a length of 258 that is written with symbol 284.
+func oddMember(text []byte) (file, content []byte) {
+	pairs := []int{1, 1, int(fixed), 2}
+	for _, c := range text {
+		pairs = append(pairs, 0x30+int(c), -8)
+	}
+	pairs = append(pairs, 0xc0+284-280, -8, 31, 5, 0, -5, 0x30+'!', -8, 0, -7)
+	content = slices.Concat(text, bytes.Repeat(text[len(text)-1:], maxMatch), []byte("!"))
+	return member(handMade(pairs...), content), content
 }

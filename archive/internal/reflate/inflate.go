@@ -221,12 +221,12 @@ func (f *inflater) readRuns(table *decodeTable, lengths []uint8) bool {
 	return true
 }
 
-// grown returns s with room for n more. It doubles, where append would copy a long slice often.
+// grown returns s with room for n more. It grows by half, where append would copy a long slice more often.
 func grown[T any](s []T, n int) []T {
 	if cap(s)-len(s) >= n {
 		return s
 	}
-	return slices.Grow(s, max(n, len(s)))
+	return slices.Grow(s, max(n, len(s)/2))
 }
 
 // readTokens reads the open block, if there is one, until it ends or out has stop bytes.

@@ -60,7 +60,7 @@ const (
 	longMatch = 5
 
 	// enterAhead is how many positions are entered at once, where all will be.
-	enterAhead = 512
+	enterAhead = 2048
 )
 
 // chains link each position to the last one before it that has the same hash.
@@ -69,25 +69,24 @@ type chains struct {
 	links [1 << 16]uint16 // by position: the distance to that one, or 65535 for any more
 }
 
-func (c *chains) enter(hash uint16, p int, clock uint32) uint16 {
-	link := uint16(min(clock-c.heads[hash], 65535))
-	c.heads[hash], c.links[uint16(p)] = clock, link
-	return link
+func (c *chains) enter(hash uint16, clock uint32) {
+	c.heads[hash], c.links[uint16(clock)] = clock, uint16(min(clock-c.heads[hash], 65535))
 }
 
 // A matcher guesses the tokens of a piece.
 //
 // The format defines a search as a walk along the main chain. Most of such a walk is spent on
-// candidates that match three or four bytes, so a search first walks a chain of longer strings.
-// The ranks tell it how far along the main chain each of those lies, so the result is the same.
+// candidates that cannot be better, so a search first walks chains of longer strings. The ranks
+// tell it how far along the main chain each of those lies, so the result is the same.
 type matcher struct {
 	settings
 	data    []byte // the piece's history and content
 	entered int    // the positions before this one are entered or passed over
-	base    uint32 // the clock at position 0; it jumps to empty the tables
+	base    uint32 // the clock at position 0, a multiple of 2^16; it jumps to empty the tables
 
 	main, three, long chains
-	ranks             [1 << 16]uint16 // by position: one more than the rank of the one it links to
+	counts            [1 << 16]uint16 // by main hash: how many positions were entered
+	ranks             [1 << 16]uint16 // by position: that count at its time
 
 	// held is the match at heldAt for which an earlier one gave way, if it is not 0.
 	held   token
@@ -96,7 +95,7 @@ type matcher struct {
 
 // reset empties the tables. They fill again with what lies before the next guess.
 func (m *matcher) reset(s *settings, data []byte) {
-	m.base += uint32(m.entered) + 1<<16
+	m.base += uint32(m.entered)&^0xffff + 2<<16
 	if m.base > 1<<31 {
 		clear(m.main.heads[:])
 		clear(m.three.heads[:])
@@ -111,31 +110,57 @@ func (s *settings) hasLongChains() bool { return s.chain > 16 }
 
 // enter enters the positions before end that a search at p or later can reach.
 func (m *matcher) enter(p, end int) {
-	data, base, long := m.data, m.base, m.hasLongChains()
 	from := max(m.entered, p-windowSize)
 	m.entered = max(m.entered, end)
-	shift, mask := uint(m.hashBits+2)/3&7, uint32(1)<<m.hashBits-1
-	drop := uint(32-m.hashBits) & 31
-	for q := from; q < end; q++ {
-		next, clock := load64(data, q), base+uint32(q)
-		var hash uint32
-		if m.hash == hashThree {
-			hash = ((uint32(byte(next))<<shift^uint32(byte(next>>8)))<<shift ^ uint32(byte(next>>16))) & mask
-		} else {
-			hash = uint32(next) * hashFactor >> drop
-			m.three.enter(uint16(uint32(next)&0xffffff*hashFactor>>17), q, clock)
+	if whole := min(end, len(m.data)-7); from < whole {
+		m.enterEach(m.data[from:whole+7], from)
+		from = whole
+	}
+	if from < end {
+		var padded [16]byte
+		copy(padded[:], m.data[from:])
+		m.enterEach(padded[:end-from+7], from)
+	}
+}
+
+// enterEach enters each position that has 8 bytes in b, which begins at from. Each table has
+// its own loop, so that its values stay in registers.
+func (m *matcher) enterEach(b []byte, from int) {
+	first := m.base + uint32(from)
+	if m.hash == hashThree {
+		shift, mask := uint(m.hashBits+2)/3&7, uint32(1)<<m.hashBits-1
+		hash, clock := uint32(b[0])<<shift^uint32(b[1]), first
+		for _, next := range b[2 : len(b)-5] {
+			hash = (hash<<shift ^ uint32(next)) & mask
+			m.enterMain(uint16(hash), clock)
+			clock++
 		}
-		link := m.main.enter(uint16(hash), q, clock)
-		if long {
-			m.ranks[uint16(q)] = m.ranks[uint16(q)-link] + 1
-			m.long.enter(uint16(next<<(64-8*longMatch)*0x9e3779b97f4a7c15>>49), q, clock)
+	} else {
+		drop := uint(32-m.hashBits) & 31
+		for rest, clock := b, first; len(rest) >= 8; rest, clock = rest[1:], clock+1 {
+			next := binary.LittleEndian.Uint32(rest)
+			m.enterMain(uint16(next*hashFactor>>drop), clock)
+			m.three.enter(uint16(next&0xffffff*hashFactor>>17), clock)
+		}
+	}
+	if m.hasLongChains() {
+		for rest, clock := b, first; len(rest) >= 8; rest, clock = rest[1:], clock+1 {
+			m.long.enter(uint16(binary.LittleEndian.Uint64(rest)<<(64-8*longMatch)*0x9e3779b97f4a7c15>>50), clock)
 		}
 	}
 }
 
-// prepare enters p, and returns the greatest length and distance of a match there.
+func (m *matcher) enterMain(hash uint16, clock uint32) {
+	m.main.enter(hash, clock)
+	m.counts[hash]++
+	m.ranks[uint16(clock)] = m.counts[hash]
+}
+
+// prepare enters p, and returns the greatest length and distance of a match there. Where all
+// positions will be entered, it enters those that a match could cover too.
 func (m *matcher) prepare(p int) (longest, reach int) {
-	if p >= m.entered {
+	longest = min(maxMatch, len(m.data)-p)
+	if p+longest > m.entered {
 		end := p + 1
 		if m.entersAll() {
 			end = min(p+enterAhead, len(m.data))
@@ -143,7 +168,7 @@ func (m *matcher) prepare(p int) (longest, reach int) {
 		m.enter(p, end)
 	}
 	// zlib never matches the first byte, because 0 ends its chains.
-	return min(maxMatch, len(m.data)-p), min(m.reach, p-1+m.hash)
+	return longest, min(m.reach, p-1+m.hash)
 }
 
 // commonLength returns how many bytes from p, up to longest, equal those at the distance.
@@ -203,13 +228,33 @@ func (m *matcher) search(p, best, depth int) (found token) {
 }
 
 // searchLong is search for a best of at least longMatch-1.
+//
+// A better match has both the string at p and the one that ends a byte past the best match.
+// The walk follows the chain of whichever was seen longer ago, as that is likely to be the
+// rarer. It starts again when it changes chains, so after depth steps it keeps to the first.
 func (m *matcher) searchLong(p, best, depth, longest, reach int) (found token) {
 	data, links, rank := m.data, &m.long.links, m.ranks[uint16(p)]
-	last := load32(data, p+best-3)
-	for q := p - int(links[uint16(p)]); q >= p-reach; q -= int(links[uint16(q)]) {
-		// A rank means nothing if q is on another main chain.
-		if int(rank-m.ranks[uint16(q)]) > depth && load32(data, q) == load32(data, p) {
-			break
+	first, last := load32(data, p), load32(data, p+best-3)
+	steps := depth * boolToInt(m.entersAll())
+	offset := 0
+	if next := best + 1 - longMatch; steps > 0 && links[uint16(p+next)] > links[uint16(p)] {
+		offset = next
+	}
+	for q := p; ; {
+		q -= int(links[uint16(q+offset)])
+		if q < p-reach {
+			return found
+		}
+		steps--
+		if steps < 0 && offset > 0 {
+			q, offset = p, 0
+			continue
+		}
+		if load32(data, q) != first {
+			continue
+		}
+		if int(rank-m.ranks[uint16(q)]) > depth {
+			return found
 		}
 		if load32(data, q+best-3) != last {
 			continue
@@ -217,12 +262,14 @@ func (m *matcher) searchLong(p, best, depth, longest, reach int) (found token) {
 		if n := commonLength(data, p, p-q, longest); n > best {
 			best, found = n, match(n, p-q)
 			if n >= min(m.nice, longest) {
-				break
+				return found
 			}
 			last = load32(data, p+best-3)
+			if next := best + 1 - longMatch; steps > 0 && links[uint16(p+next)] > links[uint16(p+offset)] {
+				q, offset = p, next
+			}
 		}
 	}
-	return found
 }
 
 // guess returns the token that the compressor would choose at p, and the match that it found

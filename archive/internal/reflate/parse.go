@@ -259,7 +259,7 @@ func (p *parser) finish(tail []byte) {
 // carryOver prepares for the next frame, whose input is this one's from a position on, with some
 // bytes before it. A stream that goes on brings its last 32 KiB along, and so a stream inside it
 // can go on too.
-func (p *parser) carryOver(from int, before []byte, input []byte) {
+func (p *parser) carryOver(from int, before, input []byte) {
 	s, shift := &p.stream, from-len(before)
 	if !p.inStream || s.start < from {
 		scanned := max(p.scanned, from) - shift

@@ -8,8 +8,8 @@
 //
 // spec/deflate.md defines a frame. These files are format, and may not change what they do:
 // frame.go, rebuild.go, corrections.go, lengths.go, coder.go, matcher.go and emit.go. How
-// streams are found (scan.go), laid out (parse.go, expander.go) and matched to settings
-// (tune.go) may change from release to release.
+// streams are found (scan.go, stream.go), laid out (parse.go, expander.go) and matched to
+// settings (tune.go) may change from release to release.
 package reflate
 
 import (

@@ -150,5 +150,3 @@ func zipHeaderLength(b []byte) (int, error) {
 	}
 	return n, nil
 }
-
-func indexPair(b []byte) int { return indexPairGo(b) }
