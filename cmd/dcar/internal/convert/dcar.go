@@ -58,12 +58,13 @@ func (d *dcarDirectory) each(visit func(member) error) error {
 	r := archive.NewReader(d.source.content, d.Options.Options)
 	return r.WalkXattrs(d.ctx, selection, func(e archive.Entry, xattrs []format.Xattr, content io.Reader) error {
 		if e.Size < 0 { // a tar header states the size before the content
-			whole, release, err := spool(content, d.Memory)
+			room := newSpill(d.Memory)
+			defer room.Close()
+			file, err := keepFile(room, &watchedReader{Reader: content}, bufferSize)
 			if err != nil {
 				return err // the walk goes on if the file is lost, or was withdrawn
 			}
-			defer release()
-			e.Size, content = whole.Size(), whole
+			e.Size, content = file.size, file.reader()
 		}
 		m := d.memberOf(e)
 		m.xattrs = xattrs

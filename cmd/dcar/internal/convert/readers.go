@@ -123,7 +123,7 @@ func (r *watchedReader) Read(p []byte) (int, error) {
 
 // SkipHole passes the hole that is next, if the reader knows of one, and returns its length.
 func (r *watchedReader) SkipHole() int64 {
-	if sparse, ok := r.Reader.(*sparseReader); ok {
+	if sparse, ok := r.Reader.(interface{ SkipHole() int64 }); ok {
 		return sparse.SkipHole()
 	}
 	return 0

@@ -64,6 +64,16 @@ func TestAWithdrawnFileIsAbsent(t *testing.T) {
 	}
 }
 
+func TestHolesFromAPipeTakeNoRoom(t *testing.T) {
+	text := strings.Repeat("\x00", 3<<20) + "end" // more than is held in memory
+	data := toDcar(t, bytes.NewReader(tarOf(file("disk", text)))).output
+	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing"))
+	o := run(t, bytes.NewBuffer(data), Options{Target: ToTar, Sparse: true})
+	if o.err != nil || filesOfTar(bytes.NewReader(o.output))["disk"] != text {
+		t.Errorf("got %d bytes and %v", len(o.output), o.err)
+	}
+}
+
 func TestProgressHasATotal(t *testing.T) {
 	data := gzipped(tarOf(file("a", "alpha"), file("b", "beta")))
 	for _, target := range []Target{ToDcar, ToZip} {

@@ -95,6 +95,8 @@ func (f *keptFile) addExtent(length int64) {
 	}
 }
 
-func (f keptFile) open() (io.Reader, error) {
-	return &sparseReader{data: io.NewSectionReader(f.data, 0, f.data.Size()), extents: f.extents, size: f.size}, nil
+func (f keptFile) reader() io.Reader {
+	return &sparseReader{data: io.NewSectionReader(f.data, 0, f.data.Size()), extents: f.extents, size: f.size}
 }
+
+func (f keptFile) open() (io.Reader, error) { return f.reader(), nil }
