@@ -31,7 +31,7 @@ func (d *tarDirectory) preview(visit func(member) error) error {
 		in := &watchedReader{Reader: file}
 		if d.BeginStage != nil {
 			report, done := d.BeginStage("listing the members", file.Size()), int64(0)
-			defer d.BeginStage("", -1)
+			defer func() { d.BeginStage("", -1) }()
 			in.took = func(n int) {
 				done += int64(n)
 				report(done)

@@ -85,7 +85,7 @@ var writers = map[string]Format{
 }
 
 func init() {
-	for _, filter := range strings.Fields("x86 powerpc ia64 arm armthumb sparc arm64") {
+	for filter := range strings.FieldsSeq("x86 powerpc ia64 arm armthumb sparc arm64") {
 		writers["xz --"+filter+" --lzma2=preset=0"] = (*Decoder).Xz
 	}
 }

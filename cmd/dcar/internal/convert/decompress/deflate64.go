@@ -161,12 +161,13 @@ func (f *inflater) startBlock() {
 func (f *inflater) readCodes() {
 	r := &f.bits
 	literals, distances := 257+r.take(5), 1+r.take(5)
-	lengths := make([]int, 19)
+	var ofCode [19]int
 	for _, symbol := range []int{16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15}[:4+r.take(4)] {
-		lengths[symbol] = r.take(3)
+		ofCode[symbol] = r.take(3)
 	}
-	code := newPrefixCode(lengths)
-	for lengths = nil; len(lengths) < literals+distances && r.err == nil; {
+	code := newPrefixCode(ofCode[:])
+	var lengths []int
+	for len(lengths) < literals+distances && r.err == nil {
 		length, count := code.decode(r), 1
 		switch {
 		case length == 16 && lengths == nil:
