@@ -33,7 +33,7 @@ func (r *Reader) FS(ctx context.Context) (fs.FS, error) {
 	if r.archive.IsPipe() {
 		return nil, report.Wrap("an archive in a pipe cannot be a file system", errors.ErrUnsupported)
 	}
-	found, err := r.archive.Locate(ctx, reporter, func(path string, _ bool) bool { return disk.Inside(path) })
+	found, err := r.archive.LocateAll(ctx, reporter)
 	if err != nil {
 		return nil, err
 	}
@@ -41,6 +41,7 @@ func (r *Reader) FS(ctx context.Context) (fs.FS, error) {
 	fsys := &archiveFS{root: newFolderNode("."), cache: r.archive.NewCache(ctx, reporter.Silent(), room, reporter.Budget()-room)}
 	runtime.AddCleanup(fsys, (*reading.Cache).Close, fsys.cache)
 	for _, e := range slices.SortedFunc(maps.Values(found), func(a, b *reading.Located) int { return a.Order - b.Order }) {
+		first := e.Path
 		if e.Type == TypeHardLink {
 			target := e.LinkTarget(found)
 			if target == nil {
@@ -48,9 +49,9 @@ func (r *Reader) FS(ctx context.Context) (fs.FS, error) {
 			}
 			twin := *target
 			twin.Path = e.Path
-			e = &twin
+			e, first = &twin, target.Path
 		}
-		fsys.add(e)
+		fsys.add(e, first)
 	}
 	return fsys, reporter.Outcome(nil)
 }
@@ -66,14 +67,27 @@ type archiveFS struct {
 type node struct {
 	*reading.Located
 	children map[string]*node // nil unless it is a folder
+	first    string           // as in disk.Extras; "" for a folder
+}
+
+// A nodeInfo lets a mount show a node as unpacking would make it.
+type nodeInfo struct {
+	fs.FileInfo
+	node *node
+}
+
+func (n *node) info() fs.FileInfo { return nodeInfo{n.Info(), n} }
+
+func (i nodeInfo) Extras() disk.Extras {
+	return disk.Extras{First: i.node.first, Xattrs: i.node.Xattrs, Holes: i.node.Holes()}
 }
 
 func newFolderNode(path string) *node {
-	return &node{&reading.Located{Entry: Entry{Path: path, Type: TypeDir, Mode: 0o555}}, map[string]*node{}}
+	return &node{Located: &reading.Located{Entry: Entry{Path: path, Type: TypeDir, Mode: 0o555}}, children: map[string]*node{}}
 }
 
 // add adds e and the folders above it, unless something else is in the way.
-func (fsys *archiveFS) add(e *reading.Located) {
+func (fsys *archiveFS) add(e *reading.Located, first string) {
 	parent, names := fsys.root, strings.Split(e.Path, "/")
 	for i, name := range names {
 		child := parent.children[name]
@@ -81,7 +95,7 @@ func (fsys *archiveFS) add(e *reading.Located) {
 		case parent.children == nil:
 			return
 		case child == nil && last && e.Type != TypeDir:
-			child = &node{Located: e}
+			child = &node{Located: e, first: first}
 		case child == nil:
 			child = newFolderNode(strings.Join(names[:i+1], "/"))
 		}
@@ -137,7 +151,7 @@ func (fsys *archiveFS) Open(name string) (fs.File, error) {
 	}
 	folder := &openFolder{path: name, info: e.Info()}
 	for _, child := range slices.Sorted(maps.Keys(n.children)) {
-		folder.rest = append(folder.rest, fs.FileInfoToDirEntry(n.children[child].Info()))
+		folder.rest = append(folder.rest, fs.FileInfoToDirEntry(n.children[child].info()))
 	}
 	return folder, nil
 }
@@ -147,7 +161,7 @@ func (fsys *archiveFS) Lstat(name string) (fs.FileInfo, error) {
 	if err != nil {
 		return nil, err
 	}
-	return n.Info(), nil
+	return n.info(), nil
 }
 
 func (fsys *archiveFS) ReadLink(name string) (string, error) {

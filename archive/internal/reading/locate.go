@@ -8,13 +8,17 @@ import (
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/report"
+	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // A Located entry knows where its content is.
 type Located struct {
 	entry.Entry
 	// Order counts the entries that were located before it.
-	Order   int
+	Order int
+	// Xattrs is set only by [Archive.LocateAll].
+	Xattrs  []format.Xattr
 	extents []extent
 	// ends holds where in the file each extent ends.
 	ends []int64
@@ -31,9 +35,39 @@ func (e *Located) LinkTarget(found map[string]*Located) *Located {
 // Locate reads the catalogs of a file and returns the wanted entries by path. Of
 // two with one path, the first counts.
 func (a *Archive) Locate(ctx context.Context, reporter *report.Reporter, wants func(path string, folder bool) bool) (map[string]*Located, error) {
+	return a.locate(ctx, reporter, Request{Wants: wants})
+}
+
+// LocateAll is Locate for every entry with a safe path, with its extended attributes.
+func (a *Archive) LocateAll(ctx context.Context, reporter *report.Reporter) (map[string]*Located, error) {
+	front := &Front{}
+	found, err := a.locate(ctx, reporter, Request{Front: front, Wants: func(path string, _ bool) bool { return disk.Inside(path) }})
+	for _, row := range front.Xattrs.Rows {
+		if e := found[row.Path]; e != nil {
+			e.Xattrs = row.Xattrs
+		}
+	}
+	return found, err
+}
+
+func (a *Archive) locate(ctx context.Context, reporter *report.Reporter, req Request) (map[string]*Located, error) {
 	sink := &locator{found: map[string]*Located{}}
-	_, err := a.Traverse(ctx, reporter, Request{Wants: wants}, sink)
+	_, err := a.Traverse(ctx, reporter, req, sink)
 	return sink.found, err
+}
+
+// Holes returns those of a file.
+func (e *Located) Holes() (holes []disk.Hole) {
+	for i, x := range e.extents {
+		switch start, last := e.ends[i]-x.length, len(holes)-1; {
+		case x.block != nil || x.length == 0:
+		case last >= 0 && holes[last].End == start:
+			holes[last].End = e.ends[i]
+		default:
+			holes = append(holes, disk.Hole{Start: start, End: e.ends[i]})
+		}
+	}
+	return holes
 }
 
 // A locator is the sink that takes extents in place of content.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/spill"
 )
 
 // build returns an archive of count records of random bytes.
@@ -135,6 +136,75 @@ func TestCutBetweenGroupsIsNotTakenForWhole(t *testing.T) {
 	for start := range survey(t, archive).groups {
 		if _, err := repair(t, archive[:max(start, 100)]); !errors.Is(err, ErrUnrepairable) {
 			t.Errorf("cut at %d: %v", start, err)
+		}
+	}
+}
+
+// A fileInMemory can be read back while it is written.
+type fileInMemory struct{ bytes.Buffer }
+
+func (f *fileInMemory) ReadAt(p []byte, offset int64) (int, error) {
+	return bytes.NewReader(f.Bytes()).ReadAt(p, offset)
+}
+
+func TestASpanningGroupMendsALostPart(t *testing.T) {
+	const count, size, percent = 40, 100_000, 20
+	var out fileInMemory
+	w, random := NewWriter(t.Context(), &out, percent, size), rand.NewChaCha8([32]byte{})
+	defer w.Free()
+	w.Span(&out, 0)
+	for range count {
+		body := make([]byte, size)
+		_, _ = random.Read(body)
+		if err := w.Write(records.Seal('x', body)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := w.Close(); err != nil || !bytes.Equal(out.Bytes(), build(t, count, size, percent, MinGroup)) {
+		t.Fatalf("it is not the archive of one group: %v", err)
+	}
+	const parts = 8
+	for _, part := range []int{0, parts / 2, parts - 1} {
+		damaged := slices.Clone(out.Bytes())
+		clear(damaged[part*len(damaged)/parts : (part+1)*len(damaged)/parts])
+		if got, err := repair(t, damaged); err != nil || !bytes.Equal(got, out.Bytes()) {
+			t.Errorf("without part %d: %v", part, err)
+		}
+	}
+}
+
+// The groups have strips of several codewords, and more or fewer codewords than a batch has records.
+func TestBatchesDoNotChangeTheRecords(t *testing.T) {
+	data := make([]byte, 3<<20)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	for _, codewords := range []int{130, 300} {
+		g := format.Group{Start: 5000, Length: int64(len(data)) - 5000, Codewords: codewords, Rows: 3}
+		var runs [2][]byte
+		for i, memory := range []int64{0, 1 << 30} {
+			err := encode(t.Context(), g, shardsIn(g, bytes.NewReader(data), 0), memory, 0, func(record records.Sealed) error {
+				runs[i] = append(record.Header.Append(runs[i]), record.Parts[0]...)
+				return nil
+			})
+			if err != nil {
+				t.Fatal(err)
+			}
+		}
+		if !bytes.Equal(runs[0], runs[1]) {
+			t.Errorf("%d codewords: the records depend on the memory", codewords)
+		}
+		damaged := slices.Concat(data, runs[0])
+		clear(damaged[1<<20 : 2<<20])
+		m := mender{file: io.NewSectionReader(bytes.NewReader(damaged), 0, int64(len(damaged))), places: []int64{0}, rebuilt: spill.New(4<<20, "")}
+		defer m.rebuilt.Close()
+		m.foundGroup = survey(t, damaged).groups[g.Start]
+		var got []byte
+		keep := func(pieces ...[]byte) error { got = append(got, pieces[0]...); return nil }
+		if err := errors.Join(m.mend(t.Context()), m.emitData(t.Context(), keep)); err != nil || !bytes.Equal(got, data[g.Start:]) {
+			t.Errorf("%d codewords: %v", codewords, err)
+		}
+		damaged[g.Start]++
+		if err := m.emitData(t.Context(), keep); !errors.Is(err, errUnsteady) {
+			t.Errorf("a byte that changes between two reads gives %v", err)
 		}
 	}
 }

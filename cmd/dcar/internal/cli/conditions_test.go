@@ -10,7 +10,7 @@ import (
 	"github.com/antidictionary/dcar/cmd/dcar/internal/mount"
 )
 
-// condition gives scripts [fuse] and [xattrs], which hold if the system lets this
+// condition gives scripts [root], and also [fuse] and [xattrs], which hold if the system lets this
 // user mount, and set attributes and ACLs.
 func condition(name string) (bool, error) {
 	dir, err := os.MkdirTemp("", name)
@@ -25,6 +25,8 @@ func condition(name string) (bool, error) {
 		return mount.Available() == nil && mount.Serve(ctx, fstest.MapFS{}, dir, mount.Options{Mounted: unmount}) == nil, nil
 	case "xattrs":
 		return exec.Command("setfattr", "-n", "user.a", dir).Run() == nil && exec.Command("setfacl", "-m", "u:1:r", dir).Run() == nil, nil
+	case "root":
+		return os.Geteuid() == 0, nil
 	default:
 		return false, fmt.Errorf("unknown condition %q", name)
 	}

@@ -203,6 +203,7 @@ func (v *converter) write(ctx context.Context, source *convert.Source) error {
 		return err
 	}
 	v.notef("converted%s", strings.TrimPrefix(packSummary(result.Summary, time.Since(start)), "packed"))
+	v.noteVolumes(v.out, v.pack.Recovery)
 	return result.Shortfall
 }
 

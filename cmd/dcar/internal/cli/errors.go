@@ -111,6 +111,9 @@ func (e *env) report(err error) {
 }
 
 func (e *env) hint(err error) string {
+	if _, ok := errors.AsType[misplacedError](err); ok {
+		return "give those parts their right names, and try again"
+	}
 	if h, ok := errors.AsType[hinted](err); ok {
 		return h.hint
 	}

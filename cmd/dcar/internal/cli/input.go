@@ -9,6 +9,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
+	"github.com/antidictionary/dcar/cmd/dcar/internal/crypt"
 	"github.com/antidictionary/dcar/cmd/dcar/internal/volume"
 	"github.com/antidictionary/dcar/internal/memlimit"
 	"github.com/antidictionary/dcar/internal/peek"
@@ -72,15 +73,20 @@ func (e *env) decrypting(r io.Reader, use func(io.Reader) error) error {
 	if convert.KindOf(head) != nil || e.command == "convert" && !e.readDcar {
 		plain.Strict()
 	}
-	return e.withDecryption(use(r), plain.Damage())
+	return e.withDecryption(use(r), plain)
 }
 
 // withDecryption makes sure that bytes which fail to decrypt count as damage, whatever
 // the reader of the archive has made of their loss.
-func (e *env) withDecryption(err, damage error) error {
-	switch {
-	case damage == nil || errors.Is(err, damage):
+func (e *env) withDecryption(err error, plain *crypt.Plain) error {
+	damage := plain.Damage()
+	if damage == nil || errors.Is(err, damage) {
 		return err
+	}
+	if e.parts != nil && !e.parts.IsOneFile() {
+		damage = fmt.Errorf("%w (in %s)", damage, e.parts.Span(plain.Failed()))
+	}
+	switch {
 	case errors.Is(err, archive.ErrDamaged):
 		e.sayf("dcar: %s", damage)
 		return err

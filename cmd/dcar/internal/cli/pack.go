@@ -15,7 +15,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/antidictionary/dcar/archive"
-	"github.com/antidictionary/dcar/internal/disk"
 )
 
 const sourceDateEpoch = "SOURCE_DATE_EPOCH"
@@ -107,8 +106,8 @@ func (p *packer) run(c *cli.Context) error {
 	} else {
 		p.notef("%s: %s", archive.Escape(name), line)
 	}
-	if parts := disk.Volumes(name); p.volumeSize > 0 && !p.pack.DryRun && len(parts) > 0 {
-		p.notef("wrote %s, from %s on", plural(int64(len(parts)), "part", "parts"), archive.Escape(parts[0].Name))
+	if !p.pack.DryRun {
+		p.noteVolumes(name, p.pack.Recovery)
 	}
 	return err
 }

@@ -57,8 +57,12 @@ func (r *repairer) run(c *cli.Context) error {
 	}
 	var report archive.RepairReport
 	err = r.withRawInput(args[0], func(in io.Reader) (err error) {
+		if r.parts != nil {
+			r.parts.Reorder(c.Context)
+		}
 		report, err = r.repair(c.Context, in)
 		if r.parts != nil {
+			report.Damaged = report.Damaged || r.parts.Moved()
 			r.parts.suspect = report.Damaged
 		}
 		return err

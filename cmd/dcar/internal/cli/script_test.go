@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"testing"
 
+	"filippo.io/age/plugin"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -16,7 +17,7 @@ const raceOptions = "atexit_sleep_ms=0"
 
 func TestMain(m *testing.M) {
 	os.Setenv("GORACE", raceOptions)
-	testscript.Main(m, map[string]func(){"dcar": Main})
+	testscript.Main(m, map[string]func(){"dcar": Main, "age-plugin-clear": clearPlugin})
 }
 
 func TestScripts(t *testing.T) {
@@ -24,6 +25,8 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata/script", Condition: condition,
 		Setup: func(e *testscript.Env) error {
 			e.Setenv("GORACE", raceOptions)
+			e.Setenv("PLUGIN_RECIPIENT", plugin.EncodeRecipient("clear", nil))
+			e.Setenv("PLUGIN_IDENTITY", plugin.EncodeIdentity("clear", nil))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -49,6 +50,23 @@ func (e *env) checkVolumes(name string, force bool) error {
 		return err
 	}
 	return hinted{withName(archive.Escape(old[0].Name), fs.ErrExist), "use -f to replace all the parts"}
+}
+
+// noteVolumes tells of the parts that have been written, and whether their recovery data covers the loss of one.
+func (e *env) noteVolumes(name string, recovery float64) {
+	parts := disk.Volumes(name)
+	if e.volumeSize == 0 || len(parts) == 0 {
+		return
+	}
+	e.notef("wrote %s, from %s on", plural(int64(len(parts)), "part", "parts"), archive.Escape(parts[0].Name))
+	var total int64
+	for _, part := range parts {
+		total += part.Size
+	}
+	// Parity mends a little less than its own size.
+	if lost := 1.05 * float64(e.volumeSize); recovery > 0 && len(parts) > 2 && lost > float64(total)*recovery/(100+recovery) {
+		e.notef("dcar: the recovery data is too little to rebuild a whole part; use more of it, or smaller parts")
+	}
 }
 
 // partsAsPatterns returns patterns for the parts of the named archive that are in or
@@ -128,12 +146,20 @@ func (e *env) withParts(parts *volume.Set, use func(io.Reader) error) (err error
 		err = withName(archive.Escape(parts.Stem), use(io.NewSectionReader(parts, 0, parts.Size())))
 	}
 	if e.parts.suspect || errors.Is(err, archive.ErrDamaged) || errors.Is(err, archive.ErrNotArchive) {
-		for _, suspicion := range parts.Suspicions() {
+		for _, suspicion := range parts.Suspicions(context.Background()) {
 			e.sayf("dcar: %s", suspicion)
 		}
 	}
+	if err != nil && parts.Moved() {
+		return misplacedError{err}
+	}
 	return err
 }
+
+// A misplacedError is damage that is, at least in part, only in the names of the parts.
+type misplacedError struct{ error }
+
+func (m misplacedError) Unwrap() error { return m.error }
 
 func (p *partedInput) lacksFirst() bool { return p != nil && p.LacksFirst() }
 
@@ -142,7 +168,7 @@ func (p *partedInput) withMissing(err error) error {
 	if p == nil || len(p.Missing()) == 0 || err != nil && !errors.Is(err, archive.ErrNotArchive) {
 		return err
 	}
-	return fmt.Errorf("%w: not all of its parts are there", archive.ErrDamaged)
+	return fmt.Errorf("%w: not all of its parts are there in full", archive.ErrDamaged)
 }
 
 // locate returns, for the end of a message, the parts in which damage lies.

@@ -2,7 +2,13 @@ package crypt
 
 import (
 	"bytes"
+	"crypto"
+	"crypto/ecdsa"
 	"crypto/ed25519"
+	"crypto/elliptic"
+	cryptorand "crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
 	"encoding/pem"
 	"errors"
 	"io"
@@ -171,5 +177,32 @@ func TestNoHeaderIsWrittenThatCannotBeRead(t *testing.T) {
 		if got := must(io.ReadAll(must(age.Decrypt(&file, identity)))); string(got) != "text" {
 			t.Errorf("%s: got %q", name, got)
 		}
+	}
+}
+
+func TestSSHKeysAsAgeTakesThem(t *testing.T) {
+	key := must(rsa.GenerateKey(cryptorand.Reader, 2048))
+	other := must(ecdsa.GenerateKey(elliptic.P256(), cryptorand.Reader))
+	public := func(key crypto.PublicKey) []byte { return ssh.MarshalAuthorizedKey(must(ssh.NewPublicKey(key))) }
+	//nolint:staticcheck // old keys are in this form
+	secret := pem.EncodeToMemory(must(x509.EncryptPEMBlock(cryptorand.Reader, "RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(key), []byte(" open "), x509.PEMCipherAES128)))
+	for _, end := range []string{"\n", "\r\n", "\r"} {
+		saveText := func(text ...[]byte) string {
+			return save(t, bytes.ReplaceAll(slices.Concat(text...), []byte("\n"), []byte(end)))
+		}
+		notices := 0
+		k := &Keyring{
+			Recipients: []string{saveText(public(other.Public()), public(key.Public()))}, IdentityFiles: []string{saveText(secret)},
+			PassphraseFile: saveText([]byte(" open \nmore\n")), Sayf: func(string, ...any) { notices++ },
+		}
+		lock := must(k.Lock())
+		got := must(io.ReadAll(must(k.Open(bytes.NewReader(encrypt([]byte("text"), lock...)))).Reader))
+		if string(got) != "text" || len(lock) != 1 || notices != 1 {
+			t.Errorf("%q: %q, with %d recipients and %d notices", end, got, len(lock), notices)
+		}
+	}
+	cut := &Keyring{Recipients: []string{save(t, slices.Concat(public(key.Public()), public(key.Public())[:100]))}}
+	if _, err := cut.Lock(); err == nil {
+		t.Error("a damaged key is passed over")
 	}
 }

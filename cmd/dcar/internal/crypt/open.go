@@ -32,9 +32,10 @@ type Plain struct {
 	// front is the size of the header and the nonce, if the input has random access.
 	front int64
 
-	mutex  sync.Mutex
-	damage error
-	strict bool
+	mutex    sync.Mutex
+	damage   error
+	failedAt int64 // the lowest offset that damage is known at
+	strict   bool
 }
 
 // Damage returns an [archive.ErrDamaged] if any byte so far has failed authentication.
@@ -49,6 +50,13 @@ func (p *Plain) Stored(offset int64) int64 {
 	return p.front + offset + offset/chunkSize*tagSize
 }
 
+// Failed returns where in the age file the chunk lies that [Plain.Damage] tells of.
+func (p *Plain) Failed() (first, last int64) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return p.Stored(p.failedAt), p.Stored(p.failedAt+chunkSize) - 1
+}
+
 // Strict makes reads fail from now on where bytes fail authentication, for a reader
 // that could not tell by itself.
 func (p *Plain) Strict() {
@@ -61,7 +69,8 @@ func (p *Plain) Strict() {
 func (p *Plain) noteDamage(offset int64) error {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if p.damage == nil {
+	if p.damage == nil || offset < p.failedAt && !p.strict {
+		p.failedAt = offset
 		p.damage = fmt.Errorf("%w: the key is right, but decryption fails at byte %d of the content", archive.ErrDamaged, offset)
 	}
 	if p.strict {

@@ -5,13 +5,16 @@ package mount
 import (
 	"io/fs"
 	"os"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sys/unix"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // forever is how long the kernel may keep an answer, since none ever changes.
@@ -27,8 +30,11 @@ type handler struct {
 	ahead  *readAhead
 	kernel *fuse.InitIn
 	owner  fuse.Owner // of entries that record none
-	failed func(path string, err error)
-	broken sync.Map // holds the nodes that failed has been called for
+	// A folder that is only implied gets the mode and the time that unpacking would give it.
+	impliedMode fs.FileMode
+	mounted     time.Time
+	failed      func(path string, err error)
+	broken      sync.Map // holds the nodes that failed has been called for
 }
 
 func newHandler(fsys fs.FS, options Options) (*handler, error) {
@@ -36,6 +42,7 @@ func newHandler(fsys fs.FS, options Options) (*handler, error) {
 	return &handler{
 		RawFileSystem: fuse.NewDefaultRawFileSystem(), tree: t, ahead: newReadAhead(t, options.ReadAhead),
 		owner: fuse.Owner{Uid: uint32(os.Getuid()), Gid: uint32(os.Getgid())}, failed: options.Failed,
+		impliedMode: fs.ModeDir | fs.ModePerm&^disk.Umask(), mounted: time.Now(),
 	}, err
 }
 
@@ -64,25 +71,35 @@ func systemMode(mode fs.FileMode) uint32 {
 }
 
 func (h *handler) attributes(n *node) fuse.Attr {
+	n = n.file
+	mode, modTime := n.info.Mode(), n.info.ModTime()
+	if modTime.IsZero() && mode.IsDir() {
+		mode, modTime = h.impliedMode, h.mounted
+	}
 	// A folder with one link tells find that the count of its subfolders is not known.
-	a := fuse.Attr{Ino: n.id, Mode: systemMode(n.info.Mode()), Size: uint64(n.info.Size()), Nlink: 1, Owner: h.owner}
+	a := fuse.Attr{Ino: n.id, Mode: systemMode(mode), Size: uint64(n.info.Size()), Nlink: n.links, Owner: h.owner}
 	if e, ok := n.info.Sys().(archive.Entry); ok {
 		a.Size += uint64(len(e.Target))
 		if e.Owner != nil {
 			a.Owner = fuse.Owner{Uid: e.Owner.UID, Gid: e.Owner.GID}
 		}
 	}
-	a.Blocks = (a.Size + 511) / 512
-	if t := n.info.ModTime(); !t.IsZero() {
-		a.SetTimes(&t, &t, &t)
+	if !showsACLs {
+		a.Mode = disk.WithoutACL(a.Mode, n.xattrs)
 	}
+	stored := a.Size
+	for _, hole := range n.holes {
+		stored -= uint64(hole.End - hole.Start)
+	}
+	a.Blocks = (stored + 511) / 512
+	a.SetTimes(&modTime, &modTime, &modTime)
 	return a
 }
 
 // describe answers with n, or that there is no such file if n is nil.
 func (h *handler) describe(n *node, out *fuse.EntryOut) {
 	if n != nil {
-		out.NodeId, out.Attr = n.id, h.attributes(n)
+		out.NodeId, out.Attr = n.file.id, h.attributes(n)
 	}
 	out.SetEntryTimeout(forever)
 	out.SetAttrTimeout(forever)
@@ -134,6 +151,47 @@ func (h *handler) Read(_ <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.
 	return fuse.ReadResultData(data), fuse.OK
 }
 
+func (h *handler) Lseek(_ <-chan struct{}, in *fuse.LseekIn, out *fuse.LseekOut) fuse.Status {
+	n := h.node(in.NodeId)
+	if in.Offset >= uint64(n.info.Size()) {
+		return fuse.Status(syscall.ENXIO)
+	}
+	offset := n.seek(int64(in.Offset), in.Whence == unix.SEEK_HOLE)
+	if offset == n.info.Size() && in.Whence == unix.SEEK_DATA {
+		return fuse.Status(syscall.ENXIO)
+	}
+	out.Offset = uint64(offset)
+	return fuse.OK
+}
+
+func (h *handler) GetXAttr(_ <-chan struct{}, in *fuse.InHeader, name string, dst []byte) (uint32, fuse.Status) {
+	for _, x := range h.node(in.NodeId).xattrs {
+		if x.Name == name {
+			return answer(dst, x.Value)
+		}
+	}
+	return 0, fuse.ENOATTR
+}
+
+// ListXAttr shows privileged attributes to root alone, since only root's unpack restores them.
+func (h *handler) ListXAttr(_ <-chan struct{}, in *fuse.InHeader, dst []byte) (uint32, fuse.Status) {
+	var names strings.Builder
+	for _, x := range h.node(in.NodeId).xattrs {
+		if in.Uid == 0 || !disk.IsPrivileged(x.Name) {
+			names.WriteString(x.Name + "\x00")
+		}
+	}
+	return answer(dst, names.String())
+}
+
+// answer gives the size of a value even if it does not fit.
+func answer(dst []byte, value string) (uint32, fuse.Status) {
+	if copy(dst, value) < len(value) {
+		return uint32(len(value)), fuse.ERANGE
+	}
+	return uint32(len(value)), fuse.OK
+}
+
 func (h *handler) OpenDir(_ <-chan struct{}, _ *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
 	if h.kernel.Flags64()&opensFoldersItself != 0 {
 		return fuse.ENOSYS
@@ -154,7 +212,7 @@ func (h *handler) list(in *fuse.ReadIn, add func(fuse.DirEntry, *node) bool) fus
 			name = n.info.Name()
 		}
 		// One name that the kernel cannot take would fail the whole listing.
-		if len(name) <= maxName && !add(fuse.DirEntry{Name: name, Ino: n.id, Mode: systemMode(n.info.Mode()), Off: i + 1}, n) {
+		if len(name) <= maxName && !add(fuse.DirEntry{Name: name, Ino: n.file.id, Mode: systemMode(n.info.Mode()), Off: i + 1}, n) {
 			break
 		}
 	}

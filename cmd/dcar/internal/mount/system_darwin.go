@@ -3,12 +3,22 @@ package mount
 import (
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
 
 // opensFoldersItself is a capability that macFUSE lacks.
 const opensFoldersItself = 0
+
+// showsACLs is false since the system has no use for those of Linux.
+const showsACLs = false
+
+func hidesUnenforcedACLs() bool { return false }
+
+func isFUSE(system *unix.Statfs_t) bool {
+	return strings.Contains(unix.ByteSliceToString(system.Fstypename[:]), "fuse")
+}
 
 // Available returns nil, or what has to be installed before anything can be mounted.
 func Available() error {

@@ -1,6 +1,7 @@
 package mount
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -12,6 +13,17 @@ import (
 
 // opensFoldersItself is the capability of a kernel that needs no request to open a folder.
 const opensFoldersItself = fuse.CAP_NO_OPENDIR_SUPPORT
+
+const showsACLs = true
+
+// hidesUnenforcedACLs reports whether this is a user namespace, in which the kernel
+// shows a mount's ACLs only if it is also asked to enforce them.
+func hidesUnenforcedACLs() bool {
+	mapping, err := os.ReadFile("/proc/self/uid_map")
+	return err == nil && !bytes.Contains(mapping, []byte(" 4294967295\n"))
+}
+
+func isFUSE(system *unix.Statfs_t) bool { return system.Type == unix.FUSE_SUPER_MAGIC }
 
 // Available returns nil, or what has to be installed before anything can be mounted.
 func Available() error {

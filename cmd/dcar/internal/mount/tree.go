@@ -5,7 +5,11 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"sort"
 	"strings"
+
+	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 // A node is a file of the mounted tree.
@@ -17,6 +21,11 @@ type node struct {
 	children []*node // by name
 	// start is how many bytes a walk of the tree reads before this file.
 	start int64
+	// file is the first node that is a name of the same file, and only its links are counted.
+	file   *node
+	links  uint32
+	xattrs []format.Xattr
+	holes  []disk.Hole
 }
 
 // A tree is the files of a file system, numbered in the order of a walk by name.
@@ -24,6 +33,9 @@ type tree struct {
 	fsys  fs.FS
 	nodes []*node // by id, less 1
 	size  int64   // of all the files
+	// byFirst holds the files by [disk.Extras.First], while the tree is built.
+	byFirst   map[string]*node
+	hasXattrs bool
 }
 
 func newTree(fsys fs.FS) (*tree, error) {
@@ -31,14 +43,36 @@ func newTree(fsys fs.FS) (*tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, root := &tree{fsys: fsys}, &node{path: ".", info: info}
+	t, root := &tree{fsys: fsys, byFirst: map[string]*node{}}, &node{path: ".", info: info}
 	root.parent = root
-	return t, t.add(root)
+	err = t.add(root)
+	t.byFirst = nil
+	return t, err
+}
+
+// takeExtras fills in what the file system knows beyond a node's info.
+func (t *tree) takeExtras(n *node) {
+	n.file = n
+	if info, ok := n.info.(interface{ Extras() disk.Extras }); ok {
+		extras := info.Extras()
+		if earlier := t.byFirst[extras.First]; earlier != nil {
+			n.file = earlier
+		} else if extras.First != "" {
+			t.byFirst[extras.First] = n
+		}
+		n.xattrs, n.holes = extras.Xattrs, extras.Holes
+		t.hasXattrs = t.hasXattrs || len(n.xattrs) > 0
+	}
+	n.file.links++
 }
 
 func (t *tree) add(n *node) error {
 	t.nodes = append(t.nodes, n)
 	n.id, n.start = uint64(len(t.nodes)), t.size
+	t.takeExtras(n)
+	if n.file != n {
+		return nil
+	}
 	if !n.info.IsDir() {
 		t.size += min(n.info.Size(), maxPosition-t.size)
 		return nil
@@ -72,6 +106,22 @@ func (n *node) child(name string) *node {
 		return nil
 	}
 	return n.children[i]
+}
+
+// seek returns the first offset from the given one that is in a hole, or else that is
+// in data. The file's end counts as both.
+func (n *node) seek(offset int64, toHole bool) int64 {
+	i := sort.Search(len(n.holes), func(i int) bool { return n.holes[i].End > offset })
+	switch {
+	case toHole && i == len(n.holes):
+		return n.info.Size()
+	case toHole:
+		return max(offset, n.holes[i].Start)
+	case i < len(n.holes) && n.holes[i].Start <= offset:
+		return n.holes[i].End
+	default:
+		return offset
+	}
 }
 
 // read fills as much of p as the file has from offset on, or fails.

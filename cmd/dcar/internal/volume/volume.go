@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/peek"
 )
@@ -25,6 +26,13 @@ type Set struct {
 	parts  []part // one for each number
 	usual  int64  // the size of a part that is not the last
 	starts StartTest
+	// firstNumber is 1, or 0 as 'split -d' has it.
+	firstNumber int
+	// signed says that the missing first part reads as starting with dcar's signature.
+	signed bool
+	// resized says that each part but the last reads as having the usual size, though some have not.
+	resized   bool
+	reordered bool
 }
 
 type part struct {
@@ -63,6 +71,7 @@ func Find(name string, others []string, starts StartTest) *Set {
 	if len(found) > 1 && s.areSeparate() {
 		return nil
 	}
+	s.fillGaps()
 	return s
 }
 
@@ -85,9 +94,9 @@ func Count(names []string, starts StartTest) int {
 }
 
 func newSet(stem string, found []disk.Volume, starts StartTest) *Set {
-	s := &Set{Stem: stem, usual: usualSize(found), starts: starts}
+	s := &Set{Stem: stem, usual: usualSize(found), starts: starts, firstNumber: min(1, found[0].Number)}
 	var offset int64
-	for number := min(1, found[0].Number); len(found) > 0; number++ { // 'split -d' starts at 0
+	for number := s.firstNumber; len(found) > 0; number++ {
 		p := part{Volume: found[0], offset: offset}
 		if p.Number == number {
 			found = found[1:]
@@ -164,38 +173,49 @@ func (s *Set) Size() int64 {
 	return last.offset + last.Size
 }
 
-// at returns the part that holds a byte, or the last for one beyond the end.
-func (s *Set) at(offset int64) part {
-	return s.parts[sort.Search(len(s.parts)-1, func(i int) bool { return offset < s.parts[i+1].offset })]
+// number returns the one that belongs to the part at an index.
+func (s *Set) number(index int) int { return s.firstNumber + index }
+
+// index finds the part that holds a byte, or the last for one beyond the end.
+func (s *Set) index(offset int64) int {
+	return sort.Search(len(s.parts)-1, func(i int) bool { return offset < s.parts[i+1].offset })
 }
 
 // ReadAt is safe for concurrent use.
 func (s *Set) ReadAt(p []byte, offset int64) (n int, err error) {
 	for n < len(p) {
-		at := offset + int64(n)
-		if at >= s.Size() {
+		at, end := offset+int64(n), s.Size()
+		if at >= end {
 			return n, io.EOF
 		}
-		part := s.at(at)
-		got, err := part.readAt(p[n:][:min(int64(len(p)-n), part.offset+part.Size-at)], at-part.offset)
-		n += got
-		if err != nil {
-			return n, err
+		i := s.index(at)
+		if i+1 < len(s.parts) {
+			end = s.parts[i+1].offset
 		}
+		piece := p[n:][:min(int64(len(p)-n), end-at)]
+		if got, err := s.parts[i].readAt(piece, at-s.parts[i].offset); err != nil {
+			return n + got, err
+		}
+		if s.signed && at < int64(len(format.Signature)) {
+			copy(piece, format.Signature[at:])
+		}
+		n += len(piece)
 	}
 	return n, nil
 }
 
+// readAt gives zeros for what the part lacks.
 func (p part) readAt(data []byte, offset int64) (int, error) {
-	if p.missing {
+	there := min(int64(len(data)), p.Size-offset)
+	if p.missing || there <= 0 {
 		clear(data)
 		return len(data), nil
 	}
-	n, err := disk.ReadVolume(p.Name, data, offset)
-	if err != nil {
+	clear(data[there:])
+	if n, err := disk.ReadVolume(p.Name, data[:there], offset); err != nil {
 		return n, partError{p.Name, err}
 	}
-	return n, nil
+	return len(data), nil
 }
 
 // A partError is no [fs.PathError], since readers drop the name from one of those.
