@@ -208,6 +208,7 @@ func (v *converter) write(ctx context.Context, source *convert.Source) error {
 }
 
 func (v *converter) askForSevenZip() (string, error) {
+	defer v.bar.pause()()
 	return v.keys.Passphrase("Passphrase of the 7z file")
 }
 
