@@ -132,7 +132,7 @@ func TestOptions(t *testing.T) {
 // unlikeItsSample returns text with many states where a sample looks, and between those
 // places the same pairs of letters followed by any byte at all.
 func unlikeItsSample(n int) []byte {
-	const letters = 48
+	const letters = 44
 	random := newRandom()
 	rule := noise(random, letters*letters, letters)
 	src := make([]byte, n)
@@ -150,7 +150,7 @@ func unlikeItsSample(n int) []byte {
 }
 
 func TestAWalkAddsTheEdgesThatItsSampleLacked(t *testing.T) {
-	for n, fits := range map[int]bool{1 << 20: true, 5 << 20: false} {
+	for n, fits := range map[int]bool{1 << 20: true, 6 << 20: false} {
 		src := unlikeItsSample(n)
 		h, _, err := readHeader(roundTrip(t, "frozen:level=1,copies=off", src), n)
 		check(t, err)

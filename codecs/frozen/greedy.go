@@ -64,9 +64,9 @@ type greedyParser struct {
 const (
 	shortBits, longBits, longKey = 15, 17, 16
 	// leastKeyPrice is about what the bytes of the shortest copy that pays would cost.
-	leastKeyPrice = 26 * bit
+	leastKeyPrice = 22 * bit
 	// What a copy is taken to cost: with the latest distance, and with another besides its digits.
-	recentCopyPrice, newCopyPrice = 8 * bit, 9 * bit
+	recentCopyPrice, newCopyPrice = 10 * bit, 13 * bit
 	// A match of fewer than goodLength bytes is compared with those of the next few positions.
 	goodLength, lookAhead = 32, 2
 )

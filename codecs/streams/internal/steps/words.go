@@ -137,8 +137,8 @@ func (s *Words) Join(dst []byte, parts [][]byte) error {
 			return misfit("words")
 		}
 		word := &words[number]
-		if filled+maxWordBytes <= len(dst) {
-			*(*[maxWordBytes]byte)(dst[filled:]) = word.bytes
+		if word.length <= maxTokenBytes && filled+maxTokenBytes <= len(dst) {
+			*(*[maxTokenBytes]byte)(dst[filled : filled+maxTokenBytes]) = [maxTokenBytes]byte(word.bytes[:])
 		} else if copy(dst[filled:], word.bytes[:word.length]) < int(word.length) {
 			return misfit("words")
 		}
