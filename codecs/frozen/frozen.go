@@ -54,7 +54,7 @@ func (c codec) NewEncoder(settings ...codecs.Setting) (codecs.Encoder, error) {
 	if err := c.Info().CheckKeys(settings); err != nil {
 		return nil, err
 	}
-	e := encoder{depth: defaultDepth}
+	e := encoder{depth: defaultDepth, quickEdges: quickEdges}
 	for _, setting := range settings {
 		var err error
 		var choice int

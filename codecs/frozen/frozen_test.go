@@ -132,7 +132,7 @@ func TestOptions(t *testing.T) {
 // unlikeItsSample returns text with many states where a sample looks, and between those
 // places the same pairs of letters followed by any byte at all.
 func unlikeItsSample(n int) []byte {
-	const letters = 44
+	const letters = 25
 	random := newRandom()
 	rule := noise(random, letters*letters, letters)
 	src := make([]byte, n)
@@ -150,13 +150,17 @@ func unlikeItsSample(n int) []byte {
 }
 
 func TestAWalkAddsTheEdgesThatItsSampleLacked(t *testing.T) {
-	for n, fits := range map[int]bool{1 << 20: true, 6 << 20: false} {
-		src := unlikeItsSample(n)
-		h, _, err := readHeader(roundTrip(t, "frozen:level=1,copies=off", src), n)
+	src := unlikeItsSample(400_000)
+	for room, fits := range map[int]bool{quickEdges: true, 50_000: false} {
+		block, err := encoder{quick: true, depth: defaultDepth, copies: noCopies, quickEdges: room}.Encode(t.Context(), src, nil)
+		check(t, err)
+		got := make([]byte, len(src))
+		check(t, codec{}.Decode(t.Context(), got, block, nil))
+		h, _, err := readHeader(block, len(src))
 		check(t, err)
 		// With no room for its edges, a graph falls back on depth 1.
-		if deep := h.size.States > 1+alphabet; deep != fits {
-			t.Errorf("%d bytes have %d states and %d edges", n, h.size.States, h.size.Edges)
+		if deep := h.size.States > 1+alphabet; deep != fits || !slices.Equal(got, src) {
+			t.Errorf("room for %d edges gives %d states and %d edges, or other bytes", room, h.size.States, h.size.Edges)
 		}
 	}
 }
