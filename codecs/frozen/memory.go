@@ -43,7 +43,7 @@ func (e encoder) EncodeMemory(n int) int64 {
 		smallTables = 20 << 20
 		search := e.roughSearch(n)
 		// A shorter draft is sampled less sparsely, or not at all.
-		sample := max(sampleLength(n, roughSampling(n)), min(n, 1<<20+sampleRun))
+		sample := max(sampleLength(n, roughSampling(n)), min(n, 3<<19))
 		rough := m.take(2*int64(sample)) + m.findAutomaton(sample, search, search.Limit)
 		prices := m.take(literalPricesMemory(search.Limit))
 		m.free(rough)

@@ -1,6 +1,7 @@
 package streams
 
 import (
+	"bytes"
 	"context"
 	"slices"
 
@@ -36,10 +37,16 @@ func (p *planner) cleanText(d *draft) *draft {
 	if wide != nil {
 		d = p.split(d, &steps.Text{Pieces: wide})[0]
 	}
-	// CR LF alone is common and costs little as it is, so it is no reason for the newer number.
-	lines := survey.LineEnds(d.data)
-	if lines != nil && (wide != nil || slices.ContainsFunc(lines, func(p steps.Piece) bool { return p.Form == steps.CR })) {
+	if lines := survey.LineEnds(d.data); lines != nil && (wide != nil || costsMuch(d.data, lines)) {
 		d = p.split(d, &steps.Text{Pieces: lines})[0]
 	}
 	return d
+}
+
+// costsMuch reports whether some line ends are reason enough for the newer number. CR LF is
+// common, and costs little as it is unless the lines are short.
+func costsMuch(data []byte, lines []steps.Piece) bool {
+	const shortLine = 32
+	return slices.ContainsFunc(lines, func(p steps.Piece) bool { return p.Form == steps.CR }) ||
+		bytes.Count(data, []byte("\r")) > len(data)/shortLine
 }
