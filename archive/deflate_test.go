@@ -113,6 +113,7 @@ func TestWhichSettingsSeeThrough(t *testing.T) {
 		{archive.WriteOptions{Codec: archive.BestCodec}, true},
 		{archive.WriteOptions{Codec: archive.FastCodec, Recompress: true}, true},
 		{archive.WriteOptions{NoRecompress: true}, false},
+		{archive.WriteOptions{Options: archive.Options{Memory: 63 << 20}}, false},
 		{archive.WriteOptions{Codec: archive.FastCodec}, false},
 		{archive.WriteOptions{Codec: archive.FastReadCodec}, false},
 		{archive.WriteOptions{Codec: "streams:level=1"}, false},
@@ -121,7 +122,7 @@ func TestWhichSettingsSeeThrough(t *testing.T) {
 	} {
 		name := onDisk(t, write(t, c.opts, content))
 		first := len(recordsOf(t, bytesOf(t, name), format.KindFramedCatalog))
-		_, err := addFiles(t, name, archive.WriteOptions{CodecFor: c.opts.CodecFor}, files{"b.gz": gzipped(prose(2, 3000))})
+		_, err := addFiles(t, name, archive.WriteOptions{Options: c.opts.Options, CodecFor: c.opts.CodecFor}, files{"b.gz": gzipped(prose(2, 3000))})
 		check(t, err)
 		if both := len(recordsOf(t, bytesOf(t, name), format.KindFramedCatalog)); (first == 1) != c.sees || both != 2*first {
 			t.Errorf("%+v: %d framed catalogs, and %d after an add", c.opts, first, both)
@@ -218,8 +219,9 @@ func TestAWithdrawnFileLeavesNoFrameOpen(t *testing.T) {
 }
 
 func TestLimitsBindFrames(t *testing.T) {
-	content := files{"a.gz": gzipped(prose(1, 20_000))}
+	content := files{"a.gz": gzipped(prose(1, 200_000))}
 	data, size := write(t, seeingThrough(0), content), int64(len(content["a.gz"]))
+	check(t, verify(t, asFile(data, archive.Options{Memory: 16 << 20}), false))
 	_, err := asFile(data, archive.Options{}).Unpack(t.Context(), t.TempDir(), archive.UnpackOptions{MaxSize: size})
 	check(t, err)
 	_, err = asFile(data, archive.Options{}).Unpack(t.Context(), t.TempDir(), archive.UnpackOptions{MaxSize: size - 1})

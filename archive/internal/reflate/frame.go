@@ -169,6 +169,17 @@ type frame struct {
 type tableReader struct {
 	rest []byte
 	err  error
+	// entries counts the seams, segments and pieces so far. If onlyCounts is set, none is kept.
+	entries    int64
+	onlyCounts bool
+}
+
+func appendEntry[T any](r *tableReader, list []T, entry T) []T {
+	r.entries++
+	if r.onlyCounts {
+		return list
+	}
+	return append(list, entry)
 }
 
 func (r *tableReader) fail(cause string) {
@@ -259,7 +270,7 @@ func (r *tableReader) readLayer(l *layer) {
 		if r.err != nil {
 			return
 		}
-		l.seams = append(l.seams, s)
+		l.seams = appendEntry(r, l.seams, s)
 	}
 	at = 0
 	for i := range r.number("the number of segments", 1, maxPieces) {
@@ -268,13 +279,13 @@ func (r *tableReader) readLayer(l *layer) {
 		}
 		s := segment{firstPiece: len(l.pieces), outputAt: at}
 		for range r.number("the number of pieces", 1, maxPieces-len(l.pieces)) {
-			l.pieces = append(l.pieces, r.readPiece())
+			l.pieces = appendEntry(r, l.pieces, r.readPiece())
 			if r.err != nil {
 				return
 			}
 		}
 		s.corrections = r.countedBytes()
-		l.segments = append(l.segments, s)
+		l.segments = appendEntry(r, l.segments, s)
 	}
 }
 

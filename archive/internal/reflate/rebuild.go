@@ -6,23 +6,22 @@ import (
 	"math/bits"
 )
 
-// tablesMemory bounds the tables of one frame, for each byte that they take in it and in all.
+// The tables of one frame take at most entryMemory for each seam, segment and piece, with
+// the garbage of their growth, and tablesMemory in all.
 const (
-	tablesMemoryPerByte = 128
-	tablesMemory        = 64 << 20
+	entryMemory  = 512
+	tablesMemory = 64 << 20
 )
-
-// MaxRebuildMemory bounds what [RebuildMemory] returns.
-func MaxRebuildMemory(threads int) int64 {
-	return (MaxDepth-1)*MaxLength + tablesMemory + int64(max(threads, 1))*coderMemory
-}
 
 // RebuildMemory returns the most memory that [Rebuild] needs for a frame, besides the frame
 // and the result.
 func RebuildMemory(frame []byte, threads int) int64 {
-	r := tableReader{rest: frame}
-	_, lengths := r.readDepth()
-	total := min(tablesMemoryPerByte*int64(len(frame)), tablesMemory) + int64(max(threads, 1))*coderMemory
+	r := tableReader{rest: frame, onlyCounts: true}
+	depth, lengths := r.readDepth()
+	for range depth {
+		r.readLayer(&layer{})
+	}
+	total := min(entryMemory*r.entries, tablesMemory) + int64(max(threads, 1))*coderMemory
 	for _, length := range lengths {
 		total += int64(length)
 	}

@@ -9,6 +9,9 @@ import (
 	"github.com/antidictionary/dcar/format"
 )
 
+// Under a memory limit of less than leastToRecompress, frames would leave too little for blocks.
+const leastToRecompress = 64 << 20
+
 // recompressesByDefault reports whether a spec is one of those that put size before speed.
 func recompressesByDefault(spec string) bool {
 	name, settings, _ := strings.Cut(spec, ":")

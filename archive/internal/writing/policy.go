@@ -80,7 +80,7 @@ func (p *Policy) addEncoders() error {
 		if err != nil {
 			return err
 		}
-		c.recompresses = (p.Recompress || recompressesByDefault(spec)) && !p.NoRecompress && !c.verbatim
+		c.recompresses = (p.Recompress || recompressesByDefault(spec) && p.Memory >= leastToRecompress) && !p.NoRecompress && !c.verbatim
 		p.fitBlockSize(c)
 		p.encoders = append(p.encoders, c)
 		p.recoveryMemory = max(p.recoveryMemory, recovery.Memory(p.Recovery, c.blockSize))
