@@ -76,3 +76,22 @@ func TestBashCompletes(t *testing.T) {
 		}
 	}
 }
+
+func TestZshJoinsAValueAsEachSpellingDoes(t *testing.T) {
+	if got := program.Zsh(); !strings.Contains(got, "--codec=[") || !strings.Contains(got, "-c+[") {
+		t.Error(got)
+	}
+}
+
+func TestALongTermGetsALineOfItsOwn(t *testing.T) {
+	long := strings.Repeat("x", 30)
+	if got := Table([]Term{{"ab", "short"}, {long, "long"}}); got != "  ab  short\n  "+long+"\n      long\n" {
+		t.Errorf("%q", got)
+	}
+}
+
+func TestAValueWithoutANameIsShown(t *testing.T) {
+	if got := describeFlag(&cli.StringFlag{Name: "plain", Usage: "has no name"}).Value; got != "VALUE" {
+		t.Errorf("%q", got)
+	}
+}
