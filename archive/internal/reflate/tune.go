@@ -69,6 +69,12 @@ const (
 
 	// Settings are good if they guess all but one token in goodShare.
 	goodShare = 256
+
+	// A wrong guess costs 1, or this much if the matcher found nothing as long as the true match,
+	// whose distance may then have to be spelled out.
+	unfoundCost = 4
+
+	noLimit = 1 << 16
 )
 
 // A tuner picks an encoder's settings, by trying them on the last tokens of a block. It does so
@@ -98,9 +104,11 @@ func (t *tuner) choose(current settings, data []byte, at int, tokens []token, mi
 		t.since += len(tokens)
 		return current, t.refilled(&current)
 	}
-	best := t.search(current)
+	best, good := t.search(current)
 	t.since, t.misses, t.pause = len(tokens), misses, max(t.pause, 0)
-	if bad {
+	if good {
+		t.pause = 0
+	} else if bad {
 		t.pause = min(4*t.pause+4*min(len(tokens), sampleTokens), 1<<30/4)
 	}
 	return best, best != current || t.refilled(&current)
@@ -113,12 +121,11 @@ func (t *tuner) refilled(s *settings) bool {
 	return !s.entersAll() && t.at > 0 && len(t.tokens) >= proof && t.try(s, t.tokens[:proof], 1) == 0
 }
 
-// search returns the settings that guess the sample best.
-func (t *tuner) search(current settings) settings {
-	sample := min(len(t.tokens), sampleTokens)
-	best, least := current, t.try(&current, t.tokens, sample+1)
+// search returns the settings that guess the sample best, and whether they are good.
+func (t *tuner) search(current settings) (best settings, good bool) {
+	sample, before := min(len(t.tokens), sampleTokens), t.try(&current, t.tokens, noLimit)
 	// A change costs bytes, so it must save more than chance would.
-	least -= least / 16
+	best, least := current, before-before/16
 	consider := func(s settings) {
 		if least == 0 || s == best || s == current || !s.valid() {
 			return
@@ -137,7 +144,12 @@ func (t *tuner) search(current settings) settings {
 			consider(s)
 		}
 	}
-	return best
+	// The block's end may be unlike the rest, so its middle must agree.
+	if half := t.tokens[:len(t.tokens)/2]; best != current && len(half) >= sampleTokens/2 &&
+		least+t.try(&best, half, noLimit) >= before+t.try(&current, half, noLimit) {
+		return current, false
+	}
+	return best, least*goodShare <= sample
 }
 
 // survey returns the least length and the greatest distance of the block's matches, and its end.
@@ -171,9 +183,9 @@ func (s settings) fitted(shortest, farthest, end int) settings {
 	return s
 }
 
-// try counts the wrong guesses among the last of the block's tokens that are given. It returns
+// try prices the wrong guesses among the last of the block's tokens that are given. It returns
 // limit as soon as that is unlikely to be beaten.
-func (t *tuner) try(s *settings, tokens []token, limit int) (misses int) {
+func (t *tuner) try(s *settings, tokens []token, limit int) (cost int) {
 	m, at := &t.matcher, t.at
 	m.reset(s, t.data)
 	sample := tokens[max(len(tokens)-sampleTokens, 0):]
@@ -182,15 +194,15 @@ func (t *tuner) try(s *settings, tokens []token, limit int) (misses int) {
 		at += actual.length()
 	}
 	for i, actual := range sample {
-		if guess, _ := m.guess(at); guess != actual {
+		if guess, found := m.guess(at); guess != actual {
 			m.held = 0
-			misses++
-			if misses >= min(limit, 12+limit*i*5/4/len(sample)) && limit <= len(sample) {
+			cost += 1 + (unfoundCost-1)*boolToInt(actual.length() > max(found.length(), 1))
+			if limit < noLimit && cost >= min(limit, 32+limit*i*5/4/len(sample)) {
 				return limit
 			}
 		}
 		m.advance(at, actual)
 		at += actual.length()
 	}
-	return misses
+	return cost
 }
