@@ -32,7 +32,7 @@ func (w *walkWriter) writeQuickly(values []uint64, path []uint32) {
 	}
 	for len(path) > 0 { // in pieces, since assembly cannot be preempted
 		rest := max(len(path)-stepsPerReport*len(values), 0)
-		w.at -= writeVector(w.words[:w.at], floats[:len(values)], path[rest:], &w.shares[0])
+		w.at -= writeVector(w.words[:w.at], floats[:len(values)], path[rest:], &w.shares[0], &dueWords)
 		path = path[:rest]
 	}
 	for i := range values {
@@ -43,4 +43,4 @@ func (w *walkWriter) writeQuickly(values []uint64, path []uint32) {
 // writeVector returns how many bytes it put at the end of words.
 //
 //go:noescape
-func writeVector(words []byte, values []float64, path []uint32, shares *share) int
+func writeVector(words []byte, values []float64, path []uint32, shares *share, shuffles *[1 << lanes][16]byte) int

@@ -7,8 +7,8 @@
 	VMOVQ        AX, x;     \
 	VPBROADCASTQ x, y
 
-// func writeVector(words []byte, values []float64, path []uint32, shares *share) int
-TEXT ·writeVector(SB), NOSPLIT, $0-88
+// func writeVector(words []byte, values []float64, path []uint32, shares *share, shuffles *[16][16]byte) int
+TEXT ·writeVector(SB), NOSPLIT, $0-96
 	MOVQ words_base+0(FP), R8
 	ADDQ words_len+8(FP), R8
 	MOVQ R8, R12
@@ -17,7 +17,7 @@ TEXT ·writeVector(SB), NOSPLIT, $0-88
 	MOVQ path_len+56(FP), R10
 	LEAQ (R9)(R10*4), R10       // the end of the path that is left
 	MOVQ shares+72(FP), SI
-	LEAQ ·dueWords(SB), R11
+	MOVQ shuffles+80(FP), R11
 	CONSTANT($0x4180000000000000, X8, Y8)   // 2^25
 	CONSTANT($0x4330000000000000, X9, Y9)   // 2^52: a sum with it has the integer in its low bits
 	CONSTANT($0x3ef0000000000000, X10, Y10) // 2^-16
@@ -75,6 +75,6 @@ strands:
 	JNE  step
 
 	SUBQ R8, R12
-	MOVQ R12, ret+80(FP)
+	MOVQ R12, ret+88(FP)
 	VZEROUPPER
 	RET
