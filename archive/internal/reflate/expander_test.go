@@ -121,7 +121,7 @@ func TestAStreamIsFoundAcrossTheEdgeOfAPortion(t *testing.T) {
 func TestCutAndDamagedStreams(t *testing.T) {
 	text, e := prose(7, 1300), NewExpander(Options{MaxContent: LeastMaxContent})
 	file, seen := gzipped(text, 6), 0
-	for n := range len(file) {
+	for n := range file {
 		ps := expand(t, e, file[:n])
 		got := ps.tally().content
 		if !bytes.HasPrefix(text, got) || len(got) < seen || MayHold(file[:n]) != (len(got) > 0) {

@@ -92,11 +92,11 @@ func lengthsOf(runs bool, n int, ones []int, changed map[int]int) func(*script) 
 }
 
 // emptyDynamic is a dynamic block with no token, up to the counts of its lengths.
-func emptyDynamic(literals, distances map[int]int) func(*script) {
+func emptyDynamic(literals map[int]int) func(*script) {
 	return func(s *script) {
 		lastBlock(dynamic, true)(s)
 		lengthsOf(false, literalSymbols, []int{0, endOfBlock}, literals)(s)
-		lengthsOf(false, distanceSymbols, []int{0, 1}, distances)(s)
+		lengthsOf(false, distanceSymbols, []int{0, 1}, nil)(s)
 	}
 }
 
@@ -170,7 +170,7 @@ func validFrames() []validFrame {
 			unhex("789c cbcf4b552829cf5740a2b900 4d040705")},
 		{"empty-fixed-block", onePiece("", lastBlock(fixed, true)), unhex("0300")},
 		{"padding-that-is-not-zero", onePiece("a", lastBlock(stored, false), paddingOf(31)), unhex("f9 0100 feff 61")},
-		{"empty-dynamic-block", onePiece("", emptyDynamic(nil, nil), countsOf(257, 2), expectedRuns, runLengthsOf(nil, 18)),
+		{"empty-dynamic-block", onePiece("", emptyDynamic(nil), countsOf(257, 2), expectedRuns, runLengthsOf(nil, 18)),
 			unhex("05c1 8100 0000 0000 10ff d508")},
 		{"literals-side-and-tail", table(1, 0, 1, 1, 0, 1, []byte("s"), 2, storedBlock, "lct"), []byte("ls\x01\x01\x00\xfe\xffct")},
 		{"gzip-trailer", table(1, 0, 1, 1, int(gzipTrailer), 0, 0, 0, storedBlock, "a"), unhex("01 0100 feff 61 43beb7e8 01000000")},
@@ -230,7 +230,7 @@ func invalidCorrections() []invalidFrame {
 		return onePiece(text, append([]func(*script){lastBlock(fixed, false), sameSettings}, steps...)...)
 	}
 	runs := func(steps ...func(*script)) []byte {
-		return onePiece("", append([]func(*script){emptyDynamic(nil, nil), countsOf(257, 2)}, steps...)...)
+		return onePiece("", append([]func(*script){emptyDynamic(nil), countsOf(257, 2)}, steps...)...)
 	}
 	return []invalidFrame{
 		{"unknown-block-kind", 2, onePiece("", lastBlock(3, true)), "unknown kind"},
@@ -249,10 +249,10 @@ func invalidCorrections() []invalidFrame {
 			s.bit(&s.noRecord[0][lengthClass(10)], false)
 			s.number(&s.record[0][0], 1)
 		}), "names no match"},
-		{"symbol-without-a-code", 12, onePiece("", emptyDynamic(map[int]int{endOfBlock: -1}, nil)), "code length is out of range"},
-		{"negative-code-length", 12, onePiece("", emptyDynamic(map[int]int{5: -1}, nil)), "code length is out of range"},
-		{"code-length-left-out", 12, onePiece("", emptyDynamic(nil, nil), countsOf(257, 1)), "count of code lengths"},
-		{"too-many-code-lengths", 12, onePiece("", emptyDynamic(nil, nil), countsOf(287, 2)), "count of code lengths"},
+		{"symbol-without-a-code", 12, onePiece("", emptyDynamic(map[int]int{endOfBlock: -1})), "code length is out of range"},
+		{"negative-code-length", 12, onePiece("", emptyDynamic(map[int]int{5: -1})), "code length is out of range"},
+		{"code-length-left-out", 12, onePiece("", emptyDynamic(nil), countsOf(257, 1)), "count of code lengths"},
+		{"too-many-code-lengths", 12, onePiece("", emptyDynamic(nil), countsOf(287, 2)), "count of code lengths"},
 		{"repeat-of-no-length", 12, runs(runClass(0, 1)), "does not fit"},
 		{"run-of-zeros-that-are-not", 12, runs(runClass(0, 2)), "does not fit"},
 		{"unknown-class-of-run", 12, runs(runClass(0, 4)), "does not fit"},
@@ -270,6 +270,29 @@ func TestValidFrames(t *testing.T) {
 		if err := Rebuild(t.Context(), got, c.frame, 2); err != nil || !bytes.Equal(got, c.output) {
 			t.Errorf("%s: %x, %v", c.name, got, err)
 		}
+	}
+}
+
+func TestNewSettingsHoldForAWhile(t *testing.T) {
+	frame := onePiece("ab", earlierBlock(fixed, 1), newSettings(func(s *settings) { s.chain = 1 }), runOf(0),
+		lastBlock(fixed, false), runOf(0), paddingOf(5))
+	want := handMade(0, 1, int(fixed), 2, 0x30+'a', -8, 0, -7, 1, 1, int(fixed), 2, 0x30+'b', -8, 0, -7, 5, 4)
+	got := make([]byte, len(want))
+	if err := Rebuild(t.Context(), got, frame, 1); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("got %x, %v", got, err)
+	}
+}
+
+func TestABlockHasALimitedNumberOfTokens(t *testing.T) {
+	const n = maxBlockTokens + 1
+	frame := onePiece(string(make([]byte, n)), lastBlock(fixed, false), newSettings(func(s *settings) { s.reach, s.chain = 0, 0 }), runOf(0))
+	if err := Rebuild(t.Context(), make([]byte, n+2), frame, 1); err == nil || !strings.Contains(err.Error(), "too many tokens") {
+		t.Errorf("got %v", err)
+	}
+	// So a longer block is cut in two. Each byte 0x60 ends one code for a zero, and begins the next.
+	file := member(slices.Concat([]byte{0x63}, bytes.Repeat([]byte{0x60}, n-1), []byte{0, 0}), make([]byte, n))
+	if got := expand(t, NewExpander(Options{}), file).tally(); len(got.content) != n {
+		t.Errorf("%d bytes of content", len(got.content))
 	}
 }
 

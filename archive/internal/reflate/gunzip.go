@@ -65,7 +65,7 @@ func (g *Gunzip) Plain(p []byte) error {
 	}
 	for part := range slices.Chunk(p, portion) {
 		g.pending = append(g.pending, part...)
-		if err := g.decode(); err != errShort {
+		if err := g.decode(); !errors.Is(err, errShort) {
 			return err
 		}
 	}
@@ -101,7 +101,7 @@ func (g *Gunzip) decode() (err error) {
 		rest = rest[n:]
 	}
 	g.pending = g.pending[:copy(g.pending, rest)]
-	if err == errDamaged {
+	if errors.Is(err, errDamaged) {
 		return ErrGzipDamaged
 	}
 	return err
@@ -116,7 +116,7 @@ func (g *Gunzip) readHeader(b []byte) (int, error) {
 		return 0, nil
 	}
 	n, err := gzipHeaderLength(b)
-	if err == errShort && len(b) > maxGzipHeader {
+	if errors.Is(err, errShort) && len(b) > maxGzipHeader {
 		return 0, errDamaged
 	}
 	if err == nil {

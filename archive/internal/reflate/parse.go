@@ -1,6 +1,9 @@
 package reflate
 
-import "slices"
+import (
+	"errors"
+	"slices"
+)
 
 // A parser lays out one layer of a frame. It finds the streams in its input, and copies their
 // content and the bytes between them to its own content, which is the next parser's input.
@@ -71,7 +74,7 @@ func (p *parser) step(input []byte, final bool) bool {
 		return true
 	}
 	err := p.inflate(input)
-	if err == errShort && !final {
+	if errors.Is(err, errShort) && !final {
 		return false
 	}
 	if err != nil {
@@ -93,7 +96,7 @@ func (p *parser) seek(input []byte, final bool) bool {
 		return false
 	}
 	err := w.probe(input, o, final)
-	if err == errShort {
+	if errors.Is(err, errShort) {
 		return false
 	}
 	if err != nil {
@@ -205,7 +208,7 @@ func (p *parser) endStream(input []byte, final bool) bool {
 	s.source(input)
 	if !last.resumed {
 		ok, err := s.hasTrailer(input, p.opening.trailer)
-		if err == errShort && !final {
+		if errors.Is(err, errShort) && !final {
 			return false
 		}
 		if ok {
@@ -276,7 +279,7 @@ func (p *parser) carryOver(from int, before, input []byte) {
 	if p.inner != nil {
 		p.inner.carryOver(end-history, literals, s.out)
 	}
-	carried := append(literals, s.out[end-history:end]...)
+	carried := slices.Concat(literals, s.out[end-history:end])
 	p.clear()
 	s.out, s.window, p.carried = append(s.out, carried...), len(literals), len(carried)
 	s.start, s.chunkEnd, p.scanned = s.start-shift, s.chunkEnd-shift, 0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 )
 
 // The tables of one frame take at most entryMemory for each seam, segment and piece, with
@@ -97,8 +98,8 @@ func (l *layer) outputOf(i, outputLength int) (from, to int) {
 // insertSeams spreads out the bytes at the front of output, last seam first.
 func (l *layer) insertSeams(output []byte) {
 	end := len(output) - seamSize*len(l.seams)
-	for i := len(l.seams) - 1; i >= 0; i-- {
-		s, previous := l.seams[i], 0
+	for i, s := range slices.Backward(l.seams) {
+		previous := 0
 		if i > 0 {
 			previous = l.seams[i-1].at
 		}

@@ -3,6 +3,7 @@ package reflate
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 )
 
 // An opening is a header that a deflate stream may follow.
@@ -51,7 +52,7 @@ func nextOpening(input []byte, at int, final bool) (opening, bool) {
 			return opening{at: at}, false
 		}
 		o, err := openingAt(input, at)
-		if err == nil || err == errShort && !final {
+		if err == nil || errors.Is(err, errShort) && !final {
 			return o, err == nil
 		}
 	}
@@ -97,7 +98,7 @@ func openingAt(input []byte, at int) (o opening, err error) {
 			}
 		}
 	}
-	if err == errShort && len(header) == maxHeader {
+	if errors.Is(err, errShort) && len(header) == maxHeader {
 		err = errDamaged
 	}
 	return o, err

@@ -2,6 +2,7 @@ package reflate
 
 import (
 	"encoding/binary"
+	"errors"
 	"sync"
 )
 
@@ -74,7 +75,7 @@ func (s *stream) cross(b []byte) error {
 func (s *stream) advance(input []byte, stop int) error {
 	s.source(input)
 	for bit := s.bit; ; {
-		if err := s.step(stop); err != errShort {
+		if err := s.step(stop); !errors.Is(err, errShort) {
 			return err
 		}
 		if s.bit != bit {
@@ -133,7 +134,7 @@ func (p *prober) probe(input []byte, o opening, final bool) error {
 	p.follow(o)
 	err := p.prove(input, o)
 	p.src = nil
-	if err == errShort && final {
+	if errors.Is(err, errShort) && final {
 		return errDamaged
 	}
 	return err

@@ -1,6 +1,5 @@
 package reflate
 
-
 // presets are the settings of well-known compressors, the likeliest first.
 var presets = []settings{
 	zlibLazy(8, 16, 128, 128), zlibLazy(32, 258, 258, 4096), // levels 6 and 9
