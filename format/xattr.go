@@ -12,6 +12,9 @@ const KindXattrs Kind = 'a'
 // maxXattrName is the most bytes in an attribute's name.
 const maxXattrName = 255
 
+// lastXattrMode is the highest codec number that a record of attributes may have.
+const lastXattrMode = 6
+
 // An Xattr is an extended attribute.
 type Xattr struct {
 	Name, Value string
@@ -36,6 +39,9 @@ type XattrTable struct {
 func ParseXattrBlock(body []byte) (Block, error) {
 	f := fields{what: "record of attributes", rest: body}
 	b := f.block("size of a table of attributes", MaxTable)
+	if b.Mode > lastXattrMode {
+		f.fail(nil)
+	}
 	return b, f.err
 }
 

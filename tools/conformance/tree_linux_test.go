@@ -1,7 +1,10 @@
 package conformance_test
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -71,7 +74,7 @@ func readNode(t *testing.T, name, relative string) node {
 	var target string
 	switch info.Mode().Type() {
 	case 0:
-		e.Type, e.Size, e.SHA256 = "file", info.Size(), manifest.Sum(readFile(t, name))
+		e.Type, e.Size, e.SHA256 = "file", info.Size(), sumOfFile(t, name)
 	case fs.ModeDir:
 		e.Type = "folder"
 	case fs.ModeNamedPipe:
@@ -90,6 +93,18 @@ func readNode(t *testing.T, name, relative string) node {
 		}
 	}
 	return node{e, stat.Ino}
+}
+
+// sumOfFile does not hold the file in memory, since one has over 4 GiB.
+func sumOfFile(t *testing.T, name string) string {
+	t.Helper()
+	f, err := os.Open(name)
+	check(t, err)
+	defer f.Close()
+	digest := sha256.New()
+	_, err = io.Copy(digest, f)
+	check(t, err)
+	return hex.EncodeToString(digest.Sum(nil))
 }
 
 // takesXattrs reports whether the file system of the tests has extended attributes.

@@ -151,7 +151,7 @@ func badFrozenGraphs() []scenario {
 		invalid("frozen-edges-below-states", "E is less than S.", frozenClaiming(varints(11, 6, 3, 2))),
 		invalid("frozen-edges-range", "E is 2²².", frozenExample(varints(11, 6, 3, 1<<22), func(b *format.Block) {
 			b.Antidictionary = adding(zeros(256))(b.Antidictionary)
-		})).orLimit(),
+		})),
 		invalid("frozen-edges-above-stream", "E is more than 16,384 times the stream's length.", frozenClaiming(varints(11, 6, 3, 16*16384+1))),
 		invalid("frozen-more-states", "The stream makes S + 1 states.", frozenClaiming(varints(11, 6, 2, 12))),
 		invalid("frozen-fewer-states", "The stream makes S − 1 states.", frozenClaiming(varints(11, 6, 4, 12))),

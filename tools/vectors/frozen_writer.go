@@ -11,20 +11,23 @@ import (
 )
 
 // A frozenBlock is written from spec/frozen.md by hand, so that it can hold what no
-// encoder would choose. It has one strand, and one state whose edges have one level.
+// encoder would choose. It has one strand.
 type frozenBlock struct {
 	symbols   []int
 	extra     []byte
 	extraBits int
-	// The first edge's level, and what is added to the state's fanout, its first
-	// skip and its second level as they are written.
-	level, moreFanout, moreSkip, moreLevel int
+	// root is state 1. If it is nil, that is the only state, and all its edges have this level.
+	root  *frozenState
+	level int
+	frozenFaults
 }
 
 const (
 	frozenNumber                                   = 6
 	copyMark, changeMark, distanceBase, lengthBase = 256, 257, 258, 414
 	frozenAlphabet                                 = 510
+	frozenMaxLevel                                 = 32767
+	frozenFlag                                     = 29 // the weight of Flag(0)
 )
 
 func frozenText(text string) *frozenBlock { return (&frozenBlock{level: 1}).text(text) }
@@ -56,77 +59,67 @@ func (f *frozenBlock) withExtra(count, value int) *frozenBlock {
 	return f
 }
 
+// on gives the block a graph. The symbols must keep the walk in state 1.
+func (f *frozenBlock) on(root *frozenState) *frozenBlock {
+	f.root = root
+	return f
+}
+
 // as makes the block the data of a file that has the given content.
 func (f *frozenBlock) as(content string) func(*draft) {
-	return func(d *draft) {
-		alphabet := slices.Compact(slices.Sorted(slices.Values(f.symbols)))
-		m := uint64(len(f.symbols))
-		d.addBlock(format.Block{
-			Mode:           frozenNumber,
-			Length:         len(content),
-			Sum:            xxhash.Sum64String(content),
-			Antidictionary: append([]byte(varints(m, m, 1, uint64(len(alphabet)))), f.graph(alphabet)...),
-			Payload:        append(f.walk(alphabet), f.extra...),
-		}, []byte(content))
-	}
+	return func(d *draft) { f.add(d, content) }
 }
 
-func (f *frozenBlock) graph(alphabet []int) []byte {
-	m := frozenModel{rangeEncoder: newRangeEncoder(), opened: map[string]uint{}, tables: map[frozenRow]*[31]int16{}}
-	fanout := frozenScale(len(alphabet))
-	m.open("fanouts", frozenScale(frozenAlphabet), 0, 0, 0, 0, 0)
-	m.number(len(alphabet)-1+f.moreFanout, frozenAlphabet-1)
-	var rank, skip, own, inherited int
-	miss, moreSkip, moreLevel := 1, f.moreSkip, f.moreLevel
-	for i, symbol := range alphabet {
-		if left := len(alphabet) - i; frozenAlphabet > rank+left {
-			m.open("skips", frozenScale(frozenAlphabet-rank-left), frozenScale(left), frozenScale(rank), frozenScale(skip), 0, fanout)
-			skip, moreSkip = symbol-rank+moreSkip, 0
-			m.number(skip, frozenAlphabet-rank-left)
+func (f *frozenBlock) add(d *draft, content string) *graphWriter {
+	root := f.root
+	if root == nil {
+		root = &frozenState{}
+		for _, symbol := range slices.Compact(slices.Sorted(slices.Values(f.symbols))) {
+			root.edges = append(root.edges, frozenEdge{symbol: symbol, level: f.level})
 		}
-		rank = symbol + 1
-		level := f.level
-		switch {
-		case len(alphabet) == 1:
-			level = 0
-		case i == 0:
-			m.open("firstLevels", 0, fanout, 0, 0, 0, 0)
-			m.number(level, 32767)
-		default:
-			quarters := min(4*own/inherited, 131068)
-			m.open("levels", frozenScale(quarters), frozenScale(i), fanout, 4*miss, 0, 0)
-			level, moreLevel = level+moreLevel, 0
-			miss = m.level(level, (quarters+2)/4)
-		}
-		own, inherited = own-own/4+16*level, inherited-inherited/4+16
-		m.open("children", frozenScale(level), fanout, 0, 0, 0, 0)
-		m.decide(29, false)
 	}
-	return m.finish()
+	graph, m := writeGraph(root, f.frozenFaults), uint64(len(f.symbols))
+	d.addBlock(format.Block{
+		Mode:           frozenNumber,
+		Length:         len(content),
+		Sum:            xxhash.Sum64String(content),
+		Antidictionary: append([]byte(varints(m, m, uint64(len(graph.states)), uint64(graph.edges))), graph.finish()...),
+		Payload:        append(f.walk(root.edges), f.extra...),
+	}, []byte(content))
+	return graph
 }
 
-func (f *frozenBlock) walk(alphabet []int) []byte {
-	k, weight := uint64(len(alphabet)), uint64(2*f.level*(f.level-1)+1)
-	later := 1 + weight*((32768-k)<<48/(k*weight))>>48
-	first := 32768 - (k-1)*later
-	value, words := uint64(1<<24), []byte{}
+// frozenShares returns the size of each edge, given in their final order.
+func frozenShares(edges []frozenEdge) []uint64 {
+	weight := func(e frozenEdge) uint64 { return uint64(2*e.level*(e.level-1) + min(e.level, 1)) }
+	var total uint64
+	for _, e := range edges {
+		total += weight(e)
+	}
+	sizes := make([]uint64, len(edges))
+	sizes[0] = 32768
+	for i := 1; i < len(edges) && edges[i].level > 0; i++ {
+		sizes[i] = 1 + weight(edges[i])*(uint64(32768-len(edges))<<48/total)>>48
+		sizes[0] -= sizes[i]
+	}
+	return sizes
+}
+
+func (f *frozenBlock) walk(edges []frozenEdge) []byte {
+	sizes, value, words := frozenShares(edges), uint64(1<<24), []byte{}
 	for _, symbol := range slices.Backward(f.symbols) {
-		start, size := uint64(0), first
-		if i := slices.Index(alphabet, symbol); i > 0 {
-			start, size = first+uint64(i-1)*later, later
+		var start uint64
+		i := 0
+		for ; edges[i].symbol != symbol; i++ {
+			start += sizes[i]
 		}
-		if value >= size<<25 {
+		if value >= sizes[i]<<25 {
 			value, words = value>>16, append(words, byte(value>>8), byte(value))
 		}
-		value = value/size<<15 + value%size + start
+		value = value/sizes[i]<<15 + value%sizes[i] + start
 	}
 	slices.Reverse(words)
 	return append(binary.LittleEndian.AppendUint64(nil, value)[:5], words...)
-}
-
-func frozenScale(x int) int {
-	scale, _ := slices.BinarySearch([]int{1, 2, 3, 4, 5, 6, 8, 11, 15, 20, 27, 36, 48, 72, 128}, x+1)
-	return scale
 }
 
 type frozenRow struct {
@@ -141,6 +134,12 @@ type frozenModel struct {
 	tables map[frozenRow]*[31]int16
 	rows   [3]*[31]int16
 	rate   int
+	// wrapped says that a weight has wrapped round.
+	wrapped bool
+}
+
+func newFrozenModel() frozenModel {
+	return frozenModel{rangeEncoder: newRangeEncoder(), opened: map[string]uint{}, tables: map[frozenRow]*[31]int16{}}
 }
 
 func (m *frozenModel) open(topic string, pairs ...int) {
@@ -152,22 +151,16 @@ func (m *frozenModel) open(topic string, pairs ...int) {
 		m.rows[i] = m.tables[key]
 	}
 	m.opened[topic]++
-	m.rate = min(max(768-44*bits.Len(m.opened[topic]), 64), 504)
+	m.rate = clamp(768-44*bits.Len(m.opened[topic]), 64, 504)
 }
 
 func (m *frozenModel) decide(w int, yes bool) bool {
-	whole := func(j int) int { return int(int64(1) << (16 + j) / (1<<j + 2048)) }
-	x := min(max((int(m.rows[0][w])+int(m.rows[1][w])+int(m.rows[2][w]))>>5+352, 0), 703)
-	p := whole(x/32) + (whole(x/32+1)-whole(x/32))*(x%32)/32
-	miss := -p
-	if bound := m.width >> 16 * uint64(p); yes {
-		miss += 65536
-		m.narrow(0, bound)
-	} else {
-		m.narrow(bound, m.width-bound)
-	}
+	sum := int(m.rows[0][w]) + int(m.rows[1][w]) + int(m.rows[2][w])
+	miss := m.rangeEncoder.decide(logistic(clamp(sum>>5+352, 0, 703), 32), yes)
 	for _, row := range m.rows {
-		row[w] += int16((miss*m.rate + 32768) >> 16)
+		moved := int(row[w]) + (miss*m.rate+32768)>>16
+		row[w] = int16(moved)
+		m.wrapped = m.wrapped || int(row[w]) != moved
 	}
 	return yes
 }
@@ -186,13 +179,14 @@ func (m *frozenModel) number(value, most int) {
 	}
 }
 
-// level writes a level that is not below its guess, and returns the miss.
+// level writes a level as its distance from a guess, and returns the miss.
 func (m *frozenModel) level(level, guess int) int {
-	if m.decide(29, level > guess) {
-		if guess > 0 {
-			m.decide(30, true)
-		}
-		m.number(level-guess-1, 32767)
+	switch {
+	case !m.decide(frozenFlag, level != guess):
+	case guess == 0 || m.decide(frozenFlag+1, level > guess):
+		m.number(level-guess-1, frozenMaxLevel)
+	default:
+		m.number(guess-1-level, guess-1)
 	}
-	return min(level-guess+1, 3)
+	return clamp(level-guess+1, 0, 3)
 }

@@ -20,13 +20,10 @@ func overLimit(name, about string, build func(*draft)) scenario {
 	return valid(name, about, build).failing(manifest.Limit)
 }
 
-func (s scenario) failing(kinds ...manifest.Failure) scenario {
-	s.failure = kinds
+func (s scenario) failing(kind manifest.Failure) scenario {
+	s.failure = []manifest.Failure{kind}
 	return s
 }
-
-// orLimit is for a number so large that a decoder may take it for a claim above a limit.
-func (s scenario) orLimit() scenario { return s.failing(manifest.Invalid, manifest.Limit) }
 
 // under names the section of the specification whose rules the scenarios break.
 func under(rule string, list ...scenario) []scenario {
@@ -154,9 +151,9 @@ func badNumbers() []scenario {
 func badSignatures() []scenario {
 	return append(under("format.md#2-archive",
 		invalid("signature-other", "A text file.", func(d *draft) { d.replace(d.Text(100)) }).failing(manifest.NotArchive),
-		invalid("signature-none", "No bytes at all.", editBytes(firstBytes(0))).failing(manifest.NotArchive, manifest.CutShort),
+		invalid("signature-none", "No bytes at all.", editBytes(firstBytes(0))).failing(manifest.NotArchive),
 		invalid("signature-damaged", "The signature's first byte is wrong, but the records are sound.",
-			editBytes(setting(0, 0x09))).failing(manifest.Invalid, manifest.NotArchive),
+			editBytes(setting(0, 0x09))),
 	), under("format.md#10-reading-in-other-ways",
 		invalid("version-newer", "Version 2, with a header checksum to match.", func(d *draft) {
 			const signature = format.Magic + "\x02"
@@ -173,7 +170,7 @@ func badEndings() []scenario {
 		return valid("cut-"+name, "It stops "+about+".", editBytes(edit)).failing(manifest.CutShort)
 	}
 	return under("format.md#2-archive",
-		cut("in-signature", "inside the signature", firstBytes(5)).failing(manifest.CutShort, manifest.NotArchive),
+		cut("in-signature", "inside the signature", firstBytes(5)),
 		cut("after-signature", "after the signature", firstBytes(8)),
 		cut("in-sync", "inside a sync mark", firstBytes(10)),
 		cut("in-numbers", "inside a header's number list", firstBytes(14)),
@@ -227,6 +224,7 @@ func badRecords() []scenario {
 			d.sealed(format.Header{Kind: 'x', Length: 4, Mask: 0x20202020, Sum: xxhash.Sum64String("body")}, []byte("BODY"))
 		}),
 		invalid("record-mask", "A mask of 2³².", withHeader(numbers(0, 0, 1<<32))),
+		invalid("limit-sequence", "A sequence number is 2⁶² + 1, which is also out of turn.", withHeader(numbers(format.MaxFileSize+1, 0, 0))),
 		invalid("sequence-first", "The first sequence number is 1.", func(d *draft) { d.sequence++; d.add(hello()) }),
 		invalid("sequence-gap", "A sequence number is skipped.", func(d *draft) { d.add(hello()); d.sequence++; d.add(folder("d")) }),
 		invalid("sequence-repeated", "An optional record repeats a sequence number.", func(d *draft) { d.add(hello()); d.sequence--; d.record('x', nil) }),
@@ -250,7 +248,7 @@ func badBlocks() []scenario {
 		invalid("block-mode-range", "A block's mode is 2¹⁶.", editBlockBody(relist(numbers(1<<16, 6, 0, 0)))),
 		invalid("block-mode-reserved", "A block has mode 255.", mode(255)).failing(manifest.Unsupported),
 		invalid("block-mode-third-party", "A block has mode 65,535.", mode(65535)).failing(manifest.Unsupported),
-		invalid("table-mode-unknown", "A table has mode 65,535.", editUnit(func(u *unit) { u.catalog.Table.Mode = 65535 })).failing(manifest.Unsupported, manifest.Invalid),
+		invalid("table-mode-unknown", "A table has mode 65,535.", editUnit(func(u *unit) { u.catalog.Table.Mode = 65535 })).failing(manifest.Unsupported),
 		invalid("store-parameters", "A stored block has parameters.", editUnit(func(u *unit) { u.block.Params = []byte{0} })),
 		invalid("store-antidictionary", "A stored block has an antidictionary.", editUnit(func(u *unit) { u.block.Antidictionary = []byte{0} })),
 		invalid("store-short", "A stored block's payload has n − 1 bytes.", editBlockBody(without(1))),
@@ -308,7 +306,5 @@ func largeClaims() []scenario {
 		overLimit("limit-sums", "A catalog claims 65,537 file checksums.", editCatalogBody(relist(numbers(6, 0, format.MaxEntries+1)))),
 		overLimit("limit-catalogs", "The end record claims 2²⁴ + 1 catalogs, which is also untrue.", editEnd(func(e format.End) []byte {
 			return numbers(uint64(e.Offset), uint64(e.Data), format.MaxCatalogs+1)
-		})).orLimit(),
-		overLimit("limit-sequence", "A sequence number is 2⁶² + 1, which is also out of turn.",
-			withHeader(numbers(format.MaxFileSize+1, 0, 0))).orLimit())
+		})))
 }

@@ -100,7 +100,7 @@ func badExtents() []scenario {
 	holes := func(values ...uint64) func(*draft) {
 		return editTable(func(t *table) { t.flags, t.extent = "\x20", "\x04"+varints(values...) })
 	}
-	return append(under("format.md#6-the-table",
+	return under("format.md#6-the-table",
 		invalid("extent-short", "The rows' lengths add up to less than the block length.", extent(3)),
 		invalid("extent-long", "The rows' lengths add up to more than the block length.", extent(5)),
 		invalid("holes-none", "A hole count is 0.", holes(0)),
@@ -108,10 +108,8 @@ func badExtents() []scenario {
 		invalid("holes-size-zero", "A hole's size is 0.", holes(1, 1, 0)),
 		invalid("holes-gap-zero", "The second gap is 0.", holes(2, 1, 5, 0, 5)),
 		invalid("holes-gaps-long", "The gaps add up to more than the row's length.", holes(2, 3, 5, 2, 5)),
-	), under("format.md#9-limits",
-		overLimit("limit-piece-end", "A hole takes a piece's end to 2⁶² + 1.", holes(1, 4, format.MaxFileSize-3)).orLimit(),
-		overLimit("limit-piece-end-wraps", "The sizes of two holes add up to 2⁶⁴.", holes(2, 1, 1<<63, 1, 1<<63)).orLimit(),
-	)...)
+		invalid("limit-piece-end", "A hole takes a piece's end to 2⁶² + 1.", holes(1, 4, format.MaxFileSize-3)),
+		invalid("limit-piece-end-wraps", "The sizes of two holes add up to 2⁶⁴.", holes(2, 1, 1<<63, 1, 1<<63)))
 }
 
 func badChains() []scenario {

@@ -178,7 +178,7 @@ func badReferences() []scenario {
 			d.link([]int64{1}, text("b", "").referring("the", refer(0, firstSource, 1, 3)))
 		})),
 		invalid("reference-end-range", "A piece's holes take its end past 2⁶².",
-			referringOnce(refer(0, zerosSource, 0, format.MaxFileSize-1))).orLimit())
+			referringOnce(refer(0, zerosSource, 0, format.MaxFileSize-1))))
 }
 
 func badLinkedTables() []scenario {

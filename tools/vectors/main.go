@@ -36,7 +36,8 @@ func (s scenario) file() string {
 
 func scenarios() []scenario {
 	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(),
-		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen(), validReleasePacks())
+		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen(), validReleasePacks(),
+		packingScenarios(), largeSizes(), loneRules(), extremes())
 }
 
 func main() {

@@ -10,6 +10,7 @@ import (
 
 // The kinds of span (spec/mixed.md, section 3).
 const (
+	textSpan    = 0
 	recordsSpan = 1
 	storedSpan  = 4
 	copySpan    = 5
@@ -43,6 +44,9 @@ func mixedPayload(spans []byte, storedBytes string, model []byte) []byte {
 	return slices.Concat([]byte(varints(uint64(len(spans)))), spans, []byte(varints(uint64(len(storedBytes)))+storedBytes), model)
 }
 
+// modelStream returns that of a payload with a short span stream and no stored bytes.
+func modelStream(payload []byte) []byte { return payload[1+payload[0]+1:] }
+
 // unmodelled returns a block that claims to be content, and whose model stream holds nothing.
 func unmodelled(content, storedBytes string, spans ...span) format.Block {
 	b := stored([]byte(content))
@@ -57,8 +61,7 @@ func withSpans(content, storedBytes string, spans ...span) func(*draft) {
 // withStride gives another stride to one byte of records, whose model stream does not depend on it.
 func withStride(stride uint64) func(*draft) {
 	return specimen{spec: "mixed", content: "\x01"}.payload(func(payload []byte) []byte {
-		model := payload[1+payload[0]+1:]
-		return mixedPayload(spanStream(span{recordsSpan, 1, stride}), "", model)
+		return mixedPayload(spanStream(span{recordsSpan, 1, stride}), "", modelStream(payload))
 	})
 }
 
@@ -92,14 +95,18 @@ func (r recipe) bytes() []byte {
 	return b
 }
 
-// withRecipe changes the last of three recipes whose values are each at an end of their range.
-func withRecipe(edit func(*recipe)) func(*draft) {
-	sound := recipe{
+// soundRecipe has each value at an end of its range.
+func soundRecipe() recipe {
+	return recipe{
 		slots: 4, direct: 3, context: [5]byte{255, 17, 64, 17, 64}, keys: []byte{24}, gates: []byte{17, 0, 0, 0, 0},
 		ranked: 4, candidates: 8, leadLength: 1, keySparsity: 8, restLength: 1, shortcutLength: 1, countLimit: 2,
 		directLimit: 1020, weightRate: 1023, biasRate: 1023,
 	}
-	edited := sound
+}
+
+// withRecipe changes the last of three sound recipes.
+func withRecipe(edit func(*recipe)) func(*draft) {
+	sound, edited := soundRecipe(), soundRecipe()
 	edit(&edited)
 	return withParams([]byte{0, 8, 8, 8}, sound.bytes(), sound.bytes(), edited.bytes())
 }

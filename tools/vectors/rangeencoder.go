@@ -33,6 +33,17 @@ func (e *rangeEncoder) narrow(skip, width uint64) {
 	}
 }
 
+// decide writes what Bit(p) reads, and returns by how much p missed it.
+func (e *rangeEncoder) decide(p int, yes bool) (miss int) {
+	bound := e.width >> 16 * uint64(p)
+	if yes {
+		e.narrow(0, bound)
+		return 65536 - p
+	}
+	e.narrow(bound, e.width-bound)
+	return -p
+}
+
 func (e *rangeEncoder) finish() []byte {
 	e.narrow(1<<32-1, 0)
 	return e.out
@@ -49,11 +60,7 @@ func (t *tree) write(e *rangeEncoder, depth int, value uint64) {
 	for node := uint64(1); depth > 0; depth-- {
 		bit, estimate := value>>(depth-1)&1, &t[node]
 		p := estimate.lean + 1<<21
-		if bound := e.width >> 16 * uint64(max(p>>6, 1)); bit == 1 {
-			e.narrow(0, bound)
-		} else {
-			e.narrow(bound, e.width-bound)
-		}
+		e.decide(int(max(p>>6, 1)), bit == 1)
 		estimate.lean += (int64(bit)*(1<<22-1) - p) >> (bits.Len(estimate.count+3) - 1)
 		estimate.count = min(estimate.count+1, 1020)
 		node += node + bit

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/antidictionary/dcar/codecs/streams"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/tools/internal/sample"
 )
 
@@ -21,11 +22,12 @@ func storedLeaf(data string) stream {
 	return stream{len(data), varints(0, 0, 0, 0, uint64(len(data))), data}
 }
 
-// frozenLeaf has frozen code the data.
-func (d *draft) frozenLeaf(data string) stream {
-	b := d.encode("frozen", []byte(data))
-	return stream{len(data), varints(0, uint64(b.Mode), 0, uint64(len(b.Antidictionary)), uint64(len(b.Payload))) + string(b.Antidictionary), string(b.Payload)}
+func leafOf(b format.Block) stream {
+	sizes := varints(0, uint64(b.Mode), uint64(len(b.Params)), uint64(len(b.Antidictionary)), uint64(len(b.Payload)))
+	return stream{b.Length, sizes + string(b.Params) + string(b.Antidictionary), string(b.Payload)}
 }
+
+func (d *draft) frozenLeaf(data string) stream { return leafOf(d.encode("frozen", []byte(data))) }
 
 func stepped(number uint64, length int, params string, parts ...stream) stream {
 	t := stream{length: length, plan: varints(number, uint64(len(parts)), uint64(len(params))) + params}
@@ -35,14 +37,17 @@ func stepped(number uint64, length int, params string, parts ...stream) stream {
 	return t
 }
 
-// as returns the vector in which the stream is said to make content.
+// block returns the block in which the stream is said to make content.
+func (t stream) block(content []byte) format.Block {
+	block := stored(content)
+	block.Mode, block.Params = uint16(streams.Number), []byte{0xFF} // of no meaning to a decoder
+	block.Antidictionary, block.Payload = []byte(t.plan), []byte(t.payload)
+	return block
+}
+
+// as returns the vector of that block.
 func (t stream) as(content string) func(*draft) {
-	return func(d *draft) {
-		block := stored([]byte(content))
-		block.Mode, block.Params = uint16(streams.Number), []byte{0xFF} // of no meaning to a decoder
-		block.Antidictionary, block.Payload = []byte(t.plan), []byte(t.payload)
-		d.addBlock(block, []byte(content))
-	}
+	return func(d *draft) { d.addBlock(t.block([]byte(content)), []byte(content)) }
 }
 
 // leads returns the parameters of a words step.

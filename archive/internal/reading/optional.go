@@ -1,13 +1,10 @@
 package reading
 
 import (
-	"errors"
-
 	"github.com/antidictionary/dcar/archive/internal/blockcodec"
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/archive/internal/xattrs"
-	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/format"
 )
 
@@ -63,7 +60,7 @@ func (s *scan) takeXattrs(record records.Record) error {
 	if err == nil {
 		err = s.Front.Xattrs.Add(table)
 	}
-	if blockcodec.IsCorrupt(err) || errors.Is(err, codecs.ErrUnknownCodec) {
+	if blockcodec.IsCorrupt(err) {
 		return record.Damage("a record of extended attributes is invalid: " + err.Error())
 	}
 	for _, row := range table.Rows {

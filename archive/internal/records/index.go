@@ -80,6 +80,9 @@ func ReadBody(file *io.SectionReader, record Record, dst []byte) error {
 	if xxhash.Sum64(dst) != record.Sum {
 		return record.Damage(record.badSum())
 	}
+	if bytes.Contains(dst, []byte(format.Sync)) {
+		return record.Damage(errSyncInBody.Error())
+	}
 	record.Unmask(dst)
 	return nil
 }

@@ -18,6 +18,8 @@ var (
 	ErrTruncated  = errors.New("the archive is cut short")
 )
 
+var errSyncInBody = fmt.Errorf("%w record: its body holds the sync mark", format.ErrMalformed)
+
 // A DamageError locates damage. It is [ErrDamaged], and [ErrTruncated] where that applies.
 type DamageError struct {
 	// Start and End bound the bytes of the archive that are of no use. They are

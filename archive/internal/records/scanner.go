@@ -236,6 +236,7 @@ func (s *Scanner) Body(dst []byte) error {
 func (s *Scanner) readBody(dst []byte) error {
 	var digest xxhash.Digest
 	digest.Reset()
+	holdsSync := false
 	for {
 		left := s.current.End() - s.offset
 		data := s.peek(int(min(left, int64(len(format.Sync)))))
@@ -244,10 +245,16 @@ func (s *Scanner) readBody(dst []byte) error {
 			if _, _ = digest.Write(data[:left]); digest.Sum64() != s.current.Sum {
 				return s.badBody()
 			}
+			holdsSync = holdsSync || bytes.Contains(data[:left], []byte(format.Sync))
 			copy(dst, data[:left])
 			s.discard(int(left))
+			if holdsSync {
+				return s.judge(errSyncInBody)
+			}
 			return nil
 		}
+		// plainBytes stops before each sync mark, so one that is there starts a chunk.
+		holdsSync = holdsSync || bytes.HasPrefix(data, []byte(format.Sync))
 		n, atHeader := s.plainBytes(left)
 		switch {
 		case atHeader:

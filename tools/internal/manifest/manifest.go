@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
+	"slices"
 	"unicode/utf8"
 )
 
@@ -35,7 +37,7 @@ type Vector struct {
 	SHA256 string `json:"sha256"`
 	About  string `json:"about"`
 	Slow   bool   `json:"slow,omitzero"`
-	// Failure lists the answers that are right. It is empty for a valid vector.
+	// Failure has the one kind of refusal that is right. It is empty for a valid vector.
 	Failure []Failure `json:"failure,omitzero"`
 	Rule    string    `json:"rule,omitzero"`
 	Entries []Entry   `json:"entries,omitzero"`
@@ -57,6 +59,8 @@ type Entry struct {
 	Xattrs       []Xattr `json:"xattrs,omitzero"`
 	// Refused says that the entry is listed, but must not be unpacked.
 	Refused bool `json:"refused,omitzero"`
+	// Repeats counts the like entries that follow this one. It is 0 outside the manifest's file.
+	Repeats int `json:"repeats,omitzero"`
 }
 
 // An Xattr is an extended attribute.
@@ -112,11 +116,41 @@ func Read(dir string) ([]Vector, error) {
 	if err := decoder.Decode(&doc); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	for i := range doc.Vectors {
+		doc.Vectors[i].Entries = unfold(doc.Vectors[i].Entries)
+	}
 	return doc.Vectors, nil
+}
+
+// fold makes one entry of each run of like ones.
+func fold(entries []Entry) []Entry {
+	folded := entries[:0:0]
+	for i, e := range entries {
+		if i > 0 && reflect.DeepEqual(e, entries[i-1]) {
+			folded[len(folded)-1].Repeats++
+		} else {
+			folded = append(folded, e)
+		}
+	}
+	return folded
+}
+
+func unfold(folded []Entry) []Entry {
+	entries := folded[:0:0]
+	for _, e := range folded {
+		count := 1 + e.Repeats
+		e.Repeats = 0
+		entries = append(entries, slices.Repeat([]Entry{e}, count)...)
+	}
+	return entries
 }
 
 // Write replaces the manifest in dir.
 func Write(dir string, vectors []Vector) error {
+	vectors = slices.Clone(vectors)
+	for i := range vectors {
+		vectors[i].Entries = fold(vectors[i].Entries)
+	}
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	encoder.SetIndent("", "\t")
