@@ -21,9 +21,6 @@ var judgedOtherwise = []string{
 func TestRefdecoderVectors(t *testing.T) {
 	ref := buildRefdecoder(t)
 	eachVector(t, func(t *testing.T, v manifest.Vector) {
-		if strings.HasPrefix(v.Rule, "packing.md") {
-			t.Skip("it skips the window record, as a decoder may")
-		}
 		if slices.Contains(judgedOtherwise, strings.TrimSuffix(path.Base(v.File), ".dcar")) {
 			t.Skip("it does not follow the specification here yet")
 		}

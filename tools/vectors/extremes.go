@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/antidictionary/dcar/codecs/streams"
+	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/tools/internal/sample"
 )
 
@@ -91,4 +93,12 @@ func withLongLeafParams(d *draft) {
 	leaf := unmodelled("abc", "abc", span{storedSpan, 3, 0})
 	leaf.Params = slices.Concat([]byte{0, 8, 8, 8}, wide.bytes(), wide.bytes(), wide.bytes())
 	stepped(runsStep, 4, varints(0, 3, 1, 1), leafOf(leaf), storedLeaf("d")).as("abcd")(d)
+}
+
+// block returns the block of streams that is said to make content.
+func (t stream) block(content []byte) format.Block {
+	block := stored(content)
+	block.Mode, block.Params = uint16(streams.Number), []byte{0}
+	block.Antidictionary, block.Payload = []byte(t.plan), []byte(t.payload)
+	return block
 }

@@ -52,7 +52,8 @@ func loneRecordRules() []scenario {
 		})),
 	), under("xattrs.md#1-the-record",
 		invalid("xattr-mode", "A record of attributes has mode 7.", func(d *draft) {
-			table := stored(xattrTable(xattrRow("hello.txt", "user.a", "1")))
+			rows := xattrTable(xattrRow("hello.txt", "user.a", "1"))
+			table := storedLeaf(string(rows)).block(rows)
 			table.Mode = 7
 			d.record(format.KindXattrs, bodyOf(table))
 			d.add(hello())

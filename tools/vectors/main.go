@@ -37,7 +37,7 @@ func (s scenario) file() string {
 func scenarios() []scenario {
 	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(),
 		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen(), validReleasePacks(),
-		packingScenarios(), largeSizes(), loneRules(), extremes())
+		largeSizes(), loneRules(), extremes(), realistic())
 }
 
 func main() {

@@ -22,12 +22,13 @@ func storedLeaf(data string) stream {
 	return stream{len(data), varints(0, 0, 0, 0, uint64(len(data))), data}
 }
 
+// frozenLeaf has frozen code the data.
+func (d *draft) frozenLeaf(data string) stream { return leafOf(d.encode("frozen", []byte(data))) }
+
 func leafOf(b format.Block) stream {
 	sizes := varints(0, uint64(b.Mode), uint64(len(b.Params)), uint64(len(b.Antidictionary)), uint64(len(b.Payload)))
 	return stream{b.Length, sizes + string(b.Params) + string(b.Antidictionary), string(b.Payload)}
 }
-
-func (d *draft) frozenLeaf(data string) stream { return leafOf(d.encode("frozen", []byte(data))) }
 
 func stepped(number uint64, length int, params string, parts ...stream) stream {
 	t := stream{length: length, plan: varints(number, uint64(len(parts)), uint64(len(params))) + params}
@@ -37,17 +38,14 @@ func stepped(number uint64, length int, params string, parts ...stream) stream {
 	return t
 }
 
-// block returns the block in which the stream is said to make content.
-func (t stream) block(content []byte) format.Block {
-	block := stored(content)
-	block.Mode, block.Params = uint16(streams.Number), []byte{0xFF} // of no meaning to a decoder
-	block.Antidictionary, block.Payload = []byte(t.plan), []byte(t.payload)
-	return block
-}
-
-// as returns the vector of that block.
+// as returns the vector in which the stream is said to make content.
 func (t stream) as(content string) func(*draft) {
-	return func(d *draft) { d.addBlock(t.block([]byte(content)), []byte(content)) }
+	return func(d *draft) {
+		block := stored([]byte(content))
+		block.Mode, block.Params = uint16(streams.Number), []byte{0xFF} // of no meaning to a decoder
+		block.Antidictionary, block.Payload = []byte(t.plan), []byte(t.payload)
+		d.addBlock(block, []byte(content))
+	}
 }
 
 // leads returns the parameters of a words step.
