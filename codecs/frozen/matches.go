@@ -124,7 +124,7 @@ const longKeys, anchorSparsity = 3, 2
 // shortIndexBits returns the sizes of the short keys' indexes. The less an average byte costs,
 // the nearer a short copy must be to pay, and the smaller and quicker an index can be.
 func shortIndexBits(n int, average price) (four, eight int) {
-	const overhead = 12 // bits of a copy, besides the digits of its distance
+	const overhead = 13 // bits of a copy, besides the digits of its distance
 	reach := min(max(int(partBytes*average/bit)-overhead, 16), 20)
 	return indexBits(n, min(reach-2, 15)), indexBits(n/2, reach)
 }

@@ -16,7 +16,7 @@ const (
 	// An arrival by a copy is dropped if it costs this much more than the one by a byte.
 	landingSlack = 4 * bit
 	// A copy is not offered if it costs this much more than its bytes.
-	offerSlack = 8 * bit
+	offerSlack = 4 * bit
 	// No copy is tried inside another, from so many bytes after its start up to so many before its end.
 	skippedFrom, skippedUpTo = 6, 8
 	// recentSaving is the least that a recent distance is taken to save over a new one.
