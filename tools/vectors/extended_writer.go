@@ -39,7 +39,7 @@ func (w *extendedWriter) write() []byte {
 	}
 	w.coder, w.states = newRangeEncoder(), []*extendedState{root}
 	edges := 0
-	for i := 0; i < len(w.states); i++ {
+	for i := 0; i < len(w.states); i++ { //nolint:intrange // the list grows
 		s, firstChild := w.states[i], len(w.states)
 		w.writeChildren(s, w.writeAllowed(s))
 		m, k, c := len(s.link.edges), len(s.edges), len(w.states)-firstChild

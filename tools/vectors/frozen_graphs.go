@@ -44,7 +44,7 @@ func writeGraph(root *frozenState, faults frozenFaults) *graphWriter {
 		root.link.edges = append(root.link.edges, frozenEdge{symbol: symbol, next: root})
 	}
 	w.make(root, 0)
-	for i := 0; i < len(w.states); i++ {
+	for i := 0; i < len(w.states); i++ { //nolint:intrange // the list grows
 		w.fill(w.states[i])
 	}
 	return w

@@ -35,9 +35,9 @@ func realistic() []scenario {
 		everyKind("mixed-3", "mixed:level=3").slowly(),
 		packed("1", "streams:level=1", "streams:level=1").slowly(),
 		packed("best", "--best", archive.BestCodec).slowly(),
-		//LATE packed("default", "no options", archive.DefaultCodec).slowly(),
-		//LATE packed("fast", "--fast", archive.FastCodec),
-		//LATE packed("fast-read", "--fast-read", archive.FastReadCodec),
+		packed("default", "no options", archive.DefaultCodec).slowly(),
+		packed("fast", "--fast", archive.FastCodec),
+		packed("fast-read", "--fast-read", archive.FastReadCodec),
 	}
 }
 
