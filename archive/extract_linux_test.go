@@ -139,3 +139,15 @@ func TestNoOperationLeavesAFileOpen(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInheritedACLIsTakenAway(t *testing.T) {
+	source, dir := plant(t, files{"marked": "", "plain": ""}), t.TempDir()
+	setXattr(t, source+"/marked", "user.a", "1")
+	check(t, syscall.Mkfifo(source+"/fifo", 0o600))
+	data, err := pack(t, archive.PackOptions{Dir: source, Xattrs: true}, ".")
+	check(t, err)
+	setXattr(t, dir, defaultACL, sharedACL)
+	_, err = unpack(t, asFile, data, dir, archive.UnpackOptions{})
+	check(t, err)
+	wantFiles(t, xattrsUnder(t, dir), files{"marked user.a": "1", dir + " " + defaultACL: sharedACL})
+}

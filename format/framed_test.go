@@ -1,6 +1,7 @@
 package format_test
 
 import (
+	"errors"
 	"reflect"
 	"testing"
 
@@ -34,4 +35,19 @@ func FuzzFramedCatalog(f *testing.F) {
 			t.Errorf("%+v comes back as %+v: %v", rows, same, err)
 		}
 	})
+}
+
+func TestFramesThatCannotBeAreRefused(t *testing.T) {
+	for name, row := range map[string]format.Entry{
+		"it starts after its piece": {Continues: true, Frames: []format.Frame{{At: 11, Length: 5, Original: 5}}},
+		"it ends after its file":    {Frames: []format.Frame{{Length: 11, Original: 5}}},
+		"it stands for nothing":     {Frames: []format.Frame{{Length: 5}}},
+		"a file of negative size":   {Continued: true, Growth: 99},
+	} {
+		row.Path, row.Length = "f", 10
+		table, _ := format.AppendFramedTable(nil, []format.Entry{row})
+		if _, err := (format.Catalog{Length: 10, Linked: true, Framed: true}).Entries(table); !errors.Is(err, format.ErrMalformed) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
 }

@@ -251,3 +251,11 @@ func TestValuesOfOptions(t *testing.T) {
 		t.Error("a program in a pipe is not held, or a dcar archive is for nothing")
 	}
 }
+
+func TestALayerThatCannotBeReadNamesItsProgram(t *testing.T) {
+	needsDictionary := "\x28\xb5\x2f\xfd\x21\x07\x05\x2b\x00\x00a"
+	o := toDcar(t, bytes.NewBuffer(append(gzipped(slices.Repeat(wholeMember('0', "a", "alpha"), 9)), needsDictionary...)))
+	if o.err == nil || !strings.Contains(o.err.Error(), "pipe it through") {
+		t.Error(o.err)
+	}
+}
