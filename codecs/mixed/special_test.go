@@ -34,7 +34,7 @@ func TestEverySpecialtyIsWhatItsBlockSpellsOut(t *testing.T) {
 				short.long = nil
 				p, _ := encodedParams(t, encoder{level: i + 1, specialty: short}, src)
 				differs := func(span spanKind, want *recipe) bool {
-					return want != nil && !(reflect.DeepEqual(p.recipes[span].slots, want.slots) && p.recipes[span].shortcutDoubt == want.shortcutDoubt)
+					return want != nil && (!reflect.DeepEqual(p.recipes[span].slots, want.slots) || p.recipes[span].shortcutDoubt != want.shortcutDoubt)
 				}
 				if differs(s.span, s.recipe) || differs(records, s.binary) {
 					t.Errorf("kind %d, level %d: the block has another recipe", kind, i+1)

@@ -9,8 +9,9 @@ import (
 	"testing"
 )
 
-// xzOf returns a stream without checks, whose one block has the fields and the chunks.
-func xzOf(fields, chunks string) []byte {
+// xzOf returns a stream without checks, whose one block has the fields and stores "a".
+func xzOf(fields string) []byte {
+	const chunks = "\x01\x00\x00a\x00"
 	summed := func(text string) []byte {
 		padded := append([]byte(text), make([]byte, -len(text)&3)...)
 		return little.AppendUint32(padded, crc32.ChecksumIEEE(padded))
@@ -22,14 +23,14 @@ func xzOf(fields, chunks string) []byte {
 }
 
 func TestStreamsWrittenByHand(t *testing.T) {
-	const storedA, lzma2, hugeLzma2 = "\x01\x00\x00a\x00", "\x21\x01\x00", "\x21\x01\x28"
+	const lzma2, hugeLzma2 = "\x21\x01\x00", "\x21\x01\x28"
 	for name, c := range map[string]struct {
 		open   Format
 		stream string
 		want   string
 	}{
-		"xz":                          {(*Decoder).Xz, string(xzOf("\x00"+lzma2, storedA)), "a"},
-		"xz whose size bounds memory": {(*Decoder).Xz, string(xzOf("\xc0\x05\x01"+hugeLzma2, storedA)), "a"},
+		"xz":                          {(*Decoder).Xz, string(xzOf("\x00"+lzma2)), "a"},
+		"xz whose size bounds memory": {(*Decoder).Xz, string(xzOf("\xc0\x05\x01"+hugeLzma2)), "a"},
 		"a run in zstd":               {(*Decoder).Zstd, "\x28\xb5\x2f\xfd\x20\x05\x2b\x00\x00a", "aaaaa"},
 	} {
 		if content, rest, err := decode(c.open, []byte(c.stream+"more"), 1<<20); err != nil || string(content) != c.want || string(rest) != "more" {
@@ -39,9 +40,8 @@ func TestStreamsWrittenByHand(t *testing.T) {
 }
 
 func TestHeadersThatAreRefused(t *testing.T) {
-	const storedA = "\x01\x00\x00a\x00"
 	spoiled := func(at int) string {
-		stream := xzOf("\x00\x21\x01\x00", storedA)
+		stream := xzOf("\x00\x21\x01\x00")
 		stream[at]++
 		return string(stream)
 	}
@@ -52,8 +52,8 @@ func TestHeadersThatAreRefused(t *testing.T) {
 	}{
 		"the checksum of xz's header":  {(*Decoder).Xz, spoiled(8), errCorrupt.Error()},
 		"the checksum of a block's":    {(*Decoder).Xz, spoiled(20), errCorrupt.Error()},
-		"an unknown filter":            {(*Decoder).Xz, string(xzOf("\x00\x22\x01\x00", storedA)), "filter 0x22"},
-		"a dictionary of no size":      {(*Decoder).Xz, string(xzOf("\x00\x21\x01\x29", storedA)), errCorrupt.Error()},
+		"an unknown filter":            {(*Decoder).Xz, string(xzOf("\x00\x22\x01\x00")), "filter 0x22"},
+		"a dictionary of no size":      {(*Decoder).Xz, string(xzOf("\x00\x21\x01\x29")), errCorrupt.Error()},
 		"LZMA's properties":            {(*Decoder).Lzma, "\xe1" + strings.Repeat("\x00", 20), errCorrupt.Error()},
 		"too few of them":              {shortProperties, strings.Repeat("\x00", 20), errCorrupt.Error()},
 		"a later lzip":                 {(*Decoder).Lzip, "LZIP\x02\x0c", "version 2"},
