@@ -29,8 +29,8 @@ func TestStreamsWrittenByHand(t *testing.T) {
 		stream string
 		want   string
 	}{
-		"xz":                          {(*Decoder).Xz, string(xzOf("\x00"+lzma2)), "a"},
-		"xz whose size bounds memory": {(*Decoder).Xz, string(xzOf("\xc0\x05\x01"+hugeLzma2)), "a"},
+		"xz":                          {(*Decoder).Xz, string(xzOf("\x00" + lzma2)), "a"},
+		"xz whose size bounds memory": {(*Decoder).Xz, string(xzOf("\xc0\x05\x01" + hugeLzma2)), "a"},
 		"a run in zstd":               {(*Decoder).Zstd, "\x28\xb5\x2f\xfd\x20\x05\x2b\x00\x00a", "aaaaa"},
 	} {
 		if content, rest, err := decode(c.open, []byte(c.stream+"more"), 1<<20); err != nil || string(content) != c.want || string(rest) != "more" {
