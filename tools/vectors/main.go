@@ -35,7 +35,7 @@ func (s scenario) file() string {
 }
 
 func scenarios() []scenario {
-	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(),
+	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(), framedScenarios(), deflateScenarios(),
 		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen(), validReleasePacks(),
 		largeSizes(), loneRules(), extremes(), realistic())
 }
