@@ -16,7 +16,7 @@ type stream struct {
 	plan, payload string
 }
 
-const runsStep, fieldsStep, linesStep, deltasStep, wordsStep, branchesStep = 1, 2, 3, 4, 5, 6
+const runsStep, fieldsStep, linesStep, deltasStep, wordsStep, branchesStep, textStep = 1, 2, 3, 4, 5, 6, 7
 
 func storedLeaf(data string) stream {
 	return stream{len(data), varints(0, 0, 0, 0, uint64(len(data))), data}
@@ -39,10 +39,12 @@ func stepped(number uint64, length int, params string, parts ...stream) stream {
 }
 
 // as returns the vector in which the stream is said to make content.
-func (t stream) as(content string) func(*draft) {
+func (t stream) as(content string) func(*draft) { return t.inMode(uint16(streams.Number), content) }
+
+func (t stream) inMode(mode uint16, content string) func(*draft) {
 	return func(d *draft) {
 		block := stored([]byte(content))
-		block.Mode, block.Params = uint16(streams.Number), []byte{0xFF} // of no meaning to a decoder
+		block.Mode, block.Params = mode, []byte{0xFF} // of no meaning to a decoder
 		block.Antidictionary, block.Payload = []byte(t.plan), []byte(t.payload)
 		d.addBlock(block, []byte(content))
 	}
