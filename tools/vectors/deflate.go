@@ -59,7 +59,7 @@ func deflateScenarios() (all []scenario) {
 		if f.Output != nil {
 			all = append(all, valid(name, about, build))
 		} else {
-			all = append(all, under("deflate.md", invalid(name, about, build))...)
+			all = append(all, under("deflate.md#deflate-frames", invalid(name, about, build))...)
 		}
 	}
 	return slices.Concat(all, streamsOfOthers(), packedStreams())

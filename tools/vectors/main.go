@@ -35,8 +35,9 @@ func (s scenario) file() string {
 }
 
 func scenarios() []scenario {
-	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(), framedScenarios(), deflateScenarios(),
-		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validFrozen(), invalidFrozen(), validReleasePacks(),
+	return slices.Concat(validContainers(), validCodecs(), validSpans(), invalidContainers(), invalidCodecs(), linkedScenarios(),
+		packingScenarios(), framedScenarios(), deflateScenarios(),
+		validXattrs(), invalidXattrs(), validStreams(), badStreams(), validText(), invalidText(), validFrozen(), invalidFrozen(), validReleasePacks(),
 		largeSizes(), loneRules(), extremes(), realistic())
 }
 
