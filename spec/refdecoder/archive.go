@@ -19,19 +19,20 @@ type archive struct {
 	entries  entries
 	catalogs []uint64          // their offsets
 	data     uint64            // the sum of their block lengths
-	blocks   map[uint64][]byte // by sequence number, since a later catalog may list any
+	blocks   map[uint64]source // by sequence number, since a later catalog may list any
+	window   window
 }
 
 // readArchive follows format.md, section 2. The signature has been checked.
 func readArchive(input []byte, out *unpacker) error {
-	a := archive{records: newRecordReader(input), entries: entries{out: out}, blocks: map[uint64][]byte{}}
+	a := archive{records: newRecordReader(input), entries: entries{out: out}, blocks: map[uint64]source{}}
 	for {
 		r, err := a.records.next()
 		if err != nil {
 			return err
 		}
 		switch r.recordType { // Any other type is optional, and is skipped.
-		case catalogRecord, linkedRecord:
+		case catalogRecord, linkedRecord, framedRecord:
 			if err := a.readCatalogAndBlock(r); err != nil {
 				return err
 			}
@@ -42,6 +43,8 @@ func readArchive(input []byte, out *unpacker) error {
 			if err := out.xattrs.readRecord(r.body); err != nil {
 				return err
 			}
+		case windowRecord:
+			a.window.readRecord(r.body)
 		case blockRecord:
 			return errInvalid.because("a block record has no catalog")
 		case endRecord:
@@ -56,6 +59,9 @@ func (a *archive) readCatalogAndBlock(r record) error {
 	}
 	cat, err := readCatalog(r, a.blocks)
 	if err != nil {
+		return err
+	}
+	if err := a.window.check(&cat, a.data); err != nil {
 		return err
 	}
 	a.catalogs = append(a.catalogs, r.offset)
@@ -97,8 +103,9 @@ func (a *archive) readBlockOf(cat catalog) ([]byte, error) {
 	if err := checkMemory(a.data); err != nil {
 		return nil, err
 	}
-	a.blocks[r.sequence], err = b.decode()
-	return a.blocks[r.sequence], err
+	data, err := b.decode()
+	a.blocks[r.sequence] = source{data: data, address: a.data - cat.blockLength}
+	return data, err
 }
 
 // checkEnd follows format.md, section 8.

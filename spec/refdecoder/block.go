@@ -30,7 +30,7 @@ func readBlock(body []byte, largestN uint64) (block, error) {
 }
 
 // codecs is indexed by mode. Each returns exactly n bytes, or an error.
-var codecs = []func(block) ([]byte, error){decodeStore, decodeStatic, decodeExtended, decodeDynamic, decodeMixed, decodeStreams, decodeFrozen}
+var codecs = []func(block) ([]byte, error){decodeStore, decodeStatic, decodeExtended, decodeDynamic, decodeMixed, decodeStreams, decodeFrozen, decodeStreams}
 
 func (b block) decode() ([]byte, error) {
 	if b.mode >= uint64(len(codecs)) {

@@ -1,9 +1,9 @@
 package main
 
-// A catalog is that of format.md, section 5, or that of linked.md.
+// A catalog is that of format.md, section 5, or that of linked.md or framed.md.
 type catalog struct {
-	linked                 bool
-	sources                [][]byte // the original bytes of each
+	linked, framed         bool
+	sources                []source
 	blockLength, blockMode uint64
 	rows                   []row
 }
@@ -33,15 +33,17 @@ type row struct {
 	length, start, end   uint64
 	shareStart           uint64      // in the block
 	references           []reference // holes among them
+	growth               int64
+	frames               []frame
 	checksum             uint64
 }
 
 func (r *row) entryType() byte    { return r.flags & typeBits }
 func (r *row) has(flag byte) bool { return r.flags&flag != 0 }
 
-func readCatalog(r record, blocks map[uint64][]byte) (catalog, error) {
+func readCatalog(r record, blocks map[uint64]source) (catalog, error) {
 	c := newCursor(r.body, "a catalog")
-	cat := catalog{linked: r.recordType == linkedRecord}
+	cat := catalog{linked: r.recordType != catalogRecord, framed: r.recordType == framedRecord}
 	if cat.linked {
 		cat.sources = readSources(c, blocks)
 	}
@@ -85,7 +87,7 @@ func dealChecksums(rows []row, checksums []byte) error {
 	return c.err
 }
 
-// readTable follows format.md, section 6, and linked.md, section 2, a column at a time.
+// readTable follows format.md, section 6, and section 2 of linked.md and of framed.md, a column at a time.
 func (cat *catalog) readTable(table []byte) error {
 	c := newCursor(table, "a table")
 	count := c.varint()
@@ -104,6 +106,9 @@ func (cat *catalog) readTable(table []byte) error {
 	if cat.linked {
 		cat.readUnclaimed(c)
 		cat.readReferences(c)
+	}
+	if cat.framed {
+		cat.readFrames(c)
 	}
 	c.require(len(c.rest) == 0, "a table has bytes left over")
 	return c.err

@@ -17,21 +17,24 @@ type entries struct {
 }
 
 type partialFile struct {
-	path  string
-	end   uint64 // of its latest piece
-	holes uint64 // their sizes so far
-	hash  *xxhash.Digest
-	draft *os.File
+	path     string
+	end      uint64 // of its latest piece
+	holes    uint64 // their sizes so far
+	hash     *xxhash.Digest
+	hashing  bool
+	draft    *os.File
+	size     uint64 // of its content so far
+	unframer unframer
 }
 
-// add takes the next row, and its content if it is a file's.
-func (e *entries) add(r row, content []stretch) error {
+// add takes the next row, and its stored bytes if it is a file's.
+func (e *entries) add(r row, stored []stretch) error {
 	if r.has(flagContinued) != (e.file != nil) || (e.file != nil && e.file.path != r.path) {
 		return errInvalid.because(fmt.Sprintf("a chain of pieces is broken at %q", r.path))
 	}
 	switch r.entryType() {
 	case typeFile:
-		return e.addPiece(r, content)
+		return e.addPiece(r, stored)
 	case typeWithdrawn:
 		e.file = nil
 		return e.out.dropDraft()
@@ -40,51 +43,57 @@ func (e *entries) add(r row, content []stretch) error {
 	return nil
 }
 
-func (e *entries) addPiece(r row, content []stretch) error {
+func (e *entries) addPiece(r row, stored []stretch) error {
 	if e.file == nil {
 		draft, err := e.out.newDraft()
 		if err != nil {
 			return err
 		}
 		e.file = &partialFile{path: r.path, hash: xxhash.New(), draft: draft}
+		e.file.unframer.write = e.file.write
 	}
 	f := e.file
 	if r.start != f.end {
 		return errInvalid.because(fmt.Sprintf("a piece of %q does not start where the last ended", r.path))
 	}
 	f.end = r.end
-	if err := f.checkPiece(r, content); err != nil {
+	if err := f.countHoles(r, stored); err != nil {
 		return err
 	}
-	if err := writePiece(f.draft, r, content); err != nil {
+	if err := f.unframer.addPiece(r, stored); err != nil {
 		return err
 	}
 	if r.has(flagContinues) {
 		return nil
 	}
+	if r.has(flagSum) && f.hash.Sum64() != r.checksum {
+		return errInvalid.because(fmt.Sprintf("the checksum of %q is wrong", r.path))
+	}
 	e.file = nil
-	return e.out.keepDraft(r)
+	return e.out.keepDraft(r, f.size)
 }
 
-// checkPiece hashes a piece if its file can still have a sum, and checks the sum at the last.
-func (f *partialFile) checkPiece(r row, content []stretch) error {
-	for _, s := range content {
+// countHoles finds whether the file can still have a sum.
+func (f *partialFile) countHoles(r row, stored []stretch) error {
+	for _, s := range stored {
 		f.holes += s.zeros
 	}
 	if r.has(flagSum) && f.holes > maxSummedHoles {
 		return errInvalid.because(fmt.Sprintf("%q has a sum, and too many zeros for one", r.path))
 	}
-	if f.holes > maxSummedHoles || !r.has(flagSum|flagContinues) {
-		return nil
-	}
-	for _, s := range content {
+	f.hashing = f.holes <= maxSummedHoles && r.has(flagSum|flagContinues)
+	return nil
+}
+
+// write adds to the file's content. It skips the holes, so they stay holes.
+func (f *partialFile) write(s stretch) error {
+	if f.hashing {
 		_, _ = f.hash.Write(s.data) // A hash never fails.
 		hashZeros(f.hash, s.zeros)
 	}
-	if r.has(flagSum) && f.hash.Sum64() != r.checksum {
-		return errInvalid.because(fmt.Sprintf("the checksum of %q is wrong", r.path))
-	}
-	return nil
+	_, err := f.draft.WriteAt(s.data, int64(f.size))
+	f.size += s.size()
+	return err
 }
 
 var zeros [1 << 16]byte
@@ -95,16 +104,4 @@ func hashZeros(hash *xxhash.Digest, count uint64) {
 		_, _ = hash.Write(zeros[:n])
 		count -= n
 	}
-}
-
-// writePiece skips the holes, so they stay holes.
-func writePiece(file *os.File, r row, content []stretch) error {
-	at := r.start
-	for _, s := range content {
-		if _, err := file.WriteAt(s.data, int64(at)); err != nil {
-			return err
-		}
-		at += uint64(len(s.data)) + s.zeros
-	}
-	return nil
 }

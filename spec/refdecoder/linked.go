@@ -22,15 +22,21 @@ const (
 // in a catalog of either type.
 type reference struct{ gap, source, size, offset uint64 }
 
+// A source is an earlier block.
+type source struct {
+	data    []byte // its original bytes
+	address uint64 // of the first of them (packing.md, section 2)
+}
+
 // readSources follows section 1. It is given the blocks so far, by sequence number.
-func readSources(c *cursor, blocks map[uint64][]byte) [][]byte {
+func readSources(c *cursor, blocks map[uint64]source) []source {
 	k := c.number()
 	c.limit(k, maxSources, "the number of sources")
-	var sources [][]byte
+	var sources []source
 	for i := uint64(0); i < k && c.err == nil; i++ {
-		data, found := blocks[c.number()]
+		s, found := blocks[c.number()]
 		c.require(found, "a source is not an earlier block record")
-		sources = append(sources, data)
+		sources = append(sources, s)
 	}
 	c.padding()
 	return sources
@@ -118,7 +124,7 @@ func (cat *catalog) readSteps(c *cursor) {
 			}
 			bound := place
 			if ref.source >= firstListedSource {
-				bound = uint64(len(cat.sources[ref.source-firstListedSource]))
+				bound = uint64(len(cat.sources[ref.source-firstListedSource].data))
 			}
 			// The step is compared before it is added, so that the sum cannot wrap.
 			from, step := int64(last[ref.source]+ref.gap), c.signedVarint()
@@ -148,7 +154,7 @@ func (cat *catalog) content(r row, ownBlock []byte) []stretch {
 		case sourceOwnBlock:
 			referred.data = ownBlock[ref.offset:][:ref.size]
 		default:
-			referred.data = cat.sources[ref.source-firstListedSource][ref.offset:][:ref.size]
+			referred.data = cat.sources[ref.source-firstListedSource].data[ref.offset:][:ref.size]
 		}
 		content = append(content, stretch{data: share[:ref.gap]}, referred)
 		share = share[ref.gap:]

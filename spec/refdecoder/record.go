@@ -16,10 +16,12 @@ const (
 
 	catalogRecord  = 'C'
 	linkedRecord   = 'L'
+	framedRecord   = 'D'
 	blockRecord    = 'B'
 	endRecord      = 'E'
 	xattrsRecord   = 'a'
 	recoveryRecord = 'r'
+	windowRecord   = 'p'
 	optionalBit    = 0x20
 )
 
@@ -82,7 +84,7 @@ func readHeader(c *cursor) header {
 
 func largestBody(recordType byte) uint64 {
 	switch recordType {
-	case catalogRecord, linkedRecord:
+	case catalogRecord, linkedRecord, framedRecord:
 		return 1 << 25
 	case endRecord:
 		return 1 << 27
@@ -121,7 +123,7 @@ func (r *recordReader) next() (record, error) {
 	for i := range body {
 		body[i] ^= byte(h.mask >> (8 * (i % 4)))
 	}
-	known := slices.Contains([]byte{catalogRecord, linkedRecord, blockRecord, endRecord}, h.recordType)
+	known := slices.Contains([]byte{catalogRecord, linkedRecord, framedRecord, blockRecord, endRecord}, h.recordType)
 	if !known && h.recordType&optionalBit == 0 {
 		return record{}, errNewerVersion.because(fmt.Sprintf("required record type 0x%02x", h.recordType))
 	}

@@ -33,6 +33,7 @@ var stepsByNumber = map[uint64]*step{
 	4: {"deltas", 1, (*joiner).deltas},
 	5: {"words", 2, (*joiner).words},
 	6: {"branches", 1, (*joiner).branches},
+	7: {"text", 1, (*joiner).text},
 }
 
 var leafCodecs = map[uint64]func(block) ([]byte, error){0: decodeStore, 4: decodeMixed, 6: decodeFrozen}
@@ -42,9 +43,10 @@ func decodeStreams(b block) ([]byte, error) {
 		return nil, errInvalid.because("streams: the parameters are not one byte")
 	}
 	p := planReader{
-		cursor:     newCursor(b.antidictionary, "streams: the plan"),
-		payload:    newCursor(b.payload, "streams: the payload"),
-		mostLength: 8*uint64(b.n) + 1024,
+		cursor:      newCursor(b.antidictionary, "streams: the plan"),
+		payload:     newCursor(b.payload, "streams: the payload"),
+		mayHaveText: b.mode == textStepCodec,
+		mostLength:  8*uint64(b.n) + 1024,
 	}
 	whole := p.readStream(b.n, 0)
 	p.require(len(p.rest) == 0, "streams: the plan has bytes left over")
@@ -60,6 +62,7 @@ func decodeStreams(b block) ([]byte, error) {
 type planReader struct {
 	*cursor
 	payload             *cursor
+	mayHaveText         bool
 	streams             int
 	lengths, mostLength uint64 // of all streams but the block, added up
 }
@@ -73,6 +76,7 @@ func (p *planReader) readStream(length, stepsAbove int) stream {
 	}
 	s := stream{length: length, step: stepsByNumber[number]}
 	p.require(s.step != nil, "streams: a step is of no known number")
+	p.require(number != textStep || p.mayHaveText, "streams: a text step is under codec number 5")
 	p.require(stepsAbove < maxSteps, "streams: too many steps are above a leaf")
 	k := p.upTo(maxParts, "streams: a step's number of parts")
 	if p.err != nil {

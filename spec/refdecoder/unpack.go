@@ -53,9 +53,9 @@ func (u *unpacker) newDraft() (*os.File, error) {
 }
 
 // keepDraft makes the draft the file whose last piece is r.
-func (u *unpacker) keepDraft(r row) error {
+func (u *unpacker) keepDraft(r row, size uint64) error {
 	// The size must be set, since a file may end in a hole.
-	err := errors.Join(u.draft.Truncate(int64(r.end)), u.draft.Close())
+	err := errors.Join(u.draft.Truncate(int64(size)), u.draft.Close())
 	u.draft = nil
 	if err != nil {
 		return err
