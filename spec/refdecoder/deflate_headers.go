@@ -29,7 +29,7 @@ func sink(heap []huffmanNode, i int) {
 }
 
 func huffmanDepths(counts []int) []int {
-	heap, top := make([]huffmanNode, 1), -1
+	heap, top := []huffmanNode{{}}, -1
 	for symbol, count := range counts {
 		if count != 0 {
 			heap, top = append(heap, huffmanNode{weight: count, symbols: []int{symbol}}), symbol
