@@ -274,3 +274,25 @@ func TestTheBlocksOfOneFileAreDecodedSideBySide(t *testing.T) {
 		})
 	}
 }
+
+func TestAFileOfMoreThanAnEighthOfABlockIsNotSmall(t *testing.T) {
+	if got := blockLengths(t, packAll(t, plant(t, numbered(5, 200)), archive.WriteOptions{Codec: "faulty:block=1000"})); !slices.Equal(got, []int{1000}) {
+		t.Errorf("blocks of %v", got)
+	}
+}
+
+func TestASettingThatIsTooLongIsNotRecorded(t *testing.T) {
+	spec := "faulty:block=" + strings.Repeat("0", format.MaxPacking) + "1"
+	layout, err := asFile(write(t, archive.WriteOptions{Codec: spec}, nil), archive.Options{}).Layout(t.Context())
+	if err != nil || layout.Setting == nil || layout.Setting.Codec != "" {
+		t.Errorf("got %+v and %v", layout.Setting, err)
+	}
+}
+
+func TestACodecMayGiveABlockItsLaterNumber(t *testing.T) {
+	utf16 := strings.Join(strings.Split(prose(1, 5000), ""), "\x00") + "\x00"
+	data := write(t, archive.WriteOptions{Codec: archive.FastCodec}, files{"f": utf16})
+	if mode := catalogAt(t, data, recordsOf(t, data, format.KindCatalog)[0]).Mode; mode != 7 {
+		t.Errorf("the block has the codec %d", mode)
+	}
+}

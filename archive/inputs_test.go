@@ -113,3 +113,10 @@ func TestLayoutSaysWhatWasPackedWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestNoExcludeTakesTheTopFolder(t *testing.T) {
+	data, err := pack(t, archive.PackOptions{Dir: plant(t, files{"f": ""}), Prefix: "top", Exclude: []string{"*"}}, ".")
+	if got := pathsOf(t, data); err != nil || !slices.Equal(got, []string{"top"}) {
+		t.Errorf("stored %q: %v", got, err)
+	}
+}

@@ -84,3 +84,11 @@ func TestABlockThatNeedsTooMuchMemoryStopsTheWorkBeforeAnyOutput(t *testing.T) {
 		t.Error(o.err)
 	}
 }
+
+func TestABlockThatRunsPastTheFileIsLost(t *testing.T) {
+	header := sevenZipOfAlpha("alpha", 1, sevenZipNames("a"))[sevenZipStart+5:]
+	header = bytes.Replace(header, []byte{idSize, 5}, []byte{idSize, 127}, 1)
+	if o := toDcar(t, bytes.NewReader(sevenZipWith([]byte("alpha"), header))); !strings.Contains(o.warnings, "a: lost: the archive is damaged: it is cut short") {
+		t.Errorf("got %v, with the warnings %q", o.err, o.warnings)
+	}
+}
