@@ -25,9 +25,8 @@
 package archive
 
 import (
-
-	// The built-in codecs register themselves.
 	"github.com/antidictionary/dcar/archive/internal/report"
+	// The built-in codecs register themselves.
 	_ "github.com/antidictionary/dcar/codecs/dynamic"
 	_ "github.com/antidictionary/dcar/codecs/extended"
 	_ "github.com/antidictionary/dcar/codecs/frozen"

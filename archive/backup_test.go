@@ -33,7 +33,7 @@ func TestSyncAgreesWithAMap(t *testing.T) {
 
 			above := strings.TrimPrefix(prefix+"/", "/")
 			covered := func(path string) bool {
-				return strings.HasPrefix(path, above+folder+"/") && !(excludes && strings.HasSuffix(path, ".tmp"))
+				return strings.HasPrefix(path, above+folder+"/") && (!excludes || !strings.HasSuffix(path, ".tmp"))
 			}
 			maps.DeleteFunc(model, func(path, _ string) bool { return opts.Sync && covered(path) })
 			for path, content := range tree {

@@ -60,7 +60,7 @@ func NewReaderOptions(ctx context.Context, r io.Reader, opts archive.Options) (*
 		return z, nil
 	}
 	// Only a search for records tells another format from a damaged signature.
-	if _, err := z.content.Peek(1); err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+	if _, err := z.content.Peek(1); err != nil && err != io.EOF { // a wrapped EOF is a failure
 		_ = z.Close() // never fails
 		return nil, err
 	}

@@ -177,7 +177,7 @@ func ReadVolume(name string, p []byte, offset int64) (int, error) {
 	}
 	defer file.Close()
 	n, err := file.ReadAt(p, offset)
-	if err == io.EOF { // it has shrunk
+	if errors.Is(err, io.EOF) { // it has shrunk
 		err = io.ErrUnexpectedEOF
 	}
 	return n, Cause(err)

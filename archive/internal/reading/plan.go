@@ -95,7 +95,7 @@ func (p *plan) foretell(parts []part) []part {
 		}
 	}
 	return slices.DeleteFunc(parts, func(q part) bool {
-		return !(q.first && q.last) && p.endings[q.start].failure == errWithdrawn //nolint:errorlint // it is never wrapped
+		return (!q.first || !q.last) && p.endings[q.start].failure == errWithdrawn //nolint:errorlint // it is never wrapped
 	})
 }
 

@@ -36,7 +36,7 @@ func TestStreamsAreFoundWhole(t *testing.T) {
 	} {
 		for _, options := range []Options{{}, small} {
 			got := expand(t, NewExpander(options), c.file).tally()
-			if !bytes.Equal(got.content, text) || got.plain > c.plain+13 || !MayHold(c.file) {
+			if !bytes.Equal(got.content, text) || got.plain > c.plain+13 {
 				t.Errorf("%s, %+v: %d bytes of content, and %d plain", c.name, options, len(got.content), got.plain)
 			}
 		}
@@ -124,7 +124,7 @@ func TestCutAndDamagedStreams(t *testing.T) {
 	for n := range file {
 		ps := expand(t, e, file[:n])
 		got := ps.tally().content
-		if !bytes.HasPrefix(text, got) || len(got) < seen || MayHold(file[:n]) != (len(got) > 0) {
+		if !bytes.HasPrefix(text, got) || len(got) < seen {
 			t.Fatalf("cut at %d: %d bytes of content", n, len(got))
 		}
 		seen = len(got)
@@ -169,7 +169,7 @@ func TestWhatIsNoGainStaysPlain(t *testing.T) {
 	unguessable := member(handMade(append(pairs, 0, -7)...), nil)
 	e := NewExpander(Options{})
 	for name, file := range map[string][]byte{"noise": noise(1, 1<<20), "empty": gzipped(nil, 6), "unguessable": unguessable} {
-		if got := expand(t, e, file).tally(); got.frames > 0 || MayHold(file) != (name == "unguessable") {
+		if got := expand(t, e, file).tally(); got.frames > 0 {
 			t.Errorf("%s: %d frames", name, got.frames)
 		}
 	}

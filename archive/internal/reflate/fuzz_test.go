@@ -25,9 +25,6 @@ func FuzzExpander(f *testing.F) {
 	e := NewExpander(Options{MaxContent: LeastMaxContent})
 	f.Fuzz(func(t *testing.T, file []byte) {
 		ps := expand(t, e, file)
-		if ps.tally().frames > 0 && !MayHold(file) {
-			t.Fatal("MayHold misses a stream")
-		}
 		checkGunzip(t, file, ps)
 	})
 }

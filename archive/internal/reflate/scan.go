@@ -24,25 +24,6 @@ const (
 	lookBack = 8
 )
 
-// MayHold reports whether an [Expander] could find a stream in a file. It is quick.
-func MayHold(data []byte) bool {
-	var p *prober
-	for at := 0; ; at++ {
-		o, ok := nextOpening(data, at, true)
-		if !ok {
-			return false
-		}
-		if p == nil {
-			p = probers.Get().(*prober)
-			defer probers.Put(p)
-		}
-		if p.probe(data, o, true) == nil {
-			return true
-		}
-		at = o.at
-	}
-}
-
 // nextOpening finds the first opening from a position on. If there is none, the position in
 // the result is where to look again when there is more input.
 func nextOpening(input []byte, at int, final bool) (opening, bool) {

@@ -3,7 +3,6 @@ package reflate
 import (
 	"encoding/binary"
 	"errors"
-	"sync"
 )
 
 const (
@@ -125,8 +124,6 @@ const (
 
 // A prober tells streams from bytes that only begin like one.
 type prober struct{ stream }
-
-var probers = sync.Pool{New: func() any { return new(prober) }}
 
 // probe returns nil if a stream follows an opening, and errShort if more input could tell.
 func (p *prober) probe(input []byte, o opening, final bool) error {

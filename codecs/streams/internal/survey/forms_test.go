@@ -26,7 +26,7 @@ func TestFormsAreFoundWhereTheyAre(t *testing.T) {
 	plain, crlf := strings.Repeat("one two\n", 500), strings.Repeat("\r\none two", 100)+"\r\n"
 	wide := inUTF16(binary.LittleEndian, plain)
 	// Read a byte later, and in the other order, this has as much ASCII but no spaces.
-	russian := inUTF16(binary.BigEndian, strings.Repeat("\nодин два", 100) + "\n")
+	russian := inUTF16(binary.BigEndian, strings.Repeat("\nодин два", 100)+"\n")
 	for _, c := range []struct {
 		name string
 		find func([]byte) []steps.Piece
