@@ -10,7 +10,6 @@ const (
 	maxPath           = 32767
 	maxAllPaths       = 1 << 24
 	maxCatalogs       = 1 << 24
-	maxTotal          = 1 << 62
 )
 
 // An archive is what must be remembered from one record to the next.
@@ -54,9 +53,6 @@ func readArchive(input []byte, out *unpacker) error {
 }
 
 func (a *archive) readCatalogAndBlock(r record) error {
-	if len(a.catalogs) == maxCatalogs {
-		return errLimit.because("there are too many catalogs")
-	}
 	cat, err := readCatalog(r, a.blocks)
 	if err != nil {
 		return err
@@ -113,7 +109,9 @@ func (a *archive) checkEnd(r record) error {
 	c := newCursor(r.body, "the end record")
 	c.require(c.number() == r.offset, "the end record's offset is wrong")
 	c.require(c.number() == a.data, "the end record's total of data is wrong")
-	c.require(c.number() == uint64(len(a.catalogs)), "the end record's count is wrong")
+	count := c.number()
+	c.limit(count, maxCatalogs, "the number of catalogs")
+	c.require(count == uint64(len(a.catalogs)), "the end record's count is wrong")
 	var before uint64
 	for _, offset := range a.catalogs {
 		c.require(c.number() == offset-before, "a step in the end record is wrong")

@@ -227,8 +227,10 @@ func readHoles(c *cursor, r *row) {
 	}
 }
 
-// extend moves a piece's end, and checks the limit first so that the sum cannot wrap.
+const maxPieceEnd = 1 << 62
+
+// extend moves a piece's end, and checks its bound first so that the sum cannot wrap.
 func extend(c *cursor, r *row, by uint64) {
-	c.limit(by, maxTotal-r.end, "a piece's end")
+	c.require(by <= maxPieceEnd-r.end, "a piece's end is above 2^62")
 	r.end += by
 }

@@ -1,12 +1,9 @@
 package main
 
-// decodeExtended follows extended.md.
+// decodeExtended follows extended.md. An n of 0 needs no rule: only a table can claim it, and an empty table is invalid.
 func decodeExtended(b block) ([]byte, error) {
 	if len(b.parameters) != 0 {
 		return nil, errInvalid.because("extended: there are parameters")
-	}
-	if b.n == 0 {
-		return nil, checkEmpty(b)
 	}
 	states, err := decodeGraph(b.antidictionary, 256)
 	if err != nil {
@@ -28,14 +25,6 @@ func decodeExtended(b block) ([]byte, error) {
 		s = &states[e.next]
 	}
 	return data, coder.checkEnd()
-}
-
-// checkEmpty is the rule of both static codecs for an n of 0.
-func checkEmpty(b block) error {
-	if len(b.antidictionary) != 0 || len(b.payload) != 0 {
-		return errInvalid.because("a block of no bytes has an antidictionary or a payload")
-	}
-	return nil
 }
 
 func (s *state) countEdge(i int) {

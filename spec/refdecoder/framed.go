@@ -92,7 +92,7 @@ func (u *unframer) addPiece(r row, stored []stretch) error {
 	}
 	u.waiting = append(u.waiting, r.frames...)
 	if !r.has(flagContinues) {
-		u.require(int64(r.end)-u.growth <= maxTotal, "its size is above 2^62")
+		u.require(int64(r.end)-u.growth <= maxPieceEnd, "its size is above 2^62")
 	}
 	for _, s := range stored {
 		for s.size() > 0 && u.err == nil {

@@ -31,6 +31,14 @@ func decodeFrozen(b block) ([]byte, error) {
 	return makeBytes(symbols, payload, b.n)
 }
 
+// checkEmpty is the rule for an n of 0, which a leaf of streams may have.
+func checkEmpty(b block) error {
+	if len(b.antidictionary) != 0 || len(b.payload) != 0 {
+		return errInvalid.because("a block of no bytes has an antidictionary or a payload")
+	}
+	return nil
+}
+
 // readFrozenSizes is section 1.
 func readFrozenSizes(c *cursor, n int) frozenSizes {
 	m, l, s, e := readLEB128(c), readLEB128(c), readLEB128(c), readLEB128(c)

@@ -70,13 +70,11 @@ func (cat *catalog) readUnclaimed(c *cursor) {
 	}
 }
 
-// references goes through all those of the table, as each of columns 10 to 13 does.
-func (cat *catalog) references(yield func(*row, *reference) bool) {
+// eachReference goes through all those of the table, as each of columns 10 to 13 does.
+func (cat *catalog) eachReference(visit func(*row, *reference)) {
 	for i := range cat.rows {
 		for j := range cat.rows[i].references {
-			if !yield(&cat.rows[i], &cat.rows[i].references[j]) {
-				return
-			}
+			visit(&cat.rows[i], &cat.rows[i].references[j])
 		}
 	}
 }
@@ -92,12 +90,12 @@ func (cat *catalog) readReferences(c *cursor) {
 			r.references[i].gap = gap
 		}
 	}
-	for _, ref := range cat.references {
+	cat.eachReference(func(_ *row, ref *reference) {
 		ref.source = c.varint()
 		c.require(ref.source <= uint64(len(cat.sources))+1, "a reference's source is not in the list")
-	}
+	})
 	var referenced uint64
-	for r, ref := range cat.references {
+	cat.eachReference(func(r *row, ref *reference) {
 		ref.size = c.varint()
 		c.require(ref.size != 0, "a reference has size 0")
 		extend(c, r, ref.size)
@@ -105,7 +103,7 @@ func (cat *catalog) readReferences(c *cursor) {
 			c.limit(ref.size, maxReferenced-referenced, "the sum of a table's references")
 			referenced += ref.size
 		}
-	}
+	})
 	if c.err == nil {
 		cat.readSteps(c)
 	}

@@ -17,14 +17,11 @@ func (w *window) readRecord(body []byte) {
 }
 
 // check refuses a catalog, at an address, that refers too far back.
-func (w window) check(cat *catalog, address uint64) error {
-	for _, ref := range cat.references {
-		if w == 0 || ref.source < firstListedSource {
-			continue
+func (w window) check(cat *catalog, address uint64) (err error) {
+	cat.eachReference(func(_ *row, ref *reference) {
+		if w != 0 && ref.source >= firstListedSource && address-(cat.sources[ref.source-firstListedSource].address+ref.offset) > uint64(w) {
+			err = errInvalid.because("a reference starts before the window")
 		}
-		if address-(cat.sources[ref.source-firstListedSource].address+ref.offset) > uint64(w) {
-			return errInvalid.because("a reference starts before the window")
-		}
-	}
-	return nil
+	})
+	return err
 }

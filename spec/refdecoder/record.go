@@ -47,10 +47,8 @@ func checkSignature(input []byte) error {
 		return errCutShort.because("the input ends in the signature")
 	case hasSoundHeader(input):
 		return errInvalid.because("the signature is damaged")
-	case !bytes.HasPrefix(input, []byte(magic)):
+	case !bytes.HasPrefix(input, []byte(magic)), input[len(magic)] == 0:
 		return errNotArchive.because("the signature is missing")
-	case input[len(magic)] == 0:
-		return errInvalid.because("there is no version 0")
 	}
 	return errNewerVersion.because(fmt.Sprintf("version %d", input[len(magic)]))
 }
@@ -111,11 +109,11 @@ func (r *recordReader) next() (record, error) {
 	offset := uint64(r.size - len(c.rest))
 	h := readHeader(c)
 	c.limit(h.length, largestBody(h.recordType), "a record's body")
-	c.limit(h.sequence, maxTotal, "a sequence number")
 	c.require(h.sequence == r.sequence, "a record is out of sequence")
 	c.require(h.mask < 1<<32, "a mask has more than 32 bits")
 	body := c.take(h.length)
 	c.require(xxhash.Sum64(body) == h.bodyChecksum, "a body's checksum is wrong")
+	c.require(!bytes.Contains(body, []byte(syncMark)), "a body holds the sync mark")
 	if c.err != nil {
 		return record{}, c.err
 	}

@@ -7,13 +7,10 @@ type staticCoder interface {
 	checkEnd() error
 }
 
-// decodeStatic follows static.md.
+// decodeStatic follows static.md. As in decodeExtended, an n of 0 needs no rule.
 func decodeStatic(b block) ([]byte, error) {
 	if len(b.parameters) != 1 || b.parameters[0] > 1 {
 		return nil, errInvalid.because("static: the parameters are not one byte, 0 or 1")
-	}
-	if b.n == 0 {
-		return nil, checkEmpty(b)
 	}
 	states, err := decodeGraph(b.antidictionary, 2)
 	if err != nil {

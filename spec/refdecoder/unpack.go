@@ -65,10 +65,8 @@ func (u *unpacker) keepDraft(r row, size uint64) error {
 }
 
 func (u *unpacker) dropDraft() error {
-	if u.draft != nil {
-		_ = u.draft.Close() // Its content is of no use.
-		u.draft = nil
-	}
+	_ = u.draft.Close() // It may be nil, and its content is of no use.
+	u.draft = nil
 	if err := u.root.Remove(u.draftName); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

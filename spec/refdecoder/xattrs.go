@@ -8,7 +8,10 @@ import (
 
 // This file is xattrs.md.
 
-const maxAttributeName = 255
+const (
+	maxAttributeName  = 255
+	lastAttributeMode = 6
+)
 
 const (
 	accessACL  = "system.posix_acl_access"
@@ -29,6 +32,9 @@ type xattrs struct {
 
 // readRecord follows sections 1 and 2.
 func (x *xattrs) readRecord(body []byte) error {
+	if newCursor(body, "a block").number() > lastAttributeMode {
+		return errInvalid.because("a record of attributes has a mode above 6")
+	}
 	table, err := decodeTable(body)
 	if err != nil {
 		return err
