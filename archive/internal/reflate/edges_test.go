@@ -27,7 +27,7 @@ func TestHeadersThatAreCutOrOfAnotherKind(t *testing.T) {
 
 func TestAGzipMemberNeedsNoSoundTrailerToBeFound(t *testing.T) {
 	file := gzipped([]byte("a short text"), 6)
-	if !MayHold(file[:len(file)-8]) {
+	if got := expand(t, NewExpander(Options{}), file[:len(file)-8]).tally(); got.frames != 1 {
 		t.Error("it is not found")
 	}
 }
