@@ -54,6 +54,8 @@ type joiner struct {
 	// openEnd is where that part's stored bytes end.
 	openEnd int64
 	framer  framer
+	// names holds those of codecs, since the registry is too slow to be asked for each extent.
+	names map[uint16]string
 }
 
 // join returns the parts of a catalog's wanted rows. It notes in c what makes that invalid.
@@ -144,7 +146,7 @@ func (j *joiner) joinRow(parts []part, c *Catalog, row *format.Entry, stored []e
 	}
 	for _, x := range stored {
 		if x.block != nil {
-			p.Codec = blockcodec.Name(x.block.mode)
+			p.Codec = j.codecName(x.block.mode)
 		}
 	}
 	switch {
@@ -161,6 +163,13 @@ func (j *joiner) joinRow(parts []part, c *Catalog, row *format.Entry, stored []e
 		j.open, j.openEnd = new(p), row.End()
 	}
 	return append(parts, p)
+}
+
+func (j *joiner) codecName(mode uint16) string {
+	if j.names[mode] == "" {
+		j.names[mode] = blockcodec.Name(mode)
+	}
+	return j.names[mode]
 }
 
 // end returns the part that gives up the open file, if there is one.

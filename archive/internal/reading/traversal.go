@@ -91,7 +91,7 @@ func (a *Archive) Traverse(ctx context.Context, reporter *report.Reporter, req R
 
 func (a *Archive) newTraversal(reporter *report.Reporter, req Request, end *format.End, p *plan) *traversal {
 	t := &traversal{Request: req, Findings: Findings{Size: req.Spent}, archive: a, reporter: reporter, end: end, plan: p}
-	t.joiner = joiner{wants: req.Wants, earlier: map[int64]*Block{}}
+	t.joiner = joiner{wants: req.Wants, earlier: map[int64]*Block{}, names: map[uint16]string{}}
 	if req.Wants == nil {
 		t.joiner.wants = func(string, bool) bool { return true }
 	}
