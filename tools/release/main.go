@@ -100,7 +100,7 @@ func (r *release) commonFiles(ctx context.Context) ([]file, error) {
 		files = append(files, file{page.name, 0o644, []byte(text + "\n")})
 	}
 	tree := os.DirFS(".")
-	for _, pattern := range []string{"README.md", "LICENSE*", "docs/*.*", "spec/*.md"} {
+	for _, pattern := range []string{"README.md", "CHANGELOG.md", "LICENSE*", "docs/*.*", "spec/*.md"} {
 		names, _ := fs.Glob(tree, pattern) // fails only for a bad pattern
 		for _, name := range names {
 			data, err := fs.ReadFile(tree, name)
