@@ -5,7 +5,6 @@ import (
 	"iter"
 
 	"github.com/antidictionary/dcar/archive/internal/reflate"
-	"github.com/antidictionary/dcar/archive/internal/report"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
@@ -135,7 +134,7 @@ func (c *Cache) rebuild(d *decoding) error {
 		return err
 	}
 	idle := 0
-	for idle < rebuildThreads(c.reporter.Limits) && c.threads.TryAcquire(1) {
+	for idle < c.reporter.FrameThreads() && c.threads.TryAcquire(1) {
 		idle++
 	}
 	defer c.threads.Release(int64(idle))
@@ -150,11 +149,6 @@ func (c *Cache) rebuild(d *decoding) error {
 }
 
 const rebuilding = "rebuilding a deflate stream"
-
-// rebuildThreads keeps the threads' own memory to a small share of the limit.
-func rebuildThreads(limits report.Limits) int {
-	return int(min(int64(limits.Threads), 1+limits.Memory>>28))
-}
 
 func (c *Cache) reserveToRebuild(b *Block, stored []byte, threads int) (release func(), err error) {
 	memory := int64(b.Length+len(stored)) + reflate.RebuildMemory(stored, threads)

@@ -36,7 +36,7 @@ func (s gunzipSink) Open(ctx context.Context, e entry.Entry) (Stream, error) {
 	if out == nil {
 		return nil, err
 	}
-	stream := &gunzipStream{Stream: out, ctx: ctx, path: e.Path, threads: rebuildThreads(s.limits)}
+	stream := &gunzipStream{Stream: out, ctx: ctx, path: e.Path, threads: s.limits.FrameThreads()}
 	stream.gunzip = reflate.NewGunzip(ctx, streamWriter{out}, stream.threads)
 	return stream, nil
 }

@@ -62,6 +62,12 @@ func (l Limits) Budget() int64 {
 	return l.Memory - min(l.Memory/4, 32<<20)
 }
 
+// FrameThreads is how many threads may work on one deflate frame. One for each 256 MiB
+// keeps their own memory to a small share of the limit.
+func (l Limits) FrameThreads() int {
+	return int(min(int64(l.Threads), 1+l.Memory>>28))
+}
+
 // CheckMemory returns an error if the work named what needs more than the limit.
 func (l Limits) CheckMemory(what string, need int64) error {
 	if limit := min(l.Memory, 1<<(bits.UintSize-1)-1); need > limit {

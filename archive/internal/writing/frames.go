@@ -34,7 +34,7 @@ func (w *Writer) beginExpanding() {
 		return
 	}
 	if w.expander == nil {
-		w.expanding = reflate.Options{Threads: min(w.Threads, 1+int(w.Memory>>28)), MaxContent: w.frameContent()}
+		w.expanding = reflate.Options{Threads: w.FrameThreads(), MaxContent: w.frameContent()}
 		w.expander, w.chunk = reflate.NewExpander(w.expanding), make([]byte, readChunk)
 	}
 	w.expander.Reset(w.line.Context(), frameSink{w})
