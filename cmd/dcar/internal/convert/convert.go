@@ -64,13 +64,15 @@ func (s *Source) Convert(ctx context.Context, w io.Writer, options Options) (Res
 	if err != nil {
 		return Result{}, err
 	}
-	if c.sink, err = c.openSink(w, plan); err != nil {
+	c.sink, err = c.openSink(w, plan)
+	if err != nil {
 		return Result{}, err
 	}
-	if err = c.copyAll(members); err != nil {
+	err = c.copyAll(members)
+	if err != nil {
 		abandon() // so that no end record makes it look whole
 	}
-	if err = cmp.Or(err, c.sink.close(err == nil)); err != nil {
+	if err := cmp.Or(err, c.sink.close(err == nil)); err != nil {
 		return Result{}, err
 	}
 	c.reportPatterns()
@@ -147,10 +149,11 @@ func (c *conversion) admit(m *member) error {
 		m.Path, m.Target = strings.Clone(m.Path[:min(len(m.Path), 100)])+"...", ""
 		m.refusal = fmt.Errorf("its path or target has more than %d bytes", format.MaxPath)
 	}
-	if c.source.Kind != nil {
-		c.listed += m.cost()
+	if c.source.Kind == nil { // the library bounds what it reads
+		return c.ctx.Err()
 	}
-	return cmp.Or(c.ctx.Err(), checkGrowth("a longer list of members", c.listed, c.source.memory))
+	c.listed += m.cost()
+	return cmp.Or(c.ctx.Err(), checkGrowth("a longer list of members", c.listed+memberCost*c.names.implied, c.source.memory))
 }
 
 // copyAll keeps what damage has spared, and fails if that is nothing.
@@ -184,6 +187,9 @@ func (c *conversion) add(m member) error {
 	original := m.Path
 	switch verdict, err := c.names.place(&m); {
 	case verdict == leaveOut:
+		if !m.excluded && m.Type == archive.TypeFile {
+			c.note("files whose path a later member has too", original)
+		}
 		return nil
 	case verdict == refuse:
 		c.lose(original, err)

@@ -297,11 +297,20 @@ func TestAFolderThatIsEnteredAgainIsRepeatedInATar(t *testing.T) {
 }
 
 func TestWhatUnpackRefusesDoesNotReachATar(t *testing.T) {
-	for _, name := range []string{"through-symlink", "through-file", "hard-link-folder"} {
+	for _, name := range []string{"through-symlink", "through-file", "hard-link-folder", "absolute", "dot-dot"} {
 		data := must(os.ReadFile("../../../../testdata/vectors/invalid/unsafe-" + name + ".dcar"))
 		o := toTar(t, bytes.NewReader(data))
 		if !errors.Is(o.err, archive.ErrSkipped) {
 			t.Errorf("%s: got %v", name, o.err)
+		}
+	}
+}
+
+func TestAFileWithTheWrongChecksumDoesNotReachATar(t *testing.T) {
+	for _, name := range []string{"file-sum", "file-sum-last-piece", "file-sum-no-holes"} {
+		data := must(os.ReadFile("../../../../testdata/vectors/invalid/" + name + ".dcar"))
+		if o := toTar(t, bytes.NewReader(data)); !o.failed || !errors.Is(o.err, archive.ErrDamaged) {
+			t.Errorf("%s: got %v, and %d bytes", name, o.err, len(o.output))
 		}
 	}
 }

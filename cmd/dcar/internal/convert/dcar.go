@@ -97,11 +97,6 @@ func (c *conversion) openDcarSink(w io.Writer, p plan) (sink, error) {
 	return dcarSink{writer}, nil
 }
 
-func (s dcarSink) add(m member, content *watchedReader) error {
-	if m.Type != archive.TypeFile {
-		return s.Add(m.Entry, nil)
-	}
-	return s.Add(m.Entry, content)
-}
+func (s dcarSink) add(m member, content *watchedReader) error { return s.Add(m.Entry, content) }
 
 func (s dcarSink) close(bool) error { return s.Close() }

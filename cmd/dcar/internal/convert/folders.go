@@ -28,7 +28,8 @@ func (t *folderTrail) follow(path string, header *tar.Header) {
 			t.again[above] = left
 		}
 	}
-	if t.last = path + "/"; header.Typeflag == tar.TypeDir {
+	t.last = path + "/"
+	if header.Typeflag == tar.TypeDir {
 		t.headers[path] = header
 		delete(t.again, path)
 	}

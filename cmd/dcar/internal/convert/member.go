@@ -135,6 +135,9 @@ func (m *member) takeAttributes(attributes uint32, size int64) {
 	switch kind := unix & unixTypes; {
 	case isDir:
 		m.Type, m.Mode = archive.TypeDir, modeFromUnix(cmp.Or(unix, 0o755))
+		if size > 0 {
+			m.lacks("data that is stored under the name of a folder")
+		}
 	case kind == unixSymlink:
 		m.Type = archive.TypeSymlink
 	case unix == 0 && attributes&dosReadOnly != 0:

@@ -20,6 +20,7 @@ type namer struct {
 	// moved has the folders that were renumbered, and versions the latest number of each path that was.
 	moved    map[string]string
 	versions map[string]int
+	implied  int64 // counts the folders in paths that no member has stood for
 
 	// heirs gives, for a member that is replaced or excluded, the first hard link to it that is not.
 	heirs map[int]string
@@ -207,6 +208,7 @@ func (n *namer) stored(original string, e archive.Entry) {
 			break
 		}
 		n.take(above, archive.TypeDir)
+		n.implied++
 	}
 	switch name := glob.Relative(original); e.Type {
 	case archive.TypeDir:

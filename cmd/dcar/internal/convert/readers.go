@@ -38,6 +38,11 @@ func readAt(file *io.SectionReader, offset int64, length int) ([]byte, error) {
 	return data, nil
 }
 
+func hasMark(file *io.SectionReader, at int64, mark string) bool {
+	found, _ := readAt(file, at, len(mark)) // what cannot be read is no mark
+	return string(found) == mark
+}
+
 // pieces are read as one file.
 type pieces []*io.SectionReader
 

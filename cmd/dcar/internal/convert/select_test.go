@@ -98,3 +98,16 @@ func TestHoldGivesWayWithoutRoom(t *testing.T) {
 		release()
 	}
 }
+
+func TestWhatIsExcludedLeavesNoTrace(t *testing.T) {
+	data := tarOf(file("a", "alpha"), file("b", "beta"))
+	piped := toTar(t, bytes.NewBuffer(toDcar(t, bytes.NewReader(data)).output), "a").output
+	if got := filesOfTar(bytes.NewReader(piped)); !maps.Equal(got, map[string]string{"b": "beta"}) {
+		t.Errorf("from a pipe: %v", got)
+	}
+	o := run(t, bytes.NewReader(data), Options{Exclude: []string{"a"}, Prefix: "top"})
+	o.expect(t, map[string]string{"top/b": "beta"}, nil)
+	if strings.Contains(o.warnings, "(a)") {
+		t.Error(o.warnings)
+	}
+}

@@ -50,9 +50,12 @@ func TestWhatASevenZipHeaderCanSay(t *testing.T) {
 	run(t, bytes.NewReader(sevenZipOfAlpha("alpha", 1)), Options{Name: "piped.7z"}).expect(t, map[string]string{"piped": "alpha"}, nil)
 }
 
-func TestAFileWithoutATimeGetsTheEpochInATar(t *testing.T) {
-	if h := headersOfTar(toTar(t, bytes.NewReader(sevenZipOfAlpha("alpha", 1))).output)[0]; h.ModTime.Unix() != 0 {
-		t.Error(h.ModTime)
+func TestAFileWithoutATimeGetsTheEpoch(t *testing.T) {
+	for _, target := range []Target{ToTar, ToZip} {
+		output := run(t, bytes.NewReader(sevenZipOfAlpha("alpha", 1)), Options{Target: target}).output
+		if e := entries(t, toDcar(t, bytes.NewReader(output)).output)[0]; e.ModTime.Unix() != 0 {
+			t.Errorf("target %d: %v", target, e.ModTime)
+		}
 	}
 }
 
@@ -90,5 +93,11 @@ func TestABlockThatRunsPastTheFileIsLost(t *testing.T) {
 	header = bytes.Replace(header, []byte{idSize, 5}, []byte{idSize, 127}, 1)
 	if o := toDcar(t, bytes.NewReader(sevenZipWith([]byte("alpha"), header))); !strings.Contains(o.warnings, "a: lost: the archive is damaged: it is cut short") {
 		t.Errorf("got %v, with the warnings %q", o.err, o.warnings)
+	}
+}
+
+func TestAPanicInTheLibraryIsAnError(t *testing.T) {
+	if _, err := io.ReadAll(libraryReader{(*bytes.Reader)(nil)}); err == nil || !strings.Contains(err.Error(), "not valid") {
+		t.Error(err)
 	}
 }

@@ -10,6 +10,9 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/format"
 )
 
 // A sink writes an archive.
@@ -68,6 +71,9 @@ func (s *foreignSink) add(m member, content *watchedReader) error {
 	if strings.ContainsRune(m.Path+m.Target, 0) {
 		return invalid("its path or target has a zero byte")
 	}
+	if m.Type == archive.TypeSymlink && (m.Target == "" || len(m.Target) > format.MaxPath) {
+		return invalid("its target is empty, or has more than %d bytes", format.MaxPath)
+	}
 	if s.NoOwner {
 		m.Owner = nil
 	}
@@ -77,6 +83,9 @@ func (s *foreignSink) add(m member, content *watchedReader) error {
 		m.ModTime = time.Unix(0, 0)
 	}
 	err := s.sink.add(m, content)
+	if err == nil { // a wrong checksum may be told only after the last byte
+		_, err = io.Copy(io.Discard, content)
+	}
 	if err == nil && s.Visit != nil {
 		s.Visit(m.Entry)
 	}
@@ -96,4 +105,4 @@ type invalidError string
 func (e invalidError) Error() string      { return string(e) }
 func (invalidError) Is(target error) bool { return target == fs.ErrInvalid }
 
-func invalid(format string, args ...any) error { return invalidError(fmt.Sprintf(format, args...)) }
+func invalid(reason string, args ...any) error { return invalidError(fmt.Sprintf(reason, args...)) }

@@ -88,15 +88,17 @@ var programMark = regexp.MustCompile(`\A(#!|MZ|\x7fELF|<\?php|(?i:@echo))`)
 // Search looks further into a file whose first bytes tell nothing. Its name may be "".
 func (s *Source) Search(name string) {
 	const discMarkAt, discMark = 0x8001, "CD001"
+	const tarMarkAt, tarMark = 257, "ustar"
 	if s.Kind != nil || s.Layer != nil || s.file == nil || bytes.HasPrefix(s.head, []byte(format.Magic)) {
 		return
 	}
 	isProgram := programMark.Match(s.head)
-	mark, _ := readAt(s.file, discMarkAt, len(discMark)) // a failure is met again
 	switch end, err := findZipEnd(s.file); {
+	case hasMark(s.file, tarMarkAt, tarMark): // its first header is damaged
+		s.Kind = Tar
 	case isProgram && findSevenZip(s.file) >= 0:
 		s.Kind = SevenZip
-	case string(mark) == discMark:
+	case hasMark(s.file, discMarkAt, discMark):
 		s.Kind = discImage
 	case err == nil && (isProgram || end.isLast || !end.isInDcar), zipPartEnding.MatchString(name):
 		s.Kind = Zip

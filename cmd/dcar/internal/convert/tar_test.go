@@ -170,3 +170,21 @@ func TestCompressedAndSparseTarFilesAreWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestTheDetailsOfALostMemberPassToNoOther(t *testing.T) {
+	lost := wholeMember('0', "lost", "text")
+	lost[0]++
+	data := slices.Concat(wholeMember('0', "a", "alpha"), paxMember("path=lost", "size=00001"), lost, wholeMember('0', "b", "beta"), tarOf())
+	toDcar(t, bytes.NewReader(data)).expect(t, twoFiles, archive.ErrDamaged)
+}
+
+func TestImpliedFoldersCountAgainstTheMemory(t *testing.T) {
+	var items []item
+	for i := range 100 {
+		items = append(items, file(fmt.Sprint(i, strings.Repeat("/a", 100)), ""))
+	}
+	source := must(Open(bytes.NewReader(tarOf(items...)), 1<<20))
+	if _, err := source.Convert(t.Context(), io.Discard, Options{Target: ToTar}); !errors.As(err, new(*archive.LimitError)) {
+		t.Error(err)
+	}
+}

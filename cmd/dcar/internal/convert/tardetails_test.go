@@ -18,6 +18,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/peek"
 )
 
 // withBytes returns a tar file with other bytes in its first header, and that header's checksum mended.
@@ -201,10 +202,14 @@ func TestOnlyAFileWithHolesIsWrittenAsSparse(t *testing.T) {
 }
 
 func TestAFailureLeavesNoEndMark(t *testing.T) {
-	in := tarOf(file("a", strings.Repeat("x", 2*bufferSize)), file("b", "beta"))
-	for _, target := range []Target{ToTar, ToZip} {
-		failing := io.MultiReader(bytes.NewReader(in[:len(in)-3*tarBlock]), iotest.ErrReader(&fs.PathError{Err: fs.ErrPermission}))
-		if o := run(t, failing, Options{Target: target}); !o.failed || bytes.HasSuffix(o.output, zeros[:2*tarBlock]) || bytes.Contains(o.output, []byte(endMark)) {
+	// What is written up to the failure nearly fills the buffer, so that an end would start to show.
+	for target, items := range map[Target][]item{
+		ToTar: {file("a", strings.Repeat("x", bufferSize-2*tarBlock))},
+		ToZip: {file(strings.Repeat("a", 30_000), ""), file(strings.Repeat("b", 30_000), ""), file(strings.Repeat("c", 30_000), "")},
+	} {
+		in := tarOf(items...)
+		failing := io.MultiReader(bytes.NewReader(in[:len(in)-2*tarBlock]), iotest.ErrReader(&fs.PathError{Err: fs.ErrPermission}))
+		if o := run(t, failing, Options{Target: target}); !o.failed || bytes.HasSuffix(o.output, zeros[:tarBlock]) || bytes.Contains(o.output, []byte(centralMark)) {
 			t.Errorf("target %d looks whole, or did not fail: %v", target, o.err)
 		}
 	}
@@ -257,5 +262,28 @@ func TestALayerThatCannotBeReadNamesItsProgram(t *testing.T) {
 	o := toDcar(t, bytes.NewBuffer(append(gzipped(slices.Repeat(wholeMember('0', "a", "alpha"), 9)), needsDictionary...)))
 	if o.err == nil || !strings.Contains(o.err.Error(), "pipe it through") {
 		t.Error(o.err)
+	}
+}
+
+func TestADcarArchiveIsNotTakenForATar(t *testing.T) {
+	if kind := KindOf(withBytes(wholeMember('0', "a", ""), 0, format.Magic)); kind != nil {
+		t.Errorf("it is taken for %s", kind.Name)
+	}
+	wiped := must(Open(bytes.NewReader(append(make([]byte, 2*page), "records"...)), 1<<20))
+	if wiped.Kind != nil || peek.Section(wiped.Content()) == nil {
+		t.Errorf("one whose start is wiped is %v, or has lost its random access", wiped)
+	}
+}
+
+func TestAPreviewOfAPlainTarReadsNoContent(t *testing.T) {
+	data := tarOf(file("a", strings.Repeat("x", bufferSize)), file("b", "beta"))
+	source := must(Open(io.NewSectionReader(failingFile{bytes.NewReader(data), bufferSize / 2}, 0, int64(len(data))), 1<<20))
+	var paths []string
+	err := (&tarDirectory{&conversion{ledger: &ledger{}, source: source}}).preview(func(m member) error {
+		paths = append(paths, m.Path)
+		return nil
+	})
+	if err != nil || !slices.Equal(paths, []string{"a", "b"}) {
+		t.Errorf("got %q and %v", paths, err)
 	}
 }

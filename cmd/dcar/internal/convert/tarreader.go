@@ -147,27 +147,27 @@ func (r *tarReader) startData(size int64) { r.left, r.padding = size, -size&(tar
 var errNoEndMark = damage("the tar file lacks its end mark, so it may be cut short; all that it holds was converted")
 
 // nextBlock returns the next header, passing over any that are damaged, or io.EOF after the end mark.
-func (r *tarReader) nextBlock() ([]byte, error) {
+func (r *tarReader) nextBlock() (block []byte, afterDamage bool, err error) {
 	if err := r.skipData(); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	_, _ = r.in.Discard(int(r.padding)) // a failure is met again
 	r.padding = 0
-	for isAstray := false; ; isAstray = true {
-		block, err := r.in.Peek(tarBlock)
+	for ; ; afterDamage = true {
+		block, err = r.in.Peek(tarBlock)
 		switch {
 		case isTarHeader(block) && tarSize(block) >= 0:
 			block = bytes.Clone(block)
 			_, err = r.in.Discard(tarBlock)
-			return block, err
-		case !isAstray && len(block) > 0 && isZero(block):
-			return nil, r.readTail()
+			return block, afterDamage, err
+		case !afterDamage && len(block) > 0 && isZero(block):
+			return nil, false, r.readTail()
 		case len(block) == 0 && (isEOF(err) || errors.Is(err, decompress.ErrLeftovers)):
-			return nil, errNoEndMark
+			return nil, afterDamage, errNoEndMark
 		case isEOF(err):
-			return nil, io.ErrUnexpectedEOF
+			return nil, afterDamage, io.ErrUnexpectedEOF
 		case err != nil:
-			return nil, err
+			return nil, afterDamage, err
 		}
 		r.fault = cmp.Or(r.fault, damage("a header of the tar file is not valid, so what lies between it and the next is lost"))
 		_, _ = r.in.Discard(tarBlock) // it is buffered
@@ -191,14 +191,22 @@ func (r *tarReader) readTail() error {
 	}
 }
 
-// next returns the next member's header, or io.EOF.
-func (r *tarReader) next() (*tarHeader, error) {
+func (r *tarReader) newHeader() *tarHeader {
 	h := &tarHeader{records: map[string]string{}}
 	maps.Copy(h.records, r.globals)
+	return h
+}
+
+// next returns the next member's header, or io.EOF.
+func (r *tarReader) next() (*tarHeader, error) {
+	h := r.newHeader()
 	for described := int64(0); ; {
-		block, err := r.nextBlock()
+		block, afterDamage, err := r.nextBlock()
 		if err != nil {
 			return nil, err
+		}
+		if afterDamage { // the extended headers so far were those of a member that is lost
+			h = r.newHeader()
 		}
 		h.kind, h.size = block[156], tarSize(block)
 		if !strings.Contains(describingTypes, string(h.kind)) {

@@ -50,8 +50,11 @@ func xattrsOf(records map[string]string) (list []format.Xattr, complete bool) {
 			name, value = "security.selinux", strings.TrimSuffix(value, "\x00")+"\x00"
 		} else if name == "" {
 			continue
-		} else if value, ok = parseACL(value); ok && (value == "" || len(value) == plainACLSize && name == accessACL) {
-			continue // it says no more than the mode
+		} else {
+			value, ok = parseACL(value)
+			if ok && (value == "" || len(value) == plainACLSize && name == accessACL) {
+				continue // it says no more than the mode
+			}
 		}
 		if ok && name != "" && len(name) <= longestName && !strings.Contains(name, "\x00") {
 			values[name] = value

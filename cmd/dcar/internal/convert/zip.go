@@ -44,7 +44,8 @@ type zipEntry struct {
 func openZip(c *conversion, file *io.SectionReader) (directory, error) {
 	end, err := findZipEnd(file)
 	if zipPartEnding.MatchString(c.Name) && (err != nil || end.lastPart == 0 && !hasMark(file, 0, localMark)) {
-		if file, err = c.openZipPart("ip"); err == nil {
+		file, err = c.openZipPart("ip")
+		if err == nil {
 			end, err = findZipEnd(file)
 		}
 	} else if err != nil && hasMark(file, 0, "PK\x07\x08") {
@@ -63,8 +64,10 @@ func openZip(c *conversion, file *io.SectionReader) (directory, error) {
 		err = d.readDirectory(starts[end.directoryPart]+end.offset, starts)
 		return d, cmp.Or(err, d.checkCount(end))
 	}
+	var front int64 // the bytes that the offsets do not count
 	for _, start := range end.directoryStarts(file) {
-		err = d.readDirectory(start, []int64{start - end.offset})
+		front = start - end.offset
+		err = d.readDirectory(start, []int64{front})
 		if err != nil || int64(len(d.records)) >= end.count {
 			break
 		}
@@ -73,7 +76,21 @@ func openZip(c *conversion, file *io.SectionReader) (directory, error) {
 	if partsErr != nil && (err != nil || slices.ContainsFunc(d.records, func(r zipRecord) bool { return !hasMark(file, r.start, localMark) })) {
 		return nil, partsErr // the count of parts was no mistake
 	}
-	return d, err
+	return d, cmp.Or(err, d.checkFront(front, end))
+}
+
+// checkFront keeps a zip file that is stored in another from passing for that one, when its end is cut off.
+func (d *zipDirectory) checkFront(front int64, end zipEnd) error {
+	switch {
+	case front <= 0:
+	case !hasMark(d.file, 0, localMark):
+		d.note(fmt.Sprintf("the %d bytes before the zip file", front), "")
+	case end.isLast:
+		d.lose("", errors.New("another zip file comes before this one, and its members are left out; 'zip -FF' finds them"))
+	default:
+		return errNoZipEnd
+	}
+	return nil
 }
 
 // readDirectory goes by the records' marks, since their count wraps round in some large files.

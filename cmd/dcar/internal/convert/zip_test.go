@@ -61,7 +61,6 @@ func TestOddZipsAreSound(t *testing.T) {
 	for name, data := range map[string][]byte{
 		"launcher":              slices.Concat([]byte("#!/bin/sh\n"), plain),
 		"other bytes around it": slices.Concat([]byte("GIF89a"), plain, []byte("more")),
-		"another zip before it": slices.Concat(bytes.ReplaceAll(plain, []byte("alpha"), []byte("other")), plain),
 		"mark of one part":      slices.Concat([]byte("PK00"), plain),
 		"wrong count of disks":  patched(plain, endMark, 4, 1, 0, 1, 0),
 		"wrong directory size":  patched(plain, endMark, 12, byte(lastRecord)),
@@ -171,6 +170,39 @@ func TestAZipThatIsWritten(t *testing.T) {
 	for i, f := range files {
 		if text := string(must(io.ReadAll(must(f.Open())))); f.Name != want[i].name || text != want[i].text || f.Mode() != want[i].mode {
 			t.Errorf("got %s, %v and %q, want %v", f.Name, f.Mode(), text, want[i])
+		}
+	}
+}
+
+func TestAZipInsideAnotherFileDoesNotPassForAllOfIt(t *testing.T) {
+	inner := zipOfTwo()
+	outer := rawZip(methodStore, append(inner, "more"...), "")
+	if o := toDcar(t, bytes.NewReader(outer[:bytes.LastIndex(outer, []byte(centralMark))])); !o.failed || !errors.Is(o.err, errNoZipEnd) {
+		t.Errorf("a zip file that is cut gives %v", o.err)
+	}
+	toDcar(t, bytes.NewReader(slices.Concat(zipOf(zip.FileHeader{Name: "c"}), inner))).expect(t, twoFiles, archive.ErrSkipped, "another zip file")
+	toDcar(t, bytes.NewReader(slices.Concat([]byte("GIF89a"), inner))).expect(t, twoFiles, nil, "the 6 bytes before")
+
+	spoilt := tarOf(file("first", ""), file("inner.zip", string(inner)))
+	spoilt[0]++
+	toDcar(t, bytes.NewReader(spoilt)).expect(t, map[string]string{"inner.zip": string(inner)}, archive.ErrDamaged)
+}
+
+func TestContentThatGetsNoPathIsNamed(t *testing.T) {
+	data := zipOf(zip.FileHeader{Name: "a", Comment: "old"}, zip.FileHeader{Name: "a", Comment: "new"}, zip.FileHeader{Name: "d?", Comment: "text"})
+	o := toDcar(t, bytes.NewReader(bytes.ReplaceAll(data, []byte("d?"), []byte("d/"))))
+	o.expect(t, map[string]string{"a": "new", "d": ""}, nil, "a later member has too (a)", "the name of a folder (d/)")
+}
+
+func TestASymlinkThatCannotBeMadeReachesNoTar(t *testing.T) {
+	for _, target := range []string{"", "a\x00b", strings.Repeat("t", 2*format.MaxPath)} {
+		symlink := zip.FileHeader{Name: "s", Comment: target}
+		symlink.SetMode(fs.ModeSymlink)
+		for _, to := range []Target{ToTar, ToZip} {
+			o := run(t, bytes.NewReader(zipOf(symlink)), Options{Target: to})
+			if !errors.Is(o.err, archive.ErrSkipped) || !strings.Contains(o.warnings, "s: skipped") {
+				t.Errorf("%.9q gives %v", target, o.err)
+			}
 		}
 	}
 }

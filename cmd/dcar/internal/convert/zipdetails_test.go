@@ -5,7 +5,10 @@ import (
 	"archive/zip"
 	"bytes"
 	"errors"
+	"io"
+	"io/fs"
 	"math"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -48,7 +51,8 @@ func TestZip64FieldsStandForTheNumbersOfAMember(t *testing.T) {
 	toDcar(t, bytes.NewReader(patched(data, centralMark, 20, bytes.Repeat([]byte{0xff}, 8)...))).expect(t, map[string]string{"a": "alpha"}, nil)
 
 	e := zipEntry{part: math.MaxUint16}
-	if e.widen(little.AppendUint32(nil, 70_000)); e.part != 70_000 {
+	e.widen(little.AppendUint32(nil, 70_000))
+	if e.part != 70_000 {
 		t.Errorf("it is in part %d", e.part)
 	}
 }
@@ -81,5 +85,48 @@ func TestAZipKeepsOwnersAndFineTimes(t *testing.T) {
 	e := entries(t, toDcar(t, bytes.NewReader(zipped.output)).output)[0]
 	if !e.ModTime.Equal(when) || !reflect.DeepEqual(e.Owner, &archive.Owner{UID: 12, GID: 34}) || !strings.Contains(zipped.warnings, "zip has no place") {
 		t.Errorf("got %+v, with the warnings %q", e, zipped.warnings)
+	}
+}
+
+func TestAZip64RecordCountsOnlyWithItsLocator(t *testing.T) {
+	text := end64Mark + strings.Repeat("x", end64Size+locatorSize-len(end64Mark)) // as a comment, it lies where the record would
+	toDcar(t, bytes.NewReader(zipOf(zip.FileHeader{Name: "a", Comment: text}))).expect(t, map[string]string{"a": text}, nil)
+}
+
+func TestAZipWhoseListIsInAMissingPart(t *testing.T) {
+	data := zipOfTwo()
+	last := patched(data[len(data)-endSize:], endMark, 4, 1)
+	if o := run(t, bytes.NewReader(last), Options{Name: filepath.Join(t.TempDir(), "set.zip")}); !errors.Is(o.err, errZipPart) {
+		t.Error(o.err)
+	}
+}
+
+// A failingFile cannot be read at one offset.
+type failingFile struct {
+	*bytes.Reader
+	offset int64
+}
+
+func (f failingFile) ReadAt(p []byte, offset int64) (int, error) {
+	if offset <= f.offset && f.offset < offset+int64(len(p)) {
+		return 0, &fs.PathError{Op: "read", Err: fs.ErrPermission}
+	}
+	return f.Reader.ReadAt(p, offset)
+}
+
+func TestALargeMemberInTwoParts(t *testing.T) {
+	const size, split = 12 * bufferSize, 2 * bufferSize
+	text := strings.Repeat("x", size)
+	data, name := rawZip(methodStore, []byte(text), text), filepath.Join(t.TempDir(), "set")
+	directory := little.AppendUint32(nil, uint32(bytes.Index(data, []byte(centralMark))-split))
+	last := patched(patched(data[split:], endMark, 4, 1, 0, 1, 0), endMark, 16, directory...)
+	check(os.WriteFile(name+".z01", data[:split], 0o600))
+	run(t, bytes.NewReader(last), Options{Name: name + ".zip"}).expect(t, map[string]string{"a": text}, nil)
+
+	for offset, data := range map[int][]byte{bufferSize: last, len(data) - 1: data} {
+		failing := io.NewSectionReader(failingFile{bytes.NewReader(data), int64(offset)}, 0, int64(len(data)))
+		if o := run(t, failing, Options{Name: name + ".zip"}); !errors.Is(o.err, fs.ErrPermission) || errors.Is(o.err, archive.ErrDamaged) {
+			t.Errorf("a failure to read at %d gives %v", offset, o.err)
+		}
 	}
 }

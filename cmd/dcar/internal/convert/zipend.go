@@ -64,11 +64,6 @@ func findZipEnd(file *io.SectionReader) (zipEnd, error) {
 	return zipEnd{}, errNoZipEnd
 }
 
-func hasMark(file *io.SectionReader, at int64, mark string) bool {
-	found, _ := readAt(file, at, len(mark))
-	return string(found) == mark
-}
-
 // widen takes the numbers of a zip64 record, if there is one. The locator's count of parts is often wrong, and is not used.
 func (e *zipEnd) widen(file *io.SectionReader) {
 	locator, _ := readAt(file, e.at-locatorSize, locatorSize)
