@@ -122,7 +122,7 @@ func (w *walk) exchange(end int64) bool {
 	}
 	for i := first; i <= last; i++ {
 		if w.parts[i].missing {
-			return false
+			return false // no exchange could mend the record
 		}
 	}
 	for distance := 1; first+distance < len(w.parts); distance++ {
@@ -139,9 +139,6 @@ func (w *walk) exchange(end int64) bool {
 }
 
 func (w *walk) try(i, j int) bool {
-	if w.parts[j].missing {
-		return false
-	}
 	w.swap(i, j)
 	_, sound := w.step()
 	if !sound {

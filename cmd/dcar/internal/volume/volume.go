@@ -5,6 +5,7 @@
 package volume
 
 import (
+	"bytes"
 	"io"
 	"io/fs"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/antidictionary/dcar/cmd/dcar/internal/convert"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
 	"github.com/antidictionary/dcar/internal/peek"
@@ -48,7 +50,7 @@ type StartTest func(head []byte) bool
 // name of a part, or of the whole if no file has it. The parts are those beside it,
 // and those named in others.
 func Find(name string, others []string, starts StartTest) *Set {
-	stem, _, numbered := disk.SplitVolumeName(name)
+	stem, number, numbered := disk.SplitVolumeName(name)
 	if _, err := os.Lstat(name); name == "-" || !numbered && err == nil {
 		return nil
 	}
@@ -65,7 +67,7 @@ func Find(name string, others []string, starts StartTest) *Set {
 		return nil
 	}
 	s := newSet(stem, found, starts)
-	if _, number, _ := disk.SplitVolumeName(name); numbered && (number > found[len(found)-1].Number || s.standsAlone(name)) {
+	if numbered && (number > found[len(found)-1].Number || s.standsAlone(name)) {
 		return nil
 	}
 	if len(found) > 1 && s.areSeparate() {
@@ -155,8 +157,18 @@ func (s *Set) isStart(name string) bool {
 	}
 	defer file.Close()
 	head, _ := peek.Head(file)
-	return slices.ContainsFunc(head, func(b byte) bool { return b != 0 }) && s.starts(head)
+	return !isZero(head) && s.starts(head) && (convert.KindOf(head) != convert.Tar || endsAsTar(file))
 }
+
+// endsAsTar looks for the end mark, since any part of a tar file may start with a header.
+func endsAsTar(file *os.File) bool {
+	block := make([]byte, 512)
+	size, _ := file.Seek(0, io.SeekEnd) // the read fails too
+	_, err := file.ReadAt(block, size-int64(len(block)))
+	return err == nil && isZero(block)
+}
+
+func isZero(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
 
 // IsOneFile reports whether the first part is all that there is.
 func (s *Set) IsOneFile() bool { return len(s.parts) == 1 }
