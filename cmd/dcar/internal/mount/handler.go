@@ -3,6 +3,7 @@
 package mount
 
 import (
+	"context"
 	"io/fs"
 	"os"
 	"strings"
@@ -37,8 +38,8 @@ type handler struct {
 	broken      sync.Map // holds the nodes that failed has been called for
 }
 
-func newHandler(fsys fs.FS, options Options) (*handler, error) {
-	t, err := newTree(fsys)
+func newHandler(ctx context.Context, fsys fs.FS, options Options) (*handler, error) {
+	t, err := newTree(ctx, fsys)
 	return &handler{
 		RawFileSystem: fuse.NewDefaultRawFileSystem(), tree: t, ahead: newReadAhead(t, options.ReadAhead),
 		owner: fuse.Owner{Uid: uint32(os.Getuid()), Gid: uint32(os.Getgid())}, failed: options.Failed,
@@ -117,7 +118,7 @@ func (h *handler) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrO
 }
 
 func (h *handler) Readlink(_ <-chan struct{}, in *fuse.InHeader) ([]byte, fuse.Status) {
-	target, err := fs.ReadLink(h.fsys, h.node(in.NodeId).path)
+	target, err := fs.ReadLink(h.fsys, h.node(in.NodeId).path())
 	switch {
 	case err != nil:
 		return nil, fuse.EINVAL
@@ -143,7 +144,7 @@ func (h *handler) Read(_ <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.
 	data, err := h.read(n, buffer[:in.Size], int64(in.Offset))
 	if err != nil {
 		if _, known := h.broken.LoadOrStore(n, true); !known {
-			h.failed(n.path, err)
+			h.failed(n.path(), err)
 		}
 		return nil, fuse.EIO
 	}

@@ -3,14 +3,18 @@ package mount
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
+	"testing/fstest"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
@@ -40,7 +44,7 @@ func serving(t *testing.T, options Options, spoil func(data []byte), entries ...
 	if err != nil || fsErr != nil {
 		t.Fatal(err, fsErr)
 	}
-	h, err := newHandler(fsys, options)
+	h, err := newHandler(t.Context(), fsys, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -133,5 +137,47 @@ func TestSeeksAndAttributesAtTheirEdges(t *testing.T) {
 	names := make([]byte, 99)
 	if size, _ := h.ListXAttr(nil, &at, names); string(names[:size]) != "user.a\x00" {
 		t.Errorf("a user sees %q", names[:size])
+	}
+}
+
+func TestAFolderCanBeClaimedOnceAtATime(t *testing.T) {
+	dir := t.TempDir()
+	for range 2 {
+		release, err := Claim(dir)
+		if _, again := Claim(dir); err != nil || !errors.Is(again, ErrInUse) {
+			t.Fatalf("got %v, and then %v", err, again)
+		}
+		release()
+	}
+}
+
+func TestOtherUsersAreHeldToTheModes(t *testing.T) {
+	for _, allow := range []bool{false, true} {
+		if o := mountOptions(Options{AllowOther: allow}, false); o.AllowOther != allow || slices.Contains(o.Options, "default_permissions") != allow {
+			t.Errorf("with AllowOther %v: %+v", allow, o)
+		}
+	}
+}
+
+func TestADeepTreeHoldsNoPaths(t *testing.T) {
+	heap := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	fsys := serving(t, Options{}, sound, archive.Entry{Path: strings.Repeat(strings.Repeat("d", 99)+"/", 300) + "file"}).fsys
+	before := heap()
+	tree, err := newTree(t.Context(), fsys)
+	if grown := heap() - before; err != nil || grown > 1<<20 || len(tree.nodes) != 302 { // the paths come to 4.5 MB
+		t.Errorf("it takes %d bytes: %v", grown, err)
+	}
+}
+
+func TestListingATreeCanBeInterrupted(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := newTree(ctx, fstest.MapFS{"file": {}}); !errors.Is(err, context.Canceled) {
+		t.Error(err)
 	}
 }

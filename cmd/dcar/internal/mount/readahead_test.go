@@ -30,7 +30,7 @@ func TestReadAheadFollowsAWalk(t *testing.T) {
 		for _, name := range []string{"a/1", "a/2", "b", "c/d/3", "c/e", "f", "g", "h"} {
 			fsys.MapFS[name] = &fstest.MapFile{Data: make([]byte, stride)}
 		}
-		tree, err := newTree(fsys)
+		tree, err := newTree(t.Context(), fsys)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -41,7 +41,7 @@ func TestReadAheadFollowsAWalk(t *testing.T) {
 			ahead.follow(n, 0, length)
 			synctest.Wait()
 			if got := slices.Sorted(maps.Keys(fsys.opened)); !slices.Equal(got, want) {
-				t.Errorf("after %s it asks for %q, want %q", n.path, got, want)
+				t.Errorf("after %s it asks for %q, want %q", n.path(), got, want)
 			}
 		}
 		read(root.child("a").child("1"), 100)

@@ -64,7 +64,7 @@ func Serve(ctx context.Context, fsys fs.FS, dir string, options Options) error {
 	if err != nil {
 		return err
 	}
-	handler, err := newHandler(fsys, options)
+	handler, err := newHandler(ctx, fsys, options)
 	if err != nil {
 		return err
 	}

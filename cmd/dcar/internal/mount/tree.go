@@ -1,9 +1,10 @@
 package mount
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"io/fs"
-	"path"
 	"slices"
 	"sort"
 	"strings"
@@ -15,7 +16,6 @@ import (
 // A node is a file of the mounted tree.
 type node struct {
 	id       uint64 // the root's is 1, as FUSE wants
-	path     string
 	info     fs.FileInfo
 	parent   *node
 	children []*node // by name
@@ -28,6 +28,16 @@ type node struct {
 	holes  []disk.Hole
 }
 
+// path is not stored, since those of a deep tree would take the square of its depth.
+func (n *node) path() string {
+	var names []string
+	for ; n.parent != n; n = n.parent {
+		names = append(names, n.info.Name())
+	}
+	slices.Reverse(names)
+	return cmp.Or(strings.Join(names, "/"), ".")
+}
+
 // A tree is the files of a file system, numbered in the order of a walk by name.
 type tree struct {
 	fsys  fs.FS
@@ -38,14 +48,14 @@ type tree struct {
 	hasXattrs bool
 }
 
-func newTree(fsys fs.FS) (*tree, error) {
+func newTree(ctx context.Context, fsys fs.FS) (*tree, error) {
 	info, err := fs.Lstat(fsys, ".")
 	if err != nil {
 		return nil, err
 	}
-	t, root := &tree{fsys: fsys, byFirst: map[string]*node{}}, &node{path: ".", info: info}
+	t, root := &tree{fsys: fsys, byFirst: map[string]*node{}}, &node{info: info}
 	root.parent = root
-	err = t.add(root)
+	err = t.add(ctx, root)
 	t.byFirst = nil
 	return t, err
 }
@@ -66,7 +76,7 @@ func (t *tree) takeExtras(n *node) {
 	n.file.links++
 }
 
-func (t *tree) add(n *node) error {
+func (t *tree) add(ctx context.Context, n *node) error {
 	t.nodes = append(t.nodes, n)
 	n.id, n.start = uint64(len(t.nodes)), t.size
 	t.takeExtras(n)
@@ -77,16 +87,17 @@ func (t *tree) add(n *node) error {
 		t.size += min(n.info.Size(), maxPosition-t.size)
 		return nil
 	}
-	entries, err := fs.ReadDir(t.fsys, n.path)
-	if err != nil {
+	entries, err := fs.ReadDir(t.fsys, n.path())
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
 	for _, entry := range entries {
-		child := &node{path: path.Join(n.path, entry.Name()), parent: n}
-		if child.info, err = entry.Info(); err != nil {
+		info, err := entry.Info()
+		if err != nil {
 			return err
 		}
-		if err := t.add(child); err != nil {
+		child := &node{info: info, parent: n}
+		if err := t.add(ctx, child); err != nil {
 			return err
 		}
 		n.children = append(n.children, child)
@@ -127,10 +138,7 @@ func (n *node) seek(offset int64, toHole bool) int64 {
 // read fills as much of p as the file has from offset on, or fails.
 func (t *tree) read(n *node, p []byte, offset int64) ([]byte, error) {
 	p = p[:max(0, min(int64(len(p)), n.info.Size()-offset))]
-	if len(p) == 0 {
-		return p, nil
-	}
-	file, err := t.fsys.Open(n.path)
+	file, err := t.fsys.Open(n.path())
 	if err != nil {
 		return nil, err
 	}
