@@ -74,3 +74,25 @@ func TestAKeyFromAPipeOpensSeveralArchives(t *testing.T) {
 		}
 	}
 }
+
+func TestASealedKeyFileIsOpenedOnlyIfNoOtherKeyFits(t *testing.T) {
+	identity, asked := must(age.GenerateX25519Identity()), 0
+	sealed := save(t, encrypt([]byte(identity.String()), quickPassphrase("right")))
+	data := encrypt(nil, identity.Recipient())
+	keys := &Keyring{IdentityFiles: []string{sealed, save(t, []byte(identity.String()))}, Ask: typing("wrong", &asked)}
+	if _, err := keys.Open(bytes.NewReader(data)); err != nil || asked > 0 {
+		t.Errorf("asked %d times: %v", asked, err)
+	}
+	keys = &Keyring{IdentityFiles: []string{sealed}, Ask: typing("wrong", &asked)}
+	if _, err := keys.Open(bytes.NewReader(data)); err == nil || errors.Is(err, archive.ErrDamaged) || !strings.Contains(err.Error(), "the identity file") {
+		t.Errorf("its wrong passphrase gives %v", err)
+	}
+}
+
+func TestRecipientsFromAPipeAreReadOnce(t *testing.T) {
+	keys := &Keyring{Recipients: []string{"-"}, Stdin: strings.NewReader(must(age.GenerateX25519Identity()).Recipient().String())}
+	must(0, keys.Check())
+	if lock, err := keys.Lock(); err != nil || len(lock) != 1 {
+		t.Errorf("got %d recipients and %v", len(lock), err)
+	}
+}

@@ -89,14 +89,15 @@ func (k *Keyring) Open(r io.Reader) (*Plain, error) {
 		p.front = int64(len(header)) + nonceSize
 		content, size, err := age.DecryptReaderAt(sourceAt{file}, file.Size(), u)
 		if err == nil {
-			p.Reader, p.Lock = io.NewSectionReader(plainAt{p, content, size}, 0, size), u.lock
+			p.Reader, p.Lock = io.NewSectionReader(plainAt{p, content}, 0, size), u.lock
 			return p, nil
 		}
 		if u.fileKey == nil {
 			return nil, u.explain(err)
 		}
 	}
-	if r = (source{r}); peek.IsArmoredAge(head) {
+	r = source{r}
+	if peek.IsArmoredAge(head) {
 		r = armor.NewReader(r)
 	}
 	content, err := age.Decrypt(r, u)
@@ -137,16 +138,17 @@ func (s sourceAt) ReadAt(p []byte, offset int64) (int, error) {
 	return fromSource(s.r.ReadAt(p, offset))
 }
 
+// A plainAt is never asked for bytes beyond the end.
 type plainAt struct {
 	plain   *Plain
 	content io.ReaderAt
-	size    int64
 }
 
 func (r plainAt) ReadAt(p []byte, offset int64) (n int, err error) {
-	for {
+	for n < len(p) {
 		got, err := r.content.ReadAt(p[n:], offset+int64(n))
-		if n += got; err == nil || err == io.EOF {
+		n += got
+		if err == nil || err == io.EOF {
 			return n, err
 		}
 		if failure, ok := errors.AsType[sourceError](err); ok {
@@ -156,13 +158,11 @@ func (r plainAt) ReadAt(p []byte, offset int64) (n int, err error) {
 		if err := r.plain.noteDamage(at - at%chunkSize); err != nil {
 			return n, err
 		}
-		lost := int(min(chunkSize-at%chunkSize, r.size-at, int64(len(p)-n)))
-		if lost <= 0 {
-			return n, err
-		}
+		lost := int(min(chunkSize-at%chunkSize, int64(len(p)-n)))
 		clear(p[n : n+lost])
 		n += lost
 	}
+	return n, nil
 }
 
 type plainStream struct {
@@ -173,7 +173,8 @@ type plainStream struct {
 
 func (r *plainStream) Read(p []byte) (int, error) {
 	n, err := r.content.Read(p)
-	if r.offset += int64(n); err == nil || err == io.EOF {
+	r.offset += int64(n)
+	if err == nil || err == io.EOF {
 		return n, err
 	}
 	if failure, ok := errors.AsType[sourceError](err); ok {

@@ -33,9 +33,6 @@ func (u *unlocker) Unwrap(stanzas []*age.Stanza) (_ []byte, err error) {
 	default:
 		err = u.tryIdentities(stanzas)
 	}
-	if u.refusal != nil {
-		return nil, u.refusal
-	}
 	return u.fileKey, err
 }
 
@@ -44,9 +41,10 @@ func (u *unlocker) askPassphrase(stanzas []*age.Stanza) error {
 	if u.passphrase != "" && u.tryPassphrase(u.passphrase, stanzas) == nil {
 		return nil
 	}
-	var passphrase string
-	if passphrase, u.refusal = u.Passphrase("Passphrase"); u.refusal != nil {
-		return nil
+	passphrase, err := u.Passphrase("Passphrase")
+	u.refusal = err
+	if err != nil {
+		return err
 	}
 	return u.tryPassphrase(passphrase, stanzas)
 }
@@ -70,9 +68,10 @@ func (u *unlocker) tryPassphrase(passphrase string, stanzas []*age.Stanza) error
 }
 
 func (u *unlocker) tryIdentities(stanzas []*age.Stanza) error {
-	var identities []age.Identity
-	if identities, u.refusal = u.loadIdentities(); u.refusal != nil {
-		return nil
+	identities, err := u.loadIdentities()
+	if err != nil {
+		u.refusal = err
+		return err
 	}
 	if err := u.tryEach(identities, stanzas); !errors.Is(err, age.ErrIncorrectIdentity) {
 		return err
@@ -81,7 +80,7 @@ func (u *unlocker) tryIdentities(stanzas []*age.Stanza) error {
 	if len(identities) > 0 {
 		u.refusal = fmt.Errorf("%w: it is not encrypted to any identity that was given", ErrWrongKey)
 	}
-	return nil
+	return u.refusal
 }
 
 // tryEach returns [age.ErrIncorrectIdentity] if none of the identities fits.
