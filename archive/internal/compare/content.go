@@ -72,9 +72,6 @@ func (s *comparison) Write(p []byte) error {
 // Skip checks that a hole in the archive is zeros on disk.
 func (s *comparison) Skip(n int64) error {
 	end := s.offset + n
-	if s.difference == nil && end > s.size {
-		s.difference = errLength
-	}
 	for s.difference == nil && s.offset < end {
 		dataEnd := end
 		if s.knowsHoles() {

@@ -88,9 +88,7 @@ func (e *Editor) Compare(
 func (a *Addition) listEntries() {
 	var uses []blockUse
 	use := func(number int, bytes int64) {
-		if n := len(uses); n > 0 && uses[n-1].number == number {
-			uses[n-1].bytes += bytes
-		} else if bytes > 0 {
+		if bytes > 0 {
 			uses = append(uses, blockUse{number, bytes})
 		}
 	}
@@ -183,7 +181,8 @@ func (a *Addition) sumOf(ctx context.Context, in *inputs.Input, size int64) (uin
 	var sum entry.ContentSum
 	for sum.Reset(); file.Size() == size && sum.Skip(ctx, file.SkipHole()) == nil && sum.Known() && ctx.Err() == nil; {
 		n, err := file.Read(a.buffer)
-		if sum.Add(a.buffer[:n]); err != nil {
+		sum.Add(a.buffer[:n])
+		if err != nil {
 			return sum.Sum64(), err == io.EOF && file.Change() == nil //nolint:errorlint // a wrapped EOF is a failure
 		}
 	}
@@ -193,10 +192,6 @@ func (a *Addition) sumOf(ctx context.Context, in *inputs.Input, size int64) (uin
 // Add codes the inputs, with any temporary file in dir, and drops the old entries that they
 // replace. An input that cannot be read replaces nothing.
 func (a *Addition) Add(ctx context.Context, stdin io.Reader, dir string) error {
-	if len(a.Inputs) == 0 {
-		a.drop(pathsOf(a.Vanished))
-		return nil
-	}
 	var w *writing.Writer
 	a.policy.Expect(inputs.DataSize(a.Inputs), true)
 	held := min(a.reporter.Memory/32, 128<<20)

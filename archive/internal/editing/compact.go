@@ -21,9 +21,7 @@ type survivors struct {
 }
 
 func (s *survivors) add(start, length int) {
-	if n := len(s.spans); n > 0 && s.spans[n-1].End == start {
-		s.spans[n-1].End += length
-	} else if !s.whole && length > 0 {
+	if !s.whole && length > 0 {
 		s.spans = append(s.spans, writing.Span{Start: start, End: start + length})
 	}
 }

@@ -157,13 +157,9 @@ func (u *unpacker) finishFolders(ctx context.Context) error {
 		if err := ctx.Err(); err != nil && time.Now().After(deadline) {
 			return err
 		}
-		filled := u.folders.filled[f.path]
-		if f.kept && !f.opened && !filled {
-			continue
-		}
 		dir, name, err := u.tree.Parent(f.path, nil)
 		if err == nil {
-			err = f.finish(dir, name, filled)
+			err = f.finish(dir, name, u.folders.filled[f.path])
 		}
 		u.notice(f.path, err)
 	}

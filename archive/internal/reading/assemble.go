@@ -66,12 +66,14 @@ func (a *assembler) takePart(ctx context.Context, p *part) error {
 			}
 		}()
 	}
-	if !p.first && a.stream == nil {
-		return nil // it has been dropped, or reported
-	}
-	err := a.inspect(p)
-	if err == nil {
-		err = a.pass(ctx, p)
+	var err error
+	switch {
+	case p.withdrawn:
+		err = a.checkFrames(p)
+	case p.first || a.stream != nil: // otherwise it has been dropped, or reported
+		if err = a.inspect(p); err == nil {
+			err = a.pass(ctx, p)
+		}
 	}
 	if lost, ok := errors.AsType[*lossError](err); ok {
 		if lost.damage != nil {
@@ -82,6 +84,18 @@ func (a *assembler) takePart(ctx context.Context, p *part) error {
 		return err
 	}
 	return a.drop(err)
+}
+
+// checkFrames rebuilds those of a part that is not passed on, so that a file and a pipe get one verdict.
+func (a *assembler) checkFrames(p *part) error {
+	for _, x := range p.extents {
+		if a.decodes && x.isFrame() {
+			if err := a.cache.ReadAt(nil, x.block, 0); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // inspect returns why a part cannot be had, as far as that is known without reading it.

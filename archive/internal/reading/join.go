@@ -23,6 +23,8 @@ type part struct {
 	start int64
 	// failure, unless it is nil, is why the entry ends here without its content.
 	failure error
+	// withdrawn says that a later catalog is known to withdraw the entry.
+	withdrawn bool
 }
 
 // storedExtents yields those of parts that are no holes, each with whether it is read while own is at hand.

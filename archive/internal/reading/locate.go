@@ -2,7 +2,6 @@ package reading
 
 import (
 	"context"
-	"io"
 	"io/fs"
 	"sort"
 
@@ -99,12 +98,9 @@ func (l *locator) Open(ctx context.Context, e entry.Entry) (Stream, error) {
 	return ListSink(func(whole entry.Entry) error { return l.Put(ctx, whole, nil) }).Open(ctx, e)
 }
 
-// ReadFileAt reads a located file as an [io.ReaderAt] does.
+// ReadFileAt fills p from a located file. The bytes must lie within the file.
 func (c *Cache) ReadFileAt(file *Located, p []byte, offset int64) (n int, err error) {
 	for n < len(p) {
-		if offset >= file.Size {
-			return n, io.EOF
-		}
 		i := sort.Search(len(file.ends), func(i int) bool { return file.ends[i] > offset })
 		x, left := file.extents[i], file.ends[i]-offset
 		run := p[n:][:min(int64(len(p)-n), left)]

@@ -2,7 +2,6 @@ package reading
 
 import (
 	"context"
-	"slices"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/report"
@@ -81,10 +80,10 @@ func (p *plan) blockOf(c *Catalog) *Block {
 }
 
 // foretell gives the first part of a file that spans catalogs as much as is known of
-// the whole. A file that will be withdrawn is left out.
-func (p *plan) foretell(parts []part) []part {
+// the whole, and marks the parts of a file that will be withdrawn.
+func (p *plan) foretell(parts []part) {
 	if len(parts) == 0 {
-		return nil
+		return
 	}
 	if opening := &parts[len(parts)-1]; opening.first && !opening.last {
 		ending, known := p.endings[opening.start]
@@ -94,9 +93,10 @@ func (p *plan) foretell(parts []part) []part {
 			opening.Size, opening.Sum, opening.HasSum = entry.UnknownSize, 0, false
 		}
 	}
-	return slices.DeleteFunc(parts, func(q part) bool {
-		return (!q.first || !q.last) && p.endings[q.start].failure == errWithdrawn //nolint:errorlint // it is never wrapped
-	})
+	for i := range parts {
+		q := &parts[i]
+		q.withdrawn = (!q.first || !q.last) && p.endings[q.start].failure == errWithdrawn //nolint:errorlint // it is never wrapped
+	}
 }
 
 // neededBytes returns how many bytes are needed after their block, and sourceBytes the length of those blocks.

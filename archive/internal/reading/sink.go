@@ -103,9 +103,6 @@ func (s *walkStream) result() error {
 }
 
 func (s *walkStream) Write(p []byte) error {
-	if len(p) == 0 {
-		return nil
-	}
 	if _, err := s.pipe.Write(p); err != nil {
 		return s.result()
 	}

@@ -135,7 +135,8 @@ func (t *traversal) run(ctx context.Context, sink Sink, produce func() error) er
 
 // join returns the wanted parts of a catalog, and counts them against MaxSize.
 func (t *traversal) join(c *Catalog, window int64) ([]part, error) {
-	parts := t.plan.foretell(t.joiner.join(c, window))
+	parts := t.joiner.join(c, window)
+	t.plan.foretell(parts)
 	for i := range parts {
 		for _, x := range parts[i].extents {
 			t.Size = report.AddSizes(t.Size, x.length)

@@ -36,7 +36,7 @@ type Carried struct {
 // A Span is the bytes of a block from Start up to End.
 type Span struct{ Start, End int }
 
-// Carry writes a catalog and its block. It must not follow entries that are added.
+// Carry writes a catalog and its block. A Writer that carries takes no entries.
 // [Writer.Err] returns any failure.
 func (w *Writer) Carry(c Carried) {
 	b := &pendingBlock{rows: c.Rows}
@@ -45,9 +45,6 @@ func (w *Writer) Carry(c Carried) {
 		b.arena.Free()
 		w.Fail(err)
 		return
-	}
-	if c.ReadBody != nil {
-		w.blockCount++
 	}
 	w.submit(b, job)
 }
