@@ -74,7 +74,8 @@ func (f *fields) upTo(most int64) int64 {
 func (f *fields) bytes(n int) []byte {
 	if f.list != nil {
 		var padded bool
-		if f.rest, padded = f.list.Rest(); !padded {
+		f.rest, padded = f.list.Rest()
+		if !padded {
 			f.fail(nil)
 		}
 		f.list = nil

@@ -36,7 +36,8 @@ func ParseLinkedCatalog(body []byte) (Catalog, error) {
 	for count := f.limited("source count", MaxSources); count > 0 && f.err == nil; count-- {
 		sources = append(sources, f.upTo(MaxFileSize))
 	}
-	if body = f.remainder(); f.err != nil {
+	body = f.remainder()
+	if f.err != nil {
 		return Catalog{}, f.err
 	}
 	c, err := ParseCatalog(body)
@@ -111,10 +112,12 @@ func (t *tableReader) readReferenceLengths(entries []Entry) {
 		room := MaxFileSize - e.Start - int64(e.Length)
 		for j := 0; j < len(e.References) && t.err == nil; j++ {
 			r := &e.References[j]
-			if r.Length = int64(t.uvarint(uint64(room))); r.Length == 0 {
+			r.Length = int64(t.uvarint(uint64(room)))
+			if r.Length == 0 {
 				t.fail(nil)
 			}
-			if room -= r.Length; r.Source != SourceZeros {
+			room -= r.Length
+			if r.Source != SourceZeros {
 				referenced += r.Length
 			}
 			if referenced > MaxReferenced {
@@ -133,7 +136,8 @@ func (t *tableReader) readReferenceOffsets(entries []Entry, ends []int64) {
 		for j := 0; j < len(e.References) && t.err == nil; j++ {
 			r := &e.References[j]
 			gap, bound := int64(r.At-at), int64(MaxBlock)
-			if at = r.At; r.Source == SourceZeros {
+			at = r.At
+			if r.Source == SourceZeros {
 				continue
 			} else if r.Source == SourceOwnBlock {
 				bound = int64(share + r.At)

@@ -90,7 +90,8 @@ func ParseRecovery(body []byte) (Recovery, error) {
 			r.Sums = append(r.Sums, binary.LittleEndian.Uint32(sum))
 		}
 	}
-	if r.Parity = f.remainder(); len(r.Parity) != Sector {
+	r.Parity = f.remainder()
+	if len(r.Parity) != Sector {
 		f.fail(nil)
 	}
 	return r, f.err

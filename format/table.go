@@ -146,7 +146,8 @@ func writePath(dst []byte, e, previous *Entry) []byte {
 func readPath(t *tableReader, e, previous *Entry) {
 	dropped := int(t.uvarint(uint64(len(previous.Path))))
 	e.Path = t.name(previous.Path[:len(previous.Path)-dropped])
-	if t.pathBytes += len(e.Path); t.pathBytes > MaxTable {
+	t.pathBytes += len(e.Path)
+	if t.pathBytes > MaxTable {
 		t.err = &LimitError{What: "length of a catalog's paths", Need: int64(t.pathBytes), Limit: MaxTable}
 	}
 }

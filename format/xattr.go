@@ -115,7 +115,8 @@ func (r *xattrReader) count(least uint64) int {
 // nameAfter reads a string that must sort after previous.
 func (r *xattrReader) nameAfter(previous string, longest int) string {
 	name, rest, found := strings.Cut(r.rest, "\x00")
-	if r.rest = rest; !found || len(name) > longest || name <= previous {
+	r.rest = rest
+	if !found || len(name) > longest || name <= previous {
 		r.fail()
 	}
 	return name

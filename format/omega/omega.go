@@ -110,7 +110,8 @@ func (r *Reader) readBits(count int) (uint64, error) {
 		take := min(count, 8-r.used)
 		value = value<<take | uint64(r.data[0]<<r.used>>(8-take))
 		count -= take
-		if r.used += take; r.used == 8 {
+		r.used += take
+		if r.used == 8 {
 			r.data, r.used = r.data[1:], 0
 		}
 	}

@@ -82,7 +82,8 @@ func (d Dir) fill(ctx context.Context, name string, old fs.FileInfo, write func(
 	if err := write(file); err != nil {
 		return err
 	}
-	if written = true; HoldsOpenFiles {
+	written = true
+	if HoldsOpenFiles {
 		// It could not be removed while a sync that was left running had it open.
 		return cmp.Or(errors.Join(do("sync", file.sync), file.Close()), ctx.Err())
 	}

@@ -202,7 +202,8 @@ func (f File) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		err = do("write", func() error {
 			n, err := unix.Write(f.fd, p[written:])
-			if written += max(0, n); n == 0 && err == nil {
+			written += max(0, n)
+			if n == 0 && err == nil {
 				return io.ErrShortWrite
 			}
 			return err

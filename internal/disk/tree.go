@@ -43,7 +43,8 @@ func (t *Tree) Parent(path string, made func(path string)) (Dir, string, error) 
 	if parent := path[:max(0, slash)]; parent != t.path {
 		t.leave(t.shared(parent))
 		err := t.enter(parent, made)
-		if t.path = parent[:t.top().end]; err != nil {
+		t.path = parent[:t.top().end]
+		if err != nil {
 			return Dir{}, "", err
 		}
 	}
@@ -71,7 +72,8 @@ func (t *Tree) leave(depth int) {
 	for top := len(t.levels) - 1; top > depth; top-- {
 		if above := &t.levels[top-1]; top == t.firstOpen && depth > 0 {
 			var ok bool
-			if above.dir, ok = t.levels[top].dir.above(above.id); ok {
+			above.dir, ok = t.levels[top].dir.above(above.id)
+			if ok {
 				t.firstOpen--
 			} else {
 				depth = 0
@@ -100,7 +102,8 @@ func (t *Tree) enter(path string, made func(string)) error {
 		if err != nil {
 			return err
 		}
-		if t.levels = append(t.levels, level{dir: dir, end: start + len(name)}); len(t.levels)-t.firstOpen > mostOpen {
+		t.levels = append(t.levels, level{dir: dir, end: start + len(name)})
+		if len(t.levels)-t.firstOpen > mostOpen {
 			oldest := &t.levels[t.firstOpen]
 			status, _ := oldest.dir.Lstat(".") // without its ID it is reached from the root
 			oldest.id = status.ID

@@ -108,7 +108,8 @@ func (s *Set) Match(name string, folder bool) int {
 	if s.Empty() {
 		return -1
 	}
-	if name = strings.TrimLeft(name, "/"); strings.HasPrefix(name, "../") {
+	name = strings.TrimLeft(name, "/")
+	if strings.HasPrefix(name, "../") {
 		name = Relative(name)
 	}
 	readings := s.matcher.match(name, folder)

@@ -92,7 +92,8 @@ func (m *matcher) match(path string, folder bool) []reading {
 		if !more {
 			return m.levels[depth-1].step(element, folder).taken
 		}
-		if path = rest; depth == len(m.levels) || m.levels[depth].element != element {
+		path = rest
+		if depth == len(m.levels) || m.levels[depth].element != element {
 			m.levels = append(m.levels[:depth], m.levels[depth-1].step(element, true))
 		}
 	}

@@ -57,7 +57,8 @@ func parse(typed string) syntax {
 	if len(s.elements) == 0 && typed != "" {
 		s.globs = []shape{{elements: []string{"*"}}}
 	}
-	if s.special = strings.ContainsAny(text, `*?[{\`); !s.special {
+	s.special = strings.ContainsAny(text, `*?[{\`)
+	if !s.special {
 		return s
 	}
 	s.wild = indexUnescaped(text, "*?[{") >= 0
@@ -67,7 +68,8 @@ func parse(typed string) syntax {
 		ok = ok && !slices.ContainsFunc(glob.elements, func(e string) bool { return !doublestar.ValidatePattern(e) })
 		s.globs = append(s.globs, glob)
 	}
-	if s.malformed = !ok; s.malformed {
+	s.malformed = !ok
+	if s.malformed {
 		s.globs, s.wild = nil, false
 	}
 	return s
@@ -115,13 +117,15 @@ func expand(globs []string, text string) (_ []string, ok bool) {
 		if next < 0 {
 			return nil, false
 		}
-		if at += next; depth == 1 && text[at] != '{' {
+		at += next
+		if depth == 1 && text[at] != '{' {
 			choices, start = append(choices, text[start:at]), at+1
 		}
 		depth += strings.Count(text[at:at+1], "{") - strings.Count(text[at:at+1], "}")
 	}
 	for _, choice := range choices {
-		if globs, ok = expand(globs, text[:open]+choice+text[start:]); !ok {
+		globs, ok = expand(globs, text[:open]+choice+text[start:])
+		if !ok {
 			return nil, false
 		}
 	}
@@ -145,7 +149,8 @@ func indexOutsideBrackets(text, chars string) int {
 		if next < 0 {
 			return -1
 		}
-		if at += next; text[at] != '[' {
+		at += next
+		if text[at] != '[' {
 			return at
 		}
 		at += 1 + max(0, indexUnescaped(text[at:], "]"))

@@ -40,7 +40,8 @@ func Head(r io.Reader) (head []byte, whole io.Reader) {
 	n := 0
 	for n < Size {
 		got, err := r.Read(head[n:])
-		if n += got; err != nil {
+		n += got
+		if err != nil {
 			r = Ended{err}
 			break
 		}

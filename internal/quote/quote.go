@@ -28,7 +28,8 @@ type List struct {
 // Add adds names.
 func (l *List) Add(names ...string) {
 	for _, name := range names {
-		if l.count++; l.count <= mostShown {
+		l.count++
+		if l.count <= mostShown {
 			l.shown = append(l.shown, strconv.Quote(name))
 		}
 	}

@@ -19,7 +19,8 @@ const maxColumns = 11
 func report(o options, runs []results, out io.Writer) error {
 	var timed results
 	for _, rs := range runs {
-		if rs = slices.DeleteFunc(slices.Clone(rs), func(r result) bool { return !r.timed }); len(rs) > 0 {
+		rs = slices.DeleteFunc(slices.Clone(rs), func(r result) bool { return !r.timed })
+		if len(rs) > 0 {
 			timed = rs
 		}
 	}
@@ -59,7 +60,8 @@ func newGrid(rs results, columns string) grid {
 		measured := g.tools
 		g.tools = nil
 		for name := range strings.SplitSeq(columns, ";") {
-			if name = strings.TrimSpace(name); slices.Contains(measured, name) {
+			name = strings.TrimSpace(name)
+			if slices.Contains(measured, name) {
 				g.tools = append(g.tools, name)
 			}
 		}

@@ -74,7 +74,8 @@ const ours = "dcar"
 func dcarTools(prefix, program, flagSets string) []tool {
 	var tools []tool
 	for flags := range strings.SplitSeq(flagSets, ";") {
-		if flags = strings.Join(strings.Fields(flags), " "); flags == "" {
+		flags = strings.Join(strings.Fields(flags), " ")
+		if flags == "" {
 			continue
 		}
 		if flags == "default" {

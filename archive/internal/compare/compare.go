@@ -172,7 +172,8 @@ func (c *comparer) compareHardLink(ctx context.Context, link entry.Entry) error 
 	case err != nil || !entry.Linkable(e.Type):
 		return differs
 	case e.Type != entry.File:
-		if e.Target, _ = disk.Readlink(c.onDisk(link.Target)); c.compareNode(ctx, e) != nil {
+		e.Target, _ = disk.Readlink(c.onDisk(link.Target))
+		if c.compareNode(ctx, e) != nil {
 			return differs
 		}
 		return nil

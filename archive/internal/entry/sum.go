@@ -45,7 +45,8 @@ func (s *ContentSum) Add(p []byte) {
 
 // Skip takes a hole of n bytes.
 func (s *ContentSum) Skip(ctx context.Context, n int64) error {
-	if s.holes += n; !s.Known() {
+	s.holes += n
+	if !s.Known() {
 		return nil
 	}
 	return WriteZeros(ctx, n, func(p []byte) error {

@@ -60,7 +60,8 @@ func (r pastBadSectors) ReadAt(p []byte, offset int64) (int, error) {
 		at := offset + int64(n)
 		sector := p[n:min(len(p), n+format.Sector-int(at%format.Sector))]
 		got, err := r.file.ReadAt(sector, at)
-		if clear(sector[got:]); err != nil && !disk.Unreadable(err) {
+		clear(sector[got:])
+		if err != nil && !disk.Unreadable(err) {
 			return n + got, disk.Cause(err)
 		}
 		n += len(sector)

@@ -48,7 +48,8 @@ func lastRecord(file *io.SectionReader) (Record, bool) {
 			break
 		}
 		for i := len(chunk); i > 0; {
-			if i = bytes.LastIndex(chunk[:i], []byte(format.Sync)); i < 0 {
+			i = bytes.LastIndex(chunk[:i], []byte(format.Sync))
+			if i < 0 {
 				break
 			}
 			if header, size, err := format.ParseHeader(chunk[i:]); err == nil {
@@ -63,7 +64,8 @@ func lastRecord(file *io.SectionReader) (Record, bool) {
 // readAt fills dst, with zeros where the file has no bytes.
 func readAt(file io.ReaderAt, dst []byte, offset int64) error {
 	n, err := file.ReadAt(dst, offset)
-	if clear(dst[n:]); err == io.EOF { // a wrapped EOF is a failure
+	clear(dst[n:])
+	if err == io.EOF { // a wrapped EOF is a failure
 		return nil
 	}
 	return err

@@ -242,7 +242,8 @@ func (s *Scanner) readBody(dst []byte) error {
 		data := s.peek(int(min(left, int64(len(format.Sync)))))
 		if int64(len(data)) >= left {
 			// The last chunk stays unread if it is wrong, to be searched for a header.
-			if _, _ = digest.Write(data[:left]); digest.Sum64() != s.current.Sum {
+			_, _ = digest.Write(data[:left])
+			if digest.Sum64() != s.current.Sum {
 				return s.badBody()
 			}
 			holdsSync = holdsSync || bytes.Contains(data[:left], []byte(format.Sync))

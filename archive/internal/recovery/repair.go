@@ -59,7 +59,8 @@ var errStopped = errors.New("the reader stopped")
 func (r *Repair) restore(ctx context.Context, yield func([]byte, error) bool) {
 	emit := func(pieces ...[]byte) error {
 		for _, piece := range pieces {
-			if r.offset += int64(len(piece)); !yield(piece, nil) {
+			r.offset += int64(len(piece))
+			if !yield(piece, nil) {
 				return errStopped
 			}
 		}

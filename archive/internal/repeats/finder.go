@@ -200,7 +200,8 @@ func (f *Finder) gather(data []byte, at int, rolling uint64) (int, uint64) {
 	// A stretch without anchors may be a run, which scan must not pass over.
 	f.batch, data = f.batch[:0], data[:min(at+2*batchSize, len(data))]
 	for stop := min(at+batchSize, len(data)); at < stop; {
-		if at, rolling = nextAnchor(data, at, rolling, f.index.bound); rolling < f.index.bound {
+		at, rolling = nextAnchor(data, at, rolling, f.index.bound)
+		if rolling < f.index.bound {
 			f.batch = append(f.batch, anchor{rolling, int64(at)})
 		}
 	}

@@ -28,14 +28,16 @@ func extend(store Store, window []byte, floor, at int, address int64) match {
 	for step := firstStep; end < len(window); step = min(4*step, MaxFetch) {
 		stored := store.After(address+int64(end-at), min(step, len(window)-end))
 		n := commonPrefix(stored, window[end:])
-		if end += n; n == 0 || n < len(stored) {
+		end += n
+		if n == 0 || n < len(stored) {
 			break
 		}
 	}
 	for step := firstStep; start > floor; step = min(4*step, MaxFetch) {
 		stored := store.Before(address-int64(at-start), min(step, start-floor))
 		n := commonSuffix(stored, window[:start])
-		if start -= n; n == 0 || n < len(stored) {
+		start -= n
+		if n == 0 || n < len(stored) {
 			break
 		}
 	}
@@ -71,7 +73,8 @@ func commonSuffix(a, b []byte) (n int) {
 func firstRun(a, b []byte, n int) int {
 	run := 0
 	for i := range a {
-		if run++; a[i] != b[i] {
+		run++
+		if a[i] != b[i] {
 			run = 0
 		} else if run == n {
 			return i + 1 - n

@@ -35,7 +35,8 @@ func (m *Meter) Finish() {
 }
 
 func (m *Meter) moveTo(position int64) {
-	if position = min(position, m.length); position <= m.reported {
+	position = min(position, m.length)
+	if position <= m.reported {
 		return
 	}
 	for m.row < len(m.rows)-1 && int64(m.rowStart+m.rows[m.row].Length) < position {

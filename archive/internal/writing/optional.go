@@ -19,7 +19,8 @@ func (w *Writer) WriteXattrs(set xattrs.Set) {
 		b, table := &pendingBlock{}, t.Append(nil)
 		encoder := w.tableEncoder(&pendingCatalog{table: table})
 		memory := encoder.memory(len(table))
-		if w.Fail(w.CheckMemory("encoding extended attributes", memory)); w.err != nil {
+		w.Fail(w.CheckMemory("encoding extended attributes", memory))
+		if w.err != nil {
 			return
 		}
 		w.submit(b, pipeline.Job{Memory: memory, Size: len(table), Run: func() error {

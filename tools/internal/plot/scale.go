@@ -77,7 +77,8 @@ func linearTicks(low, high float64) []float64 {
 	least := (high - low) / mostTicks
 	power, step := math.Pow(10, math.Floor(math.Log10(least))), 0.0
 	for _, multiple := range []float64{1, 2, 5, 10} {
-		if step = multiple * power; step >= least {
+		step = multiple * power
+		if step >= least {
 			break
 		}
 	}

@@ -82,7 +82,8 @@ var (
 )
 
 func parseAlphabetKind(value string) (string, error) {
-	if value = strings.ToLower(value); !slices.Contains(plainAlphabets, value) && sequenceAlphabets[value] == "" {
+	value = strings.ToLower(value)
+	if !slices.Contains(plainAlphabets, value) && sequenceAlphabets[value] == "" {
 		return "", errors.New("want used, bytes or bits, or for sequences dna, rna or protein")
 	}
 	return value, nil

@@ -52,7 +52,8 @@ func (c *console) Flush(lines int) error {
 		return c.Writer.Flush(lines)
 	}
 	frame := c.String()
-	if c.Reset(); lines > 0 {
+	c.Reset()
+	if lines > 0 {
 		frame = strings.TrimSuffix(frame, "\n") + "\r"
 	}
 	_, err := c.out.WriteString(clearLine + frame)

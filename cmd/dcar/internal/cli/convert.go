@@ -226,7 +226,8 @@ type countingWriter struct {
 
 func (w *countingWriter) Write(p []byte) (int, error) {
 	n, err := w.Writer.Write(p)
-	if w.count += int64(n); err != nil {
+	w.count += int64(n)
+	if err != nil {
 		w.err = err
 	}
 	return n, err

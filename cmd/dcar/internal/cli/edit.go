@@ -209,7 +209,8 @@ func (p *editor) decryptForEdit(file *io.SectionReader) (*io.SectionReader, erro
 	}
 	plain.Strict()
 	content := peek.Section(plain.Reader)
-	switch p.oldLock = plain.Lock; {
+	p.oldLock = plain.Lock
+	switch {
 	case content == nil:
 		_, damage := io.Copy(io.Discard, plain.Reader)
 		return nil, cmp.Or(damage, errors.New("it is armored, so it cannot be changed in place"))

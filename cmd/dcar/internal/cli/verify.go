@@ -130,7 +130,8 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 			return err
 		})
 	})
-	if result.Recovery = report.Recovery.String(); !v.verify.Quick {
+	result.Recovery = report.Recovery.String()
+	if !v.verify.Quick {
 		result.Files, result.Size = &report.Files, &report.Size
 	}
 	result.conclude(err)
