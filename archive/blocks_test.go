@@ -20,6 +20,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/records"
 	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/format"
+	"github.com/cespare/xxhash/v2"
 )
 
 // rowsOf returns the rows of a sound archive's catalogs, which must be small enough to be stored.
@@ -295,4 +296,45 @@ func TestACodecMayGiveABlockItsLaterNumber(t *testing.T) {
 	if mode := catalogAt(t, data, recordsOf(t, data, format.KindCatalog)[0]).Mode; mode != 7 {
 		t.Errorf("the block has the codec %d", mode)
 	}
+}
+
+func TestATableIsDecodedOnce(t *testing.T) {
+	table, _ := format.AppendTable(nil, []format.Entry{{Path: "f"}})
+	coded := format.Block{Mode: uint16(counter.Info().Number), Length: len(table), Sum: xxhash.Sum64(table), Params: table}
+	data := craft(t, []records.Sealed{records.SealCatalog(format.Catalog{Table: coded}, nil)})
+	counter.take()
+	check(t, verify(t, asFile(data, archive.Options{}), false))
+	if _, times := counter.take(); times != 1 {
+		t.Errorf("it was decoded %d times", times)
+	}
+}
+
+func TestAShortTableIsStored(t *testing.T) {
+	if rows := rowsOf(t, write(t, stored(0), files{strings.Repeat("a", 100): ""})); len(rows) != 1 {
+		t.Errorf("the rows are %+v", rows)
+	}
+}
+
+// A tailed is content that ends in a hole.
+type tailed struct {
+	*strings.Reader
+	hole int64
+}
+
+func (c *tailed) SkipHole() (n int64) {
+	if c.Len() == 0 {
+		n, c.hole = c.hole, 0
+	}
+	return n
+}
+
+func TestAHoleMayFollowBytesThatAreYetToBeDecoded(t *testing.T) {
+	var out bytes.Buffer
+	a, w := noise(1, 20_000), must(archive.NewWriter(t.Context(), &out, stored(20_000)))
+	check(t, w.Add(archive.Entry{Path: "a", Size: 20_000}, strings.NewReader(a)))
+	check(t, w.Add(archive.Entry{Path: "b", Size: 1}, strings.NewReader("b")))
+	check(t, errors.Join(w.Add(archive.Entry{Path: "c"}, &tailed{strings.NewReader(a), 100}), w.Close()))
+	got, err := walk(t, asFile(out.Bytes(), archive.Options{}), "c")
+	check(t, err)
+	wantFiles(t, got, files{"c": a + string(make([]byte, 100))})
 }

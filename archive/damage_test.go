@@ -203,3 +203,19 @@ func TestRepairKeepsToItsMemory(t *testing.T) {
 	_, err := asFile(flipped(data, 5000), archive.Options{Memory: 4000}).Repair(t.Context(), io.Discard)
 	wantLimit(t, err, "Memory")
 }
+
+func TestARecordThatRunsPastTheEndIsSaidTo(t *testing.T) {
+	data := write(t, stored(0), files{"f": noise(1, 1000)})
+	block := recordsOf(t, data, format.KindBlock)[0]
+	err := records.ReadBody(io.NewSectionReader(bytes.NewReader(data), 0, block.End()-1), block, make([]byte, block.Length))
+	if damage, ok := errors.AsType[*archive.DamageError](err); !ok || damage.End != block.End()-1 {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAPipeWhoseStartIsAllThatFitsIsStillReadWhole(t *testing.T) {
+	content := files{"a[1]": noise(1, 100_000), "z": noise(2, 100_000)}
+	got, err := walk(t, asPipe(append(make([]byte, 200_000), write(t, stored(0), content)...), archive.Options{Memory: 2 << 20}), "z*")
+	wantError(t, err, archive.ErrDamaged)
+	wantFiles(t, got, files{"z": content["z"]})
+}

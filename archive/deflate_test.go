@@ -239,3 +239,11 @@ func TestLimitsBindFrames(t *testing.T) {
 	wantLimit(t, err, "MaxSize")
 	wantError(t, verify(t, asFile(hostile, archive.Options{}), false), archive.ErrDamaged)
 }
+
+func TestGunzipOfANameThatComesTwiceGivesTheFirst(t *testing.T) {
+	first, second := gzipped("1"), gzipped("2")
+	data := craft(t, unitOf(storedBlock(first+second), format.Entry{Path: "f", Length: len(first)}, format.Entry{Path: "f", Length: len(second)}))
+	if got, err := cat(t, asPipe(data, archive.Options{}).Gunzip(), "f"); err != nil || got != "1" {
+		t.Errorf("got %q and %v", got, err)
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"testing/iotest"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 func sameFile(t *testing.T, a, b string) bool {
@@ -117,6 +119,19 @@ func TestNoOperationLeavesAFileOpen(t *testing.T) {
 			_, err := archive.Add(t.Context(), name, []string{"."}, archive.PackOptions{WriteOptions: opts, Dir: added})
 			return err
 		},
+		"an add that fails": func() error {
+			failing := opts
+			failing.Wrap = func(io.Writer) (io.WriteCloser, error) { return nil, fs.ErrPermission }
+			_, err := addFiles(t, name, failing, files{"other": noise(4, 600_000)})
+			wantError(t, err, fs.ErrPermission)
+			return nil
+		},
+		"a pack in parts that fails": func() error {
+			stdin := io.MultiReader(strings.NewReader(content["b"]), iotest.ErrReader(fs.ErrPermission))
+			_, err := archive.PackFile(disk.WithVolumes(t.Context(), 1<<20), t.TempDir()+"/a.dcar", []string{"-"}, archive.PackOptions{WriteOptions: opts, Stdin: stdin})
+			wantError(t, err, fs.ErrPermission)
+			return nil
+		},
 		"unpack": func() error {
 			_, err := asPipe(data, opts.Options).Unpack(t.Context(), t.TempDir(), archive.UnpackOptions{})
 			return err
@@ -150,4 +165,59 @@ func TestAnInheritedACLIsTakenAway(t *testing.T) {
 	_, err = unpack(t, asFile, data, dir, archive.UnpackOptions{})
 	check(t, err)
 	wantFiles(t, xattrsUnder(t, dir), files{"marked user.a": "1", dir + " " + defaultACL: sharedACL})
+}
+
+func TestEveryNameThatIsMadeJoinsATwinThatWasThere(t *testing.T) {
+	source, dir := plant(t, files{"a": "text"}), t.TempDir()
+	if os.Geteuid() == 0 {
+		check(t, os.Chown(source+"/a", 12, 34))
+	}
+	for _, name := range []string{"/b", "/c", "/d"} {
+		check(t, os.Link(source+"/a", source+name))
+	}
+	data := packAll(t, source, stored(0))
+	for _, opts := range []archive.UnpackOptions{selecting("d"), {SkipExisting: true}} {
+		must(unpack(t, asFile, data, dir, opts))
+	}
+	for _, name := range []string{"/a", "/b", "/c"} {
+		if !sameFile(t, dir+"/d", dir+name) {
+			t.Errorf("%s is a file of its own", name)
+		}
+	}
+}
+
+func TestRootLinksToATwinThatHasTheEntrysOwner(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root restores owners")
+	}
+	source, dir := plant(t, files{"a": hexNoise(1, 100)}), t.TempDir()
+	check(t, errors.Join(os.Chown(source+"/a", 12, 34), os.Link(source+"/a", source+"/b")))
+	data := packAll(t, source, countedBlocks(0))
+	must(unpack(t, asFile, data, dir, selecting("a")))
+	counter.take()
+	must(unpack(t, asFile, data, dir, archive.UnpackOptions{SkipExisting: true}))
+	if _, decodes := counter.take(); decodes > 1 || !sameFile(t, dir+"/a", dir+"/b") {
+		t.Errorf("they are two files, or the block was decoded %d times", decodes)
+	}
+}
+
+func TestALinkWhoseTargetCannotBeMadeUnderItsNameFails(t *testing.T) {
+	intercept(t, func(operation string) error { return map[string]error{"create": syscall.EACCES}[operation] })
+	warnings, err := unpack(t, asFile, linked(t), t.TempDir(), selecting("e/hard"))
+	if wantError(t, err, archive.ErrIncomplete); !errors.Is((*warnings)[0].Err, fs.ErrPermission) {
+		t.Errorf("the warnings are %q", *warnings)
+	}
+}
+
+func TestALinkTakesTheFirstTargetOfItsNameAndNoOtherIsMade(t *testing.T) {
+	sparse := format.Entry{Path: "f", Length: 1, Mode: 0o644, Holes: []format.Hole{{Length: 1}}}
+	data, dir := craft(t, unitOf(storedBlock("12"), sparse, sparse, format.Entry{Type: format.TypeHardLink, Path: "link", Target: "f"})), t.TempDir()
+	must(unpack(t, asFile, data, dir, selecting("link")))
+	wantFiles(t, harvest(t, dir), files{"link": "\x001"})
+}
+
+func TestAFileIsUnpackedThoughAFolderOfItsNameIsNot(t *testing.T) {
+	data, dir := craft(t, unitOf(storedBlock("1"), format.Entry{Type: format.TypeDir, Path: "a"}, format.Entry{Path: "a", Length: 1, Mode: 0o644})), t.TempDir()
+	must(unpack(t, asFile, data, dir, archive.UnpackOptions{Selection: archive.Selection{Exclude: []string{"a/"}}}))
+	wantFiles(t, harvest(t, dir), files{"a": "1"})
 }

@@ -120,3 +120,11 @@ func TestNoExcludeTakesTheTopFolder(t *testing.T) {
 		t.Errorf("stored %q: %v", got, err)
 	}
 }
+
+func TestAnExcludeOfEverythingDoesNotTakeTheTopAsAnInput(t *testing.T) {
+	var warnings log
+	opts := archive.PackOptions{Dir: plant(t, files{"f": ""}), Exclude: []string{"**"}}
+	opts.Options = warnings.options()
+	must(pack(t, opts, "."))
+	warnings.says(t, "nothing is packed")
+}

@@ -97,6 +97,12 @@ func TestAddKnowsWhereToLookForRepeats(t *testing.T) {
 		"a large file of about its size": {
 			countedBlocks(large / 2), files{"a": big, "z1": hexNoise(3, large-2), "z2": hexNoise(4, large-2), "z3": hexNoise(5, large/2)}, files{"new": big + "00"},
 		},
+		"its namesake, not a later empty one": {
+			countedBlocks(20_000), files{"a/f": a, "b/f": "", "z": hexNoise(3, 100_000)}, files{"c/f": a + "00"},
+		},
+		"the namesake of its own size": {
+			countedBlocks(20_000), files{"a/f": a, "b/f": hexNoise(4, 19_998), "z": hexNoise(3, 100_000)}, files{"c/f": a[2:] + "00"},
+		},
 		"stored blocks, which cost little": {stored(20_000), files{"a": a, "z": hexNoise(3, 100_000)}, files{"new": a[5000:]}},
 	} {
 		old := write(t, c.opts, c.old)
@@ -121,5 +127,49 @@ func TestADryRunOfAddReadsNoContent(t *testing.T) {
 	summary, err := archive.Add(t.Context(), onDisk(t, linked(t)), []string{"-"}, archive.PackOptions{Stdin: stdin, DryRun: true})
 	if err != nil || summary.Entries != 1 || stdin.Len() == 0 {
 		t.Errorf("got %+v and %v, and %d bytes are unread", summary, err, stdin.Len())
+	}
+}
+
+func TestWithoutRoomAddDecodesAnOldBlockOnlyAFewTimes(t *testing.T) {
+	const size = 100_000
+	old := files{"a": hexNoise(1, size), "b": hexNoise(2, size), "c": hexNoise(3, size)}
+	var woven strings.Builder
+	for at := 0; at < size; at += 10_000 {
+		for _, path := range old.paths() {
+			woven.WriteString(old[path][at:][:10_000])
+		}
+	}
+	opts := countedBlocks(size)
+	name, dir := onDisk(t, write(t, opts, old)), plant(t, files{"woven": woven.String()})
+	withoutScratch(t)
+	counter.take()
+	opts.Memory = 2 << 20
+	_, err := archive.Add(t.Context(), name, []string{"woven"}, archive.PackOptions{WriteOptions: opts, Dir: dir})
+	if _, times := counter.take(); err != nil || times < 2 || times > 3 {
+		t.Errorf("a block was decoded %d times: %v", times, err)
+	}
+	old["woven"] = woven.String()
+	wantArchive(t, name, old)
+}
+
+func TestAddNamesEveryOldBlockThatDoesNotDecode(t *testing.T) {
+	bad := func(path string) []records.Sealed {
+		return unitOf(format.Block{Mode: uint16(counter.Info().Number), Length: 100, Sum: 1, Payload: []byte(noise(1, 50))}, format.Entry{Path: path, Length: 100})
+	}
+	var warnings log
+	opts := archive.WriteOptions{Options: warnings.options()}
+	opts.Threads = 1
+	_, err := addFiles(t, onDisk(t, craft(t, bad("a"), bad("b"), bad("c"), bad("d"))), opts, files{"new": noise(2, 1000)})
+	wantError(t, err, archive.ErrDamaged)
+	warnings.want(t, archive.WarnDamage, "", "", "", "")
+}
+
+func TestAnEditJoinsHolesThatTouch(t *testing.T) {
+	rows := []format.Entry{{Path: "gone"}, {Path: "holes", References: []format.Reference{{Length: 2}, {Length: 3}}}}
+	table, _ := format.AppendLinkedTable(nil, rows)
+	name := onDisk(t, craft(t, []records.Sealed{records.SealCatalog(format.Catalog{Linked: true, Table: storedBlock(string(table))}, nil)}))
+	check(t, remove(t, name, "gone"))
+	if got := rowsOf(t, bytesOf(t, name)); !slices.Equal(got[0].Holes, []format.Hole{{Length: 5}}) {
+		t.Errorf("the row is %+v", got[0])
 	}
 }

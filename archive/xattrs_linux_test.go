@@ -15,6 +15,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/disk"
 )
 
 const (
@@ -203,4 +204,33 @@ func TestAnEditedArchiveKeepsItsOwnACL(t *testing.T) {
 	want := xattrsUnder(t, filepath.Dir(name))
 	check(t, remove(t, name, "a"))
 	wantFiles(t, xattrsUnder(t, filepath.Dir(name)), want)
+}
+
+func TestAFileWhoseXattrsWereLostDoesNotDiffer(t *testing.T) {
+	source := plant(t, numbered(100, 1))
+	for i := range 100 {
+		setXattr(t, fmt.Sprintf("%s/f%03d", source, i), "user.a", noise(1, 3000))
+	}
+	data := must(pack(t, archive.PackOptions{WriteOptions: stored(0), Dir: source, Xattrs: true}, "."))
+	warnings, err := compareWith(t, flipped(data, recordsOf(t, data, format.KindXattrs)[0].BodyOffset), source, false)
+	wantError(t, err, archive.ErrDamaged)
+	warnings.want(t, archive.WarnDiffers)
+}
+
+func TestTheFileSystemGivesXattrs(t *testing.T) {
+	_, data := attributedTree(t)
+	info := must(must(fs.ReadDir(must(asFile(data, archive.Options{}).FS(t.Context())), "."))[1].Info())
+	if got := info.(interface{ Extras() disk.Extras }).Extras().Xattrs; !slices.Equal(got, []format.Xattr{{Name: "user.bytes", Value: noise(2, 300)}}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAnACLThatForbidsWritingIsSetLast(t *testing.T) {
+	dropRoot(t)
+	source, dir := plant(t, files{"f": "x"}), t.TempDir()
+	setXattr(t, source+"/f", "user.a", "1")
+	setXattr(t, source+"/f", accessACL, strings.Replace(sharedACL, "\x01\x00\x06", "\x01\x00\x04", 1))
+	warnings := must(unpack(t, asFile, must(pack(t, archive.PackOptions{Dir: source, Xattrs: true}, ".")), dir, archive.UnpackOptions{}))
+	warnings.says(t)
+	wantFiles(t, xattrsUnder(t, dir), xattrsUnder(t, source))
 }

@@ -112,7 +112,7 @@ func (u *unpacker) copy(ctx context.Context, link entry.Entry, source string) er
 		return err
 	}
 	e := entry.Entry{Path: link.Path, Mode: entry.GoMode(uint16(status.Mode)), ModTime: status.ModTime}
-	e.Owner = (&entry.Owner{UID: status.UID, GID: status.GID})
+	e.Owner = &entry.Owner{UID: status.UID, GID: status.GID}
 	if status.Type == fs.ModeNamedPipe {
 		e.Type = entry.FIFO
 	}

@@ -49,7 +49,7 @@ func (u *unpacker) likenessAt(ctx context.Context, path string) (l likeness, id 
 		return l, id, false
 	}
 	status, err := dir.Lstat(name)
-	l = (likeness{kind: status.Type, uid: status.UID})
+	l = likeness{kind: status.Type, uid: status.UID}
 	if status.Type != fs.ModeSymlink {
 		l.mode, l.seconds = status.Mode&0o777, status.ModTime.Unix()
 	}

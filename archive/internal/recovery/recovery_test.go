@@ -208,3 +208,61 @@ func TestBatchesDoNotChangeTheRecords(t *testing.T) {
 		}
 	}
 }
+
+func TestALargeGroupShowsItsPercentage(t *testing.T) {
+	for _, percent := range []float64{5, 7, 25} {
+		if got := guessPercent(layOut(0, 1<<30, percent)); got != percent {
+			t.Errorf("%v is taken for %v", percent, got)
+		}
+	}
+}
+
+func TestThePercentageIsWrittenDownOnlyIfTheGroupHidesIt(t *testing.T) {
+	for percent, want := range map[float64]bool{5: false, 4.5: true} {
+		data, written := build(t, 1, 1000, percent, MinGroup), false
+		for scanner := records.NewScanner(bytes.NewReader(data)); ; {
+			record, err := scanner.Next(true)
+			if err != nil {
+				break
+			}
+			written = written || record.Kind == format.KindPercentage
+		}
+		if written != want {
+			t.Errorf("%v%%: written down: %v", percent, written)
+		}
+	}
+}
+
+func TestWithoutParityNothingIsHeld(t *testing.T) {
+	var out bytes.Buffer
+	w := NewWriter(t.Context(), &out, 0, 1000)
+	defer w.Free()
+	for i := range 3 {
+		if err := w.Write(records.Seal('x', make([]byte, format.Sector))); err != nil || w.end > 0 || out.Len() < (i+1)*format.Sector {
+			t.Fatalf("%d bytes are held, and %d are out: %v", w.end, out.Len(), err)
+		}
+	}
+}
+
+func TestARecoveryRecordThatFailsAfterTheScanIsDoneWithout(t *testing.T) {
+	sound := build(t, 1, 20*format.Sector, 20, MinGroup)
+	damaged := slices.Clone(sound)
+	damaged[100]++
+	found := survey(t, damaged)
+	damaged[found.groups[0].byCodeword[0][0].End()-1]++
+	var out bytes.Buffer
+	r := Repair{Survey: found, File: io.NewSectionReader(bytes.NewReader(damaged), 0, int64(len(damaged))), Memory: 1 << 30}
+	if err := r.Run(t.Context(), &out); err != nil || !bytes.Equal(out.Bytes(), sound) {
+		t.Errorf("the repair is wrong: %v", err)
+	}
+}
+
+func TestTheParityOfAnotherArchiveIsPassedOver(t *testing.T) {
+	sound, other := build(t, 1, 20*format.Sector, 10, MinGroup), build(t, 9, format.Sector, 100, MinGroup)
+	own := survey(t, sound).groups[0].byCodeword[0]
+	damaged := slices.Concat(sound[:own[len(own)-1].End()], other[survey(t, other).groups[0].byCodeword[0][0].Offset:])
+	damaged[100]++
+	if got := survey(t, damaged).groups[0].byCodeword[0]; len(got) != len(own) {
+		t.Errorf("the group has %d records, of which %d are its own", len(got), len(own))
+	}
+}

@@ -11,11 +11,14 @@ import (
 type memoryStore struct {
 	stored, rebuilt []byte
 	references      int
+	// doubts is how many matches it is yet to refuse, and looks counts the calls of After.
+	doubts, looks int
 }
 
 func (s *memoryStore) Bounds() (open, next int64) { return int64(len(s.stored)), int64(len(s.stored)) }
 
 func (s *memoryStore) After(address int64, n int) []byte {
+	s.looks++
 	rest := s.stored[min(int(address), len(s.stored)):]
 	return rest[:min(n, len(rest))]
 }
@@ -24,7 +27,10 @@ func (s *memoryStore) Before(address int64, n int) []byte {
 	return s.stored[max(0, int(address)-n):address]
 }
 
-func (*memoryStore) Confirm(int64, []byte) bool { return true }
+func (s *memoryStore) Confirm(int64, []byte) bool {
+	s.doubts--
+	return s.doubts < 0
+}
 
 func (s *memoryStore) Keep(p []byte) {
 	s.stored, s.rebuilt = append(s.stored, p...), append(s.rebuilt, p...)
@@ -36,7 +42,11 @@ func (s *memoryStore) Refer(address int64, n int) {
 
 func split(t testing.TB, memory int64, files ...[]byte) *memoryStore {
 	t.Helper()
-	s := &memoryStore{}
+	return splitInto(t, &memoryStore{}, memory, files...)
+}
+
+func splitInto(t testing.TB, s *memoryStore, memory int64, files ...[]byte) *memoryStore {
+	t.Helper()
 	f := New(s, memory)
 	defer f.Free()
 	for _, file := range files {
@@ -135,5 +145,19 @@ func BenchmarkSplit(b *testing.B) {
 			rest = rest[f.Split(rest[:MaxWindow], false):]
 		}
 		f.Free()
+	}
+}
+
+func TestNewBytesAreNotComparedWithAnything(t *testing.T) {
+	if s := split(t, 1<<20, noise(1, 50_000), noise(2, 50_000)); s.looks > 0 {
+		t.Errorf("the store was read %d times", s.looks)
+	}
+}
+
+func TestAMatchThatIsRefusedIsStoredAndTheNextIsFound(t *testing.T) {
+	a, b := noise(1, 3000), noise(2, 3000)
+	s := splitInto(t, &memoryStore{doubts: 1}, 1<<20, a, b, slices.Concat(noise(3, 1000), a, noise(4, 1000), b))
+	if s.references != 1 || len(s.stored) != 11_000 {
+		t.Errorf("%d references, and %d bytes stored", s.references, len(s.stored))
 	}
 }

@@ -1,0 +1,153 @@
+package writing
+
+import (
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/antidictionary/dcar/archive/internal/entry"
+	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/format"
+	"github.com/antidictionary/dcar/internal/spill"
+)
+
+func noise(seed byte, n int) string {
+	data := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
+	return string(data)
+}
+
+func add(t *testing.T, w *Writer, path, content string) {
+	t.Helper()
+	if err := w.Add(entry.Entry{Path: path}, strings.NewReader(content)); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func gzipped(t *testing.T, content string) string {
+	t.Helper()
+	var out strings.Builder
+	w := gzip.NewWriter(&out)
+	if _, err := io.WriteString(w, content); errors.Join(err, w.Close()) != nil {
+		t.Fatal("gzip failed")
+	}
+	return out.String()
+}
+
+func TestOnlyASettingThatSeesThroughHasAnExpander(t *testing.T) {
+	for _, recompress := range []bool{false, true} {
+		w := start(t, WriteOptions{Codec: "store", Recompress: recompress})
+		if add(t, w, "f", "text"); (w.expander != nil) != recompress {
+			t.Errorf("with Recompress %v the expander is %v", recompress, w.expander)
+		}
+	}
+}
+
+func TestAFrameDoesNotOverfillATable(t *testing.T) {
+	w := start(t, WriteOptions{Codec: "store", Recompress: true})
+	w.tableLimit = 2 * frameSize
+	for range 7 {
+		if err := (frameSink{w}).Frame([]byte("a frame"), 5); err != nil || len(w.row.Frames) > 2 {
+			t.Fatalf("the row has %d frames: %v", len(w.row.Frames), err)
+		}
+	}
+	w.withdraw()
+}
+
+func TestTheFirstFrameLeavesBlocksLessMemory(t *testing.T) {
+	w := start(t, WriteOptions{Codec: "store", Recompress: true})
+	if add(t, w, "plain", "text"); w.framed {
+		t.Error("memory is set aside with no frame")
+	}
+	if add(t, w, "f.gz", gzipped(t, fmt.Sprintf("%x", noise(1, 3000)))); !w.framed {
+		t.Error("no memory is set aside for frames")
+	}
+}
+
+func TestACatalogEndsBeforeItsReferencesStandForTooMuch(t *testing.T) {
+	w, a := start(t, WriteOptions{Codec: "store"}), noise(1, 1<<20)
+	add(t, w, "a", a)
+	w.open.referenced = format.MaxReferenced - 3<<19
+	for i := range 2 {
+		add(t, w, fmt.Sprint(i), a)
+	}
+	if w.blockCount != 1 || w.open.referenced > 2<<20 {
+		t.Errorf("%d blocks have ended, and the open one refers to %d bytes", w.blockCount, w.open.referenced)
+	}
+}
+
+func TestAStreamIsOneStretchForEachBlock(t *testing.T) {
+	w := start(t, WriteOptions{Codec: "store", BlockSize: 1 << 20})
+	if add(t, w, "f", noise(1, 5<<19)); len(w.history.stretches) != 3 {
+		t.Errorf("there are %d stretches", len(w.history.stretches))
+	}
+}
+
+func TestTheHistoryGivesNoByteThatItDoesNotHold(t *testing.T) {
+	const size = 100_000
+	w, a := start(t, WriteOptions{Codec: "store", BlockSize: size, Window: 2 * size}), noise(1, 4*size)
+	add(t, w, "f", a)
+	h := w.history
+	if got := h.After(2*size, 10); string(got) != a[2*size:][:10] {
+		t.Errorf("within the window it gives %q", got)
+	}
+	if got := h.After(size, 10); got != nil {
+		t.Errorf("beyond the window it gives %q", got)
+	}
+	h.stretches, h.firstOpen = h.stretches[2:], h.firstOpen-2 // as when scraps were not worth their memory
+	if got := h.After(2*size-5, 10); got != nil {
+		t.Errorf("before its first stretch it gives %q", got)
+	}
+}
+
+// An original is a file that counts how often it is read.
+type original struct {
+	content string
+	reads   int
+}
+
+func (o *original) Reopen() (io.ReaderAt, io.Closer, error) { return o, io.NopCloser(nil), nil }
+
+func (o *original) ReadAt(p []byte, offset int64) (int, error) {
+	o.reads++
+	return strings.NewReader(o.content).ReadAt(p, offset)
+}
+
+func TestAProvedStretchIsNotReadAgain(t *testing.T) {
+	r, file := newRereader(), &original{content: "what was stored"}
+	s, got := &stretch{length: len(file.content), origin: file, tag: r.tagOf([]byte(file.content))}, make([]byte, 3)
+	if !r.proves([]byte("what"), s, 0) || !r.readAt(got, s, 5) || string(got) != "was" || file.reads != 1 {
+		t.Errorf("got %q after %d reads", got, file.reads)
+	}
+}
+
+func TestStretchesGrowLongerAsTheyGrowInNumber(t *testing.T) {
+	h := start(t, WriteOptions{Codec: "store"}).history
+	first, scrap := h.stretchSize(), stretch{origin: &original{}, originAt: 1}
+	if h.addFromFile(scrap, []byte("short")); len(h.stretches) > 0 {
+		t.Error("a scrap is kept")
+	}
+	for range 1 << 16 {
+		h.addFromFile(scrap, []byte("long enough to be kept"))
+	}
+	if h.stretchSize() != 2*first {
+		t.Errorf("they have %d bytes, and had %d at first", h.stretchSize(), first)
+	}
+	h.stretches = nil
+}
+
+func TestAStageNoticesThatItsBytesHaveChanged(t *testing.T) {
+	s, block := &Stage{bodies: spill.New(1<<20, "")}, records.Seal(format.KindBlock, []byte("a block"))
+	defer s.Free()
+	block.Parts = [][]byte{[]byte("a clock")}
+	if err := s.add(&pendingBlock{sealed: []records.Sealed{{}, block}}); err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Carried[0].ReadBody(make([]byte, 7)); err == nil {
+		t.Error("there is no error")
+	}
+}
