@@ -88,7 +88,7 @@ type RemoveOptions struct {
 }
 
 // Remove takes the selected entries out of the archive in the named file, and their
-// bytes with them, but for those that another entry uses. A hard link to such an entry
+// bytes with them, except those that another entry uses. A hard link to such an entry
 // takes its place. If a pattern takes nothing, the error is [ErrNoMatch] and nothing is
 // removed. The Summary counts what was removed.
 //

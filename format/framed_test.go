@@ -1,6 +1,7 @@
 package format_test
 
 import (
+	"bytes"
 	"errors"
 	"reflect"
 	"testing"
@@ -49,5 +50,13 @@ func TestFramesThatCannotBeAreRefused(t *testing.T) {
 		if _, err := (format.Catalog{Length: 10, Linked: true, Framed: true}).Entries(table); !errors.Is(err, format.ErrMalformed) {
 			t.Errorf("%s: %v", name, err)
 		}
+	}
+}
+
+// The numbers are those of the example in spec/framed.md.
+func TestAFrameThatEndsItsPieceIsWrittenWithNoLength(t *testing.T) {
+	table, _ := AppendFramedTable(nil, []Entry{{Path: "a", Length: 68, Frames: []Frame{{At: 1, Length: 33, Original: 18}, {At: 35, Length: 33, Original: 18}}}})
+	if !bytes.HasSuffix(table, []byte{0x02, 0x01, 0x01, 0x21, 0x00, 0x12, 0x12}) {
+		t.Errorf("the table is % x", table)
 	}
 }

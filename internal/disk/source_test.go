@@ -53,3 +53,9 @@ func TestTreeReachesTheFolderThatItIsAskedFor(t *testing.T) {
 		}
 	})
 }
+
+func TestANameLongerThanAnyPathIsAnError(t *testing.T) {
+	if _, err := Lstat(strings.Repeat("a", 5000)); err == nil {
+		t.Error("it exists")
+	}
+}

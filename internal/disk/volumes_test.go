@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -33,5 +34,12 @@ func TestPartsAreReadBackOnlyAsFarAsTheyAreWritten(t *testing.T) {
 	})
 	if !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Error(err)
+	}
+}
+
+func TestThereIsNoPartAfterTheLastNumber(t *testing.T) {
+	w := &volumeWriter{size: 1, temps: make([]string, maxVolumes)}
+	if _, err := w.Write([]byte("x")); err == nil || !strings.Contains(err.Error(), "more than 99999 parts") {
+		t.Errorf("got %v", err)
 	}
 }

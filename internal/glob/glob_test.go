@@ -175,3 +175,11 @@ func TestAnEmptySetAllocatesNothing(t *testing.T) {
 		t.Errorf("%v allocations", n)
 	}
 }
+
+func TestNoChoiceOfAMalformedGlobMatches(t *testing.T) {
+	var s Set
+	s.AddSelector("{a,b[}")
+	if s.Match("a", false) >= 0 || s.Match("{a,b[}", false) < 0 {
+		t.Error("it is taken as a glob, or not as a name")
+	}
+}

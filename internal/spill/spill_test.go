@@ -169,3 +169,31 @@ func TestAClosedBufferIsForgottenAndTakesNothing(t *testing.T) {
 		t.Errorf("known: %v, error: %v", known, err)
 	}
 }
+
+func TestTheDiskIsLookedAtOnlyNowAndThen(t *testing.T) {
+	b, looks := NewCache(1<<20), 0
+	smallDisk(t, 1<<30, b)
+	fill(t, b, 3)
+	freeSpaceOf = func(*os.File) int64 {
+		looks++
+		return 1 << 30
+	}
+	for range 4 * roomStep / 1024 {
+		MakeRoom(1024)
+	}
+	if looks != 4 {
+		t.Errorf("there were %d looks", looks)
+	}
+}
+
+func TestAMissingTemporaryFolderIsNamed(t *testing.T) {
+	missing := filepath.Join(t.TempDir(), "missing")
+	for _, name := range []string{"TMPDIR", "TMP", "TEMP"} {
+		t.Setenv(name, missing)
+	}
+	b := New(0, "")
+	defer b.Close()
+	if _, err := b.Append(make([]byte, 4<<20)); err == nil || !strings.Contains(err.Error(), missing) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -39,3 +39,10 @@ func TestANameMayHoldACarriageReturn(t *testing.T) {
 		t.Errorf("%q, %v", got, err)
 	}
 }
+
+func TestALineMayBeLongerThanAPiece(t *testing.T) {
+	long := strings.Repeat("x", 2*PieceSize+1)
+	if lines, err := Lines([]byte(long + "\nshort")); err != nil || !slices.Equal(lines, []string{long, "short"}) {
+		t.Errorf("got %d lines and %v", len(lines), err)
+	}
+}

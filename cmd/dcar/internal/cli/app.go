@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"runtime"
@@ -111,19 +112,21 @@ func namesStdin(arg string) bool {
 }
 
 func versionLine() string {
-	v := version
-	if info, ok := debug.ReadBuildInfo(); ok && v == "" {
-		// In a third party's binary this module is a dependency.
-		for _, module := range append(info.Deps, &info.Main) {
-			if module.Path == "github.com/antidictionary/dcar" {
-				v = module.Version
-			}
+	build, _ := debug.ReadBuildInfo() // nil if there is none
+	return fmt.Sprintf("dcar %s (%s, %s/%s)", cmp.Or(version, moduleVersion(build), "(devel)"), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
+// moduleVersion looks among the dependencies too, since dcar is one in a third party's program.
+func moduleVersion(build *debug.BuildInfo) string {
+	if build == nil {
+		return ""
+	}
+	for _, module := range append(build.Deps, &build.Main) {
+		if module.Path == "github.com/antidictionary/dcar" {
+			return module.Version
 		}
 	}
-	if v == "" {
-		v = "(devel)"
-	}
-	return fmt.Sprintf("dcar %s (%s, %s/%s)", v, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return ""
 }
 
 // formatsLine says which archives this program can read.

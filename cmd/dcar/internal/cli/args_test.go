@@ -78,3 +78,9 @@ func TestCodecRules(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRootGivesAnArchiveNoName(t *testing.T) {
+	if name, err := archiveNameFor("/", ""); exitCode(err) != exitUsage {
+		t.Errorf("got %q and %v", name, err)
+	}
+}

@@ -22,7 +22,7 @@ file needs no PATH, and a PATH that is not in the archive is taken as a pattern,
 as for unpack. There is no progress bar without --progress always.
 
   dcar cat notes.dcar notes/todo.txt`,
-		Flags: e.withReadFlags(boolFlag("gunzip z", "print what each gzip file holds, as zcat does; with no PATH, of every file", &e.gunzip)),
+		Flags: e.withReadFlags(boolFlag("gunzip z", "print what each gzip file holds, as zcat does; with no PATH, of every file, and all must be gzip", &e.gunzip)),
 		Action: func(c *cli.Context) error {
 			args, err := operands(c, 1, -1)
 			if err != nil {

@@ -40,7 +40,7 @@ func addCommand(e *env) *cli.Command {
 	return &cli.Command{
 		Name: "add", Usage: "add files to an archive, or bring them up to date", ArgsUsage: "ARCHIVE PATH...",
 		Description: `An entry with the same path is replaced, and a file that has not changed is passed
-over. What the archive holds already, as of an earlier version, is not stored again.
+over. What the archive holds already, such as an earlier version, is not stored again.
 The setting and the window are those that the archive was packed with, unless flags
 give others. --sync never removes what is excluded or could not be read; with -n
 it lists what would go, each after "removing".
@@ -122,7 +122,7 @@ func removeCommand(e *env) *cli.Command {
 	return &cli.Command{
 		Name: "remove", Usage: "take entries out of an archive", ArgsUsage: "ARCHIVE PATTERN...",
 		Description: `Patterns work as for unpack. If one takes nothing, nothing is removed. An entry's
-bytes go with it, but for those that another entry repeats.
+bytes go with it, except those that another entry repeats.
 
 ` + howEditsWork + `
 

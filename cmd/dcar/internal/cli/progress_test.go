@@ -1,6 +1,10 @@
 package cli
 
 import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -38,5 +42,33 @@ func TestProgressLineFitsAnyWidth(t *testing.T) {
 				t.Fatalf("at %d columns: %q", width, line)
 			}
 		}
+	}
+}
+
+func TestAStageStartsTheBarAgain(t *testing.T) {
+	b := &bar{latest: archive.Progress{Done: 9, Total: 9}}
+	if b.beginStage("next", 5); b.latest != (archive.Progress{Total: 5, Name: "next"}) || b.start.IsZero() {
+		t.Errorf("it is at %+v", b.latest)
+	}
+}
+
+func TestNoFrameIsDrawnOverAPrompt(t *testing.T) {
+	out, err := os.Create(filepath.Join(t.TempDir(), "out"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer out.Close()
+	b := &bar{console: newConsole(out, false)}
+	draw := func(frame string) {
+		if _, err := io.WriteString(b.console, frame); errors.Join(err, b.console.Flush(0)) != nil {
+			t.Fatal("it cannot be drawn")
+		}
+	}
+	resume := b.pause()
+	draw("during")
+	resume()
+	draw("after")
+	if got, err := os.ReadFile(out.Name()); string(got) != "after" {
+		t.Errorf("got %q and %v", got, err)
 	}
 }

@@ -141,7 +141,11 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 	if firstMissing != "" && againstPointer(v.verify.Against, firstMissing) != "" {
 		err = hinted{err, againstPointer(v.verify.Against, firstMissing)}
 	}
-	return result, hintIf(err, archive.ErrDamaged, repairAdvice[report.Recovery])
+	advice := repairAdvice[report.Recovery]
+	if report.Recovery == archive.RecoveryNone && errors.Is(err, archive.ErrTruncated) {
+		advice = "it has no recovery data, or that was cut off too; " + rescueAdvice
+	}
+	return result, hintIf(err, archive.ErrDamaged, advice)
 }
 
 // exemptionsFor adds the archive's own file, or its parts, to what need not be in it.
