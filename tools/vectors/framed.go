@@ -79,24 +79,31 @@ func (s sampleFrame) validFrames() []scenario {
 	}
 }
 
-func (s sampleFrame) badColumns() []scenario {
-	// columns builds a file with no checksum that is the frame, and has these columns from the 15th on.
-	columns := func(numbers ...uint64) func(*draft) {
-		return func(d *draft) {
-			u := d.framedUnit(nil, text("a", s.stored).withoutSum())
-			table := u.catalog.Table.Payload
-			u.catalog.Table = stored(append(table[:len(table)-1], varints(numbers...)...))
-			d.write(u)
-		}
+// withColumns builds a file with no checksum that is the frame, and has these columns from the 15th on.
+func (s sampleFrame) withColumns(numbers ...uint64) func(*draft) {
+	return func(d *draft) {
+		u := d.framedUnit(nil, text("a", s.stored).withoutSum())
+		table := u.catalog.Table.Payload
+		u.catalog.Table = stored(append(table[:len(table)-1], varints(numbers...)...))
+		d.write(u)
 	}
+}
+
+func (s sampleFrame) badColumns() []scenario {
 	n, original := uint64(len(s.stored)), uint64(len(s.original))
 	return under("framed.md#2-the-table",
-		invalid("framed-ends-early", "A table lacks its last original.", columns(1, 0, 0)),
-		invalid("framed-left-over", "A table has a byte after its last original.", columns(1, 0, 0, original, 0)),
-		invalid("framed-empty", "A frame has a length of 0 at its piece's end.", columns(2, 0, 0, n, 0, original, 1)),
+		invalid("framed-ends-early", "A table lacks its last original.", s.withColumns(1, 0, 0)),
+		invalid("framed-left-over", "A table has a byte after its last original.", s.withColumns(1, 0, 0, original, 0)),
+		invalid("framed-count", "A row claims 2³² + 1 frames, and the table has one.", s.withColumns(1<<32+1, 0, 0, original)),
+		invalid("framed-gap-4gib", "A frame has a gap of 2³².", s.withColumns(1, 1<<32, n, original)),
+		invalid("framed-empty", "A frame has a length of 0 at its piece's end.", s.withColumns(2, 0, 0, n, 0, original, 1)),
 		invalid("framed-gap", "A frame starts one byte after its piece's end.", func(d *draft) {
 			d.frame(nil, text("a", "<").framing(s.at(2)).continuing())
 			d.frame(nil, text("a", ">"+s.stored).from(1).grown(s.growth()).withoutSum())
+		}),
+		invalid("framed-gap-after-running-on", "A row has a frame after one that runs on into the next piece.", func(d *draft) {
+			d.frame(nil, text("a", s.stored[:5]).framing(s.at(0), s.at(int(n))).continuing())
+			d.frame(nil, text("a", s.stored[5:]+s.stored).from(5).grown(2*s.growth()).withoutSum())
 		}),
 		invalid("framed-growth", "A piece's growth is one too large.", s.inPieces(s.growth()+1)),
 		invalid("framed-growth-missing", "A piece after a frame is in a catalog that has no growth.", func(d *draft) {
@@ -112,6 +119,16 @@ func (s sampleFrame) badFrames() []scenario {
 	n := len(s.stored)
 	return under("framed.md#3-rules",
 		invalid("framed-overlap", "A frame starts one byte before that of the piece before ends.", s.inPieces(s.growth(), format.Frame{At: int64(n - 6), Length: 2, Original: 2})),
+		invalid("framed-overlap-of-sound-frames", "The last byte of one frame is the first of the next, and each is sound by itself.", func(d *draft) {
+			first := format.Frame{Length: len(bareFrame) + 1, Original: len(bareOutput) + 1}
+			d.frame(nil, text("a", bareFrame).framing(first).continuing())
+			d.frame(nil, text("a", s.stored).from(int64(len(bareFrame))).grown(first.Length-first.Original).withoutSum().framing(s.at(0)))
+		}),
+		invalid("framed-overlap-by-a-spare-byte", "A frame starts one byte early, inside the one before, and is sound without that byte.", func(d *draft) {
+			d.frame(nil, text("a", s.stored[:n-1]).framing(s.at(0)).continuing())
+			early := format.Frame{Length: 1 + n, Original: len(s.original)}
+			d.frame(nil, text("a", s.stored[n-1:]+s.stored).from(int64(n-1)).grown(s.growth()).withoutSum().framing(early))
+		}),
 		invalid("framed-past-the-file", "A frame ends one byte after its file.", alone(format.Frame{Length: n + 1, Original: len(s.original)})),
 		invalid("framed-past-the-last-piece", "A frame of an earlier piece ends one byte after its file.", func(d *draft) {
 			d.frame(nil, text("a", s.stored[:5]).framing(s.at(0)).continuing())
@@ -119,6 +136,12 @@ func (s sampleFrame) badFrames() []scenario {
 		}),
 		invalid("framed-original-zero", "A frame stands for no bytes.", alone(format.Frame{Length: n})),
 		invalid("framed-original-long", "A frame stands for 2²⁵ + 1 bytes.", alone(format.Frame{Length: n, Original: format.MaxFrame + 1})),
+		invalid("framed-length-4gib", "A frame's length is 2³² too large.", s.withColumns(1, 0, 1<<32+uint64(n), uint64(len(s.original)))),
+		invalid("framed-original-4gib", "A frame's original is 2³² too large.", s.withColumns(1, 0, 0, 1<<32+uint64(len(s.original)))),
+		invalid("framed-size", "A frame and a hole take a file's size to 2⁶² + 1.", func(d *draft) {
+			rest := refer(len(bareFrame), zerosSource, 0, format.MaxFileSize+1-int64(len(bareOutput)))
+			d.frame(nil, text("a", bareFrame).referring("", rest).framing(sampleFrame{bareFrame, bareOutput}.at(0)))
+		}),
 		invalid("framed-file-sum", "A file's checksum is that of its stored bytes.", func(d *draft) { d.frame(nil, text("a", s.stored).framing(s.at(0))) }),
 		overLimit("limit-framed", "A table's frames have lengths and originals of just over 2³⁶.", func(d *draft) {
 			const count = format.MaxFramed/format.MaxFrame - 1

@@ -51,6 +51,7 @@ func invalidText() []scenario {
 		bad("form", "An empty piece has form 5.", varints(0, 2, 5, 0), "ab", "ab"),
 		bad("half-pair", "The last piece has no length.", varints(0, 2, 0), "ab", "ab"),
 		bad("past-part", "The pieces are longer than the part.", varints(0, 3), "ab", "ab"),
+		bad("piece-4gib", "A piece's length is 2³² too large, and so above 2³⁰.", varints(0, 1<<32+2), "ab", "ab"),
 		bad("unused-byte", "The pieces leave a byte out.", varints(0, 2), "abc", "ab"),
 		bad("short", "The pieces make less than the stream.", varints(1, 1), "a", "a\x00\x00"),
 		bad("long", "The stream ends within a unit.", varints(1, 2), "ab", "a\x00b"),

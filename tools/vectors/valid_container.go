@@ -59,6 +59,11 @@ func validRecords() []scenario {
 			d.add(hello())
 			d.record(format.KindRecovery, []byte("no parity here"))
 		}),
+		valid("record-recovery-group-too-long", "A recovery record for a group of 2⁴² + 1 bytes is passed over.", func(d *draft) {
+			d.add(hello())
+			group := format.Group{Length: format.MaxGroup + 1, Codewords: 1<<30 + 1, Rows: 1, Final: true}
+			d.record(format.KindRecovery, format.Recovery{Group: group, Sums: []uint32{0}, Parity: make([]byte, format.Sector)}.Append(nil))
+		}),
 	}
 }
 

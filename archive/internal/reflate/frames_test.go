@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -163,6 +164,10 @@ type validFrame struct {
 var emptyFixed = corrections(lastBlock(fixed, true))
 
 func validFrames() []validFrame {
+	return slices.Concat(validLayouts(), tablesAtBounds(), blocksAtBounds(), rareChoices(), headersAtBounds())
+}
+
+func validLayouts() []validFrame {
 	storedBlock := corrections(lastBlock(stored, false))
 	return []validFrame{
 		{"the-trace", table(1, 0, 1, 1, int(zlibTrailer), 0, []byte{0x78, 0x9c}, 0,
@@ -262,13 +267,16 @@ func invalidCorrections() []invalidFrame {
 	}
 }
 
-func invalidFrames() []invalidFrame { return append(invalidTables(), invalidCorrections()...) }
+func invalidFrames() []invalidFrame {
+	return slices.Concat(invalidTables(), invalidCorrections(),
+		tablesPastBounds(), blocksPastBounds(), tokensPastBounds(), settingsPastBounds(), codesPastBounds(), runsPastBounds())
+}
 
 func TestValidFrames(t *testing.T) {
 	for _, c := range validFrames() {
 		got := make([]byte, len(c.output))
 		if err := Rebuild(t.Context(), got, c.frame, 2); err != nil || !bytes.Equal(got, c.output) {
-			t.Errorf("%s: %x, %v", c.name, got, err)
+			t.Errorf("%s: %.100x, %v", c.name, got, err)
 		}
 	}
 }
@@ -283,14 +291,9 @@ func TestNewSettingsHoldForAWhile(t *testing.T) {
 	}
 }
 
-func TestABlockHasALimitedNumberOfTokens(t *testing.T) {
+func TestABlockWithTooManyTokensIsCutInTwo(t *testing.T) {
 	const n = maxBlockTokens + 1
-	frame := onePiece(string(make([]byte, n)), lastBlock(fixed, false), newSettings(func(s *settings) { s.reach, s.chain = 0, 0 }), runOf(0))
-	if err := Rebuild(t.Context(), make([]byte, n+2), frame, 1); err == nil || !strings.Contains(err.Error(), "too many tokens") {
-		t.Errorf("got %v", err)
-	}
-	// So a longer block is cut in two. Each byte 0x60 ends one code for a zero, and begins the next.
-	file := member(slices.Concat([]byte{0x63}, bytes.Repeat([]byte{0x60}, n-1), []byte{0, 0}), make([]byte, n))
+	file := member(literalZeros(n), make([]byte, n))
 	if got := expand(t, NewExpander(Options{}), file).tally(); len(got.content) != n {
 		t.Errorf("%d bytes of content", len(got.content))
 	}
@@ -305,6 +308,31 @@ func TestInvalidFrames(t *testing.T) {
 	}
 }
 
+// shortHex is hex in which a long repetition is a word of its own, as in "01 0300*500 02".
+func shortHex(b []byte) string {
+	var text []byte
+	for len(b) > 0 {
+		period, count := repetition(b)
+		if count == 1 {
+			text = hex.AppendEncode(text, b[:period])
+		} else {
+			text = fmt.Appendf(text, " %x*%d ", b[:period], count)
+		}
+		b = b[period*count:]
+	}
+	return strings.Join(strings.Fields(string(text)), " ")
+}
+
+// repetition finds a short string that b begins with at least 100 times, or else gives its first byte once.
+func repetition(b []byte) (period, count int) {
+	for period := 1; period <= min(seamSize, len(b)); period++ {
+		if count := 1 + commonLength(b, period, period, len(b)-period)/period; count >= 100 {
+			return period, count
+		}
+	}
+	return 1, 1
+}
+
 // The tool that makes the vectors cannot import this package, so it reads the frames from a file.
 func TestListOfFramesIsCurrent(t *testing.T) {
 	type listed struct {
@@ -315,10 +343,10 @@ func TestListOfFramesIsCurrent(t *testing.T) {
 	}
 	var list []listed
 	for _, c := range validFrames() {
-		list = append(list, listed{c.name, len(c.output), hex.EncodeToString(c.frame), hex.EncodeToString(c.output)})
+		list = append(list, listed{c.name, len(c.output), shortHex(c.frame), shortHex(c.output)})
 	}
 	for _, c := range invalidFrames() {
-		list = append(list, listed{Name: c.name, Length: c.length, Frame: hex.EncodeToString(c.frame)})
+		list = append(list, listed{Name: c.name, Length: c.length, Frame: shortHex(c.frame)})
 	}
 	want := append(must(json.MarshalIndent(list, "", " ")), '\n')
 	if *update {

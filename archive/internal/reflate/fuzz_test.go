@@ -30,15 +30,20 @@ func FuzzExpander(f *testing.F) {
 }
 
 func FuzzRebuild(f *testing.F) {
+	add := func(frame []byte, length int) {
+		if max(len(frame), length) < windowSize {
+			f.Add(frame, uint16(length))
+		}
+	}
 	for _, c := range validFrames() {
-		f.Add(c.frame, uint16(len(c.output)))
+		add(c.frame, len(c.output))
 	}
 	for _, c := range invalidFrames() {
-		f.Add(c.frame, uint16(c.length))
+		add(c.frame, c.length)
 	}
 	for _, file := range seedFiles() {
 		if p := expand(f, NewExpander(Options{MaxContent: LeastMaxContent}), file)[0]; p.length > 0 {
-			f.Add(p.data, uint16(p.length))
+			add(p.data, p.length)
 		}
 	}
 	f.Fuzz(func(t *testing.T, frame []byte, length uint16) {
