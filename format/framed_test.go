@@ -55,7 +55,7 @@ func TestFramesThatCannotBeAreRefused(t *testing.T) {
 
 // The numbers are those of the example in spec/framed.md.
 func TestAFrameThatEndsItsPieceIsWrittenWithNoLength(t *testing.T) {
-	table, _ := AppendFramedTable(nil, []Entry{{Path: "a", Length: 68, Frames: []Frame{{At: 1, Length: 33, Original: 18}, {At: 35, Length: 33, Original: 18}}}})
+	table, _ := format.AppendFramedTable(nil, []format.Entry{{Path: "a", Length: 68, Frames: []format.Frame{{At: 1, Length: 33, Original: 18}, {At: 35, Length: 33, Original: 18}}}})
 	if !bytes.HasSuffix(table, []byte{0x02, 0x01, 0x01, 0x21, 0x00, 0x12, 0x12}) {
 		t.Errorf("the table is % x", table)
 	}
