@@ -85,7 +85,8 @@ func (a *Automaton) checkSymbols() error {
 	member := setOf(a.symbols)
 	var total int64
 	for i, word := range a.words {
-		if total += int64(len(word)); total >= math.MaxInt32 {
+		total += int64(len(word))
+		if total >= math.MaxInt32 {
 			return fmt.Errorf("the words have more than %d symbols in all", math.MaxInt32-1)
 		}
 		if word == "" {
@@ -205,7 +206,8 @@ func (e *ForbiddenError) Error() string {
 func (a *Automaton) Check(text []byte) error {
 	s := Initial
 	for i, symbol := range text {
-		if s = a.Next(s, symbol); a.IsSink(s) {
+		s = a.Next(s, symbol)
+		if a.IsSink(s) {
 			return &ForbiddenError{Word: a.Word(s), Offset: int64(i + 1 - len(a.Word(s)))}
 		}
 	}

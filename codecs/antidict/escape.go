@@ -35,7 +35,8 @@ func Unescape(text string) (string, error) {
 		case symbol < ' ' || symbol == 0x7f:
 			return "", fmt.Errorf(`%s has a raw control character; write it as \x%02x`, quote(text), symbol)
 		case symbol == '\\':
-			if symbol, length = readEscape(rest); length == 0 {
+			symbol, length = readEscape(rest)
+			if length == 0 {
 				return "", fmt.Errorf(`bad escape after %s; the escapes are \\, \n, \r, \t and \xHH`, quote(string(word)))
 			}
 		}

@@ -60,7 +60,8 @@ func TestTablesAgreeWithTheIndex(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	text := make([]byte, 24_000)
 	for i := range text {
-		if text[i] = "AACGUU"[random.IntN(6)]; random.IntN(30) == 0 {
+		text[i] = "AACGUU"[random.IntN(6)]
+		if random.IntN(30) == 0 {
 			text[i] = '\n'
 		}
 	}

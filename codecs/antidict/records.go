@@ -17,7 +17,6 @@ type recordScanner struct {
 	// unread is a piece of sequence that was met while looking for a header.
 	unread      []byte
 	hasRecord   bool
-	inSequence  bool
 	isFASTQ     bool // the present record is
 	length      int  // of a FASTQ record's sequence so far
 	refuseFASTQ bool
@@ -31,7 +30,8 @@ func (s *recordScanner) piece() (piece []byte, mark byte, err error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		if piece = bytes.TrimSpace(piece); len(piece) == 0 {
+		piece = bytes.TrimSpace(piece)
+		if len(piece) == 0 {
 			continue
 		}
 		if isFirst {
@@ -61,7 +61,8 @@ func (s *recordScanner) uncommented() (piece []byte, mark byte, err error) {
 // sequence must have been read to its end.
 func (s *recordScanner) nextRecord() (string, error) {
 	header := s.header
-	if s.header = nil; header == nil {
+	s.header = nil
+	if header == nil {
 		piece, mark, err := s.uncommented()
 		switch {
 		case err != nil:
@@ -74,21 +75,18 @@ func (s *recordScanner) nextRecord() (string, error) {
 			header, s.unread = []byte(">"), piece
 		}
 	}
-	s.hasRecord, s.inSequence, s.isFASTQ, s.length = true, true, header[0] == '@', 0
+	s.hasRecord, s.isFASTQ, s.length = true, header[0] == '@', 0
 	if s.isFASTQ && s.refuseFASTQ {
 		return "", s.errorf("this looks like FASTQ, not FASTA")
 	}
 	return string(bytes.TrimSpace(header[1:])), nil
 }
 
-// sequence returns the next piece of the record's sequence, or io.EOF.
+// sequence returns the next piece of the record's sequence, or io.EOF. After that, call nextRecord.
 func (s *recordScanner) sequence() ([]byte, error) {
 	if piece := s.unread; piece != nil {
 		s.unread = nil
 		return piece, nil
-	}
-	if !s.inSequence {
-		return nil, io.EOF
 	}
 	piece, mark, err := s.uncommented()
 	endsFASTA := isEOF(err) || mark == '>' || mark == '@'
@@ -96,10 +94,9 @@ func (s *recordScanner) sequence() ([]byte, error) {
 	case endsFASTA && s.isFASTQ:
 		return nil, s.errorf("a FASTQ record ends before its + line")
 	case endsFASTA:
-		s.header, s.inSequence = piece, false
+		s.header = piece
 		return nil, io.EOF
 	case mark == '+' && s.isFASTQ && err == nil:
-		s.inSequence = false
 		return nil, s.skipQualities()
 	}
 	s.length += len(piece)

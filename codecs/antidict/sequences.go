@@ -64,7 +64,8 @@ const sequenceBreak = '\n'
 func classesFor(alphabet Alphabet) (classes [256]byte) {
 	member := setOf(alphabet)
 	for _, letter := range []byte(allLetters) {
-		if classes[letter] = outside; member[letter] {
+		classes[letter] = outside
+		if member[letter] {
 			classes[letter] = letter
 		}
 		classes[letter-'A'+'a'] = classes[letter]
@@ -82,7 +83,8 @@ func classesFor(alphabet Alphabet) (classes [256]byte) {
 // Reset starts on a file.
 func (s *SequenceReader) Reset(r io.Reader) error {
 	lines, err := newLineReader(r)
-	if s.err = err; err != nil {
+	s.err = err
+	if err != nil {
 		return err
 	}
 	if s.Alphabet == "" || s.guessed && !s.hadRecord {
@@ -129,7 +131,8 @@ func (s *SequenceReader) Next() (header string, err error) {
 	if s.records.lines == nil {
 		return "", io.EOF
 	}
-	if s.header, s.err = s.records.nextRecord(); isEOF(s.err) && !s.records.hasRecord {
+	s.header, s.err = s.records.nextRecord()
+	if isEOF(s.err) && !s.records.hasRecord {
 		s.err = ErrEmpty
 	}
 	s.hadRecord = s.hadRecord || s.records.hasRecord
@@ -143,8 +146,12 @@ func (s *SequenceReader) Read(p []byte) (n int, err error) {
 	for s.isOpen && s.err == nil && n < len(p) {
 		if len(s.piece) > 0 {
 			n += s.translate(p[n:])
-		} else if s.piece, s.err = s.records.sequence(); isEOF(s.err) {
-			if s.err = s.endRecord(); !s.afterBreak {
+			continue
+		}
+		s.piece, s.err = s.records.sequence()
+		if isEOF(s.err) {
+			s.err = s.endRecord()
+			if !s.afterBreak {
 				p[n] = sequenceBreak
 				n++
 			}

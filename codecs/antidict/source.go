@@ -63,7 +63,8 @@ func NewSource(a *Automaton, weights Weights) (*Source, error) {
 		if len(table[state]) == 0 {
 			return nil, a.deadEnd(state)
 		}
-		if s.chain[state] = weigh(a.Word(state), table[state], weights); s.chain[state] == nil {
+		s.chain[state] = weigh(a.Word(state), table[state], weights)
+		if s.chain[state] == nil {
 			return nil, fmt.Errorf("state %s has %w: all its edges weigh 0", quote(a.Word(state)), ErrDeadEnd)
 		}
 	}

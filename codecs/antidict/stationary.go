@@ -146,7 +146,8 @@ func (c chain) iterate(class []State) []float64 {
 			change += math.Abs(next[state] - shares[state])
 			shares[state] = 0
 		}
-		if shares, next = next, shares; change < tolerance {
+		shares, next = next, shares
+		if change < tolerance {
 			return shares
 		}
 	}

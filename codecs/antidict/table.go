@@ -41,7 +41,8 @@ func (a *Automaton) edges() ([][]edge, error) {
 				row = append(row, e)
 			}
 		}
-		if total += len(row); total > maxTableEdges {
+		total += len(row)
+		if total > maxTableEdges {
 			return nil, fmt.Errorf("G(A) has more than %d edges", maxTableEdges)
 		}
 		table[s] = append([]edge(nil), row...)

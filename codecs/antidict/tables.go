@@ -65,7 +65,8 @@ func (t *wordTables) add(text []byte) {
 				continue
 			}
 			latest = latest<<2 | uint32(rank)
-			if run++; run >= t.MaxLength {
+			run++
+			if run >= t.MaxLength {
 				codes[n] = latest & mask
 				n++
 			}

@@ -50,7 +50,8 @@ func (w *Words) WriteTo(out io.Writer) (written int64, err error) {
 		return err == nil
 	}
 	for word := range w.All() {
-		if lines = append(AppendEscaped(lines, word), '\n'); len(lines) >= batch && !flush() {
+		lines = append(AppendEscaped(lines, word), '\n')
+		if len(lines) >= batch && !flush() {
 			return written, err
 		}
 	}

@@ -23,7 +23,8 @@ func TestALoopOverWordsCanStopAnywhere(t *testing.T) {
 		for stop := range all {
 			var got []string
 			for word := range words.All() {
-				if got = append(got, string(word)); len(got) > stop {
+				got = append(got, string(word))
+				if len(got) > stop {
 					break
 				}
 			}

@@ -51,7 +51,8 @@ func TestComesWithinOnePercentOfTheEntropy(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var src []byte
 	for range phrases {
-		if src = append(src, "10"...); random.Float64() >= p {
+		src = append(src, "10"...)
+		if random.Float64() >= p {
 			src = append(src, '0')
 		}
 	}

@@ -118,7 +118,8 @@ func (m *model) codeRank(symbol byte, stamp uint32) (byte, bool) {
 	}
 	for node := m.active; node != root; {
 		longer := node
-		if node = m.suffix(node); m.size(node) == m.size(longer) {
+		node = m.suffix(node)
+		if m.size(node) == m.size(longer) {
 			continue
 		}
 		candidates, total := m.gather(node, stamp)
@@ -135,7 +136,8 @@ func (m *model) codeRank(symbol byte, stamp uint32) (byte, bool) {
 			unseen = append(unseen, byte(c))
 		}
 	}
-	if index = m.novelty.pickUnseen(index, len(unseen)); index < 0 {
+	index = m.novelty.pickUnseen(index, len(unseen))
+	if index < 0 {
 		return 0, false
 	}
 	return unseen[index], true

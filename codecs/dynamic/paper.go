@@ -15,7 +15,8 @@ type paperEncoder struct {
 }
 
 func (e *paperEncoder) isNew(_ *tree, isNew bool) bool {
-	if e.interval++; isNew {
+	e.interval++
+	if isNew {
 		e.words.Write(e.interval)
 		e.interval, e.passed = 0, 0
 	}
@@ -58,7 +59,8 @@ func newPaperDecoder(payload []byte, n int) (*paperDecoder, []byte, error) {
 		if err != nil || interval > left {
 			return nil, nil, fmt.Errorf("%w: the intervals do not add up to the block's length", codecs.ErrCorrupt)
 		}
-		if left -= interval; left == 0 {
+		left -= interval
+		if left == 0 {
 			break
 		}
 		if rank, err := words.Read(); err != nil || rank > symbols {
@@ -80,7 +82,8 @@ func (d *paperDecoder) read() uint64 {
 }
 
 func (d *paperDecoder) isNew(*tree, bool) bool {
-	if d.interval--; d.interval > 0 {
+	d.interval--
+	if d.interval > 0 {
 		return false
 	}
 	d.rank = int(d.read())

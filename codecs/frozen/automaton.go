@@ -180,7 +180,8 @@ func (a *automaton) step(path, states []uint32, symbols []uint16, stride int) (o
 	}
 	for ; missed != 0; missed &= missed - 1 {
 		i := len(states) - 1 - bits.TrailingZeros32(missed)
-		if path[i] = a.add(keys[i]); path[i] == 0 {
+		path[i] = a.add(keys[i])
+		if path[i] == 0 {
 			return false
 		}
 		e := &a.edges[path[i]]

@@ -184,7 +184,8 @@ func (b *builder) codeIsChild(s *stateInHand, inherited *storedEdge, level int, 
 	gap := s.gap(inherited)
 	b.children.open(pair(scale(level), s.fanoutScale), pair(gap, s.depthScale), pair(scale(int(inherited.level)), 4*gap+s.children))
 	isChild = b.children.flag(0, isChild)
-	if s.children = s.children << 1 & 3; isChild {
+	s.children = s.children << 1 & 3
+	if isChild {
 		s.children++
 	}
 	return isChild

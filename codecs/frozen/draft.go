@@ -21,10 +21,7 @@ func draftCopies(s *script, src []byte, leastLength int, report func(part, whole
 			if at < done || distance == 0 {
 				continue
 			}
-			length := matchLength(src, at, distance)
-			for at > max(done, distance) && length < maxLength && src[at-1] == src[at-1-distance] {
-				at, length = at-1, length+1
-			}
+			at, length := extendBack(src, at, matchLength(src, at, distance), distance, done)
 			if length >= leastLength {
 				s.addBytes(src[done:at])
 				s.addCopy(uint32(distance), uint32(length))

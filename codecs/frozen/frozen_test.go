@@ -46,7 +46,8 @@ func roundTrip(t *testing.T, spec string, src []byte) codecs.Block {
 	block, err := encoder.Encode(t.Context(), src, nil)
 	check(t, err)
 	got := make([]byte, len(src))
-	if check(t, codec.Decode(t.Context(), got, block, nil)); !bytes.Equal(got, src) {
+	check(t, codec.Decode(t.Context(), got, block, nil))
+	if !bytes.Equal(got, src) {
 		t.Fatalf("%s: %d bytes do not come back", spec, len(src))
 	}
 	return block
@@ -198,7 +199,8 @@ func TestSharesFollowTheCounts(t *testing.T) {
 	sum := 0
 	for i, size := range sizes {
 		want := float64(counts[i]) / 100_040_931 * totalSlots
-		if sum += int(size); math.Abs(float64(size)-want) > 1+want/100 || (size == 0) != (counts[i] == 0) {
+		sum += int(size)
+		if math.Abs(float64(size)-want) > 1+want/100 || (size == 0) != (counts[i] == 0) {
 			t.Errorf("the count %d has %d slots, want about %.1f", counts[i], size, want)
 		}
 	}

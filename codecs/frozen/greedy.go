@@ -44,7 +44,7 @@ func (p *pairPrices) learn(src []byte) price {
 // A match is a copy that could be made.
 type match struct {
 	start, length, distance int
-	gain                    price // over coding its bytes
+	gain                    price // the price of its bytes as literals, less that of the copy
 }
 
 // A greedyParser takes each copy that seems to pay as it comes to it, unless one of the next
@@ -53,7 +53,7 @@ type greedyParser struct {
 	src    []byte
 	script *script
 	prices pairPrices
-	// These hold for each hash its latest position, above checkBits more bits of the hash.
+	// An entry of these hash tables is the latest position<<checkBits, plus checkBits more bits of its hash.
 	// The key of short is the fewest bytes that are likely to pay, and that of long is longKey.
 	short      *[1 << shortBits]uint32
 	long       *[1 << longBits]uint32
@@ -63,9 +63,10 @@ type greedyParser struct {
 
 const (
 	shortBits, longBits, longKey = 15, 17, 16
-	// leastKeyPrice is about what the bytes of the shortest copy that pays would cost.
+	// A repeat seldom pays as a copy unless its bytes cost at least leastKeyPrice as literals.
 	leastKeyPrice = 22 * bit
-	// What a copy is taken to cost: with the latest distance, and with another besides its digits.
+	// A copy at the latest distance is taken to cost recentCopyPrice, and any other newCopyPrice
+	// plus a bit for each binary digit of its distance.
 	recentCopyPrice, newCopyPrice = 10 * bit, 13 * bit
 	// A match of fewer than goodLength bytes is compared with those of the next few positions.
 	goodLength, lookAhead = 32, 2
@@ -85,7 +86,8 @@ func greedyCopies(s *script, src []byte, report twopass.Reporter) error {
 		}
 		for end := min(at+stretch, last); at < end; {
 			var m match
-			if at, m = p.next(at, end); m.gain > 0 {
+			at, m = p.next(at, end)
+			if m.gain > 0 {
 				at = p.take(at, m)
 			}
 		}
@@ -94,30 +96,30 @@ func greedyCopies(s *script, src []byte, report twopass.Reporter) error {
 	return nil
 }
 
-// swap notes a position by the top bits of its hash. It returns how far back the last with
-// that hash lies, above checkBits that are 0 if it is likely to have the same key.
-func swap(table []uint32, hash uint64, at int) uint32 {
+// insert stores a position under the top bits of its hash, and returns a hint: the distance to the
+// position that it replaces, shifted left by checkBits. The low bits are 0 if their keys are likely to be equal.
+func insert(table []uint32, hash uint64, at int) uint32 {
 	place, entry := &table[hash>>checkBits], uint32(at)<<checkBits|uint32(uint8(hash))
 	difference := entry - *place
 	*place = entry
 	return difference
 }
 
-func (p *greedyParser) swapShort(key *[longKey]byte, at int) uint32 {
-	return swap(p.short[:], binary.LittleEndian.Uint64(key[:])*p.shortPrime>>(64-shortBits-checkBits), at)
+func (p *greedyParser) insertShort(key *[longKey]byte, at int) uint32 {
+	return insert(p.short[:], binary.LittleEndian.Uint64(key[:])*p.shortPrime>>(64-shortBits-checkBits), at)
 }
 
-func (p *greedyParser) swapLong(key *[longKey]byte, at int) uint32 {
-	return swap(p.long[:], (binary.LittleEndian.Uint64(key[:])*5+binary.LittleEndian.Uint64(key[8:]))*prime>>(64-longBits-checkBits), at)
+func (p *greedyParser) insertLong(key *[longKey]byte, at int) uint32 {
+	return insert(p.long[:], (binary.LittleEndian.Uint64(key[:])*5+binary.LittleEndian.Uint64(key[8:]))*prime>>(64-longBits-checkBits), at)
 }
 
-// scan enters positions up to end, and stops at one where a match may start. It ignores
-// one hint of the short key.
+// scan enters positions up to end, and stops at one where a match may start. It passes over
+// a hint of the short key that equals refused.
 func (p *greedyParser) scan(at, end, stride int, refused uint32) (stop int, short, long uint32) {
 	src, recent := p.src, min(int(p.script.recent[0]), at)
 	for ; at < end; at += stride {
 		key := (*[longKey]byte)(src[at : at+longKey])
-		short, long = p.swapShort(key, at), p.swapLong(key, at)
+		short, long = p.insertShort(key, at), p.insertLong(key, at)
 		if uint8(long) == 0 || uint8(short) == 0 && short != refused || [4]byte(src[at-recent:at-recent+4]) == [4]byte(key[:]) {
 			break
 		}
@@ -133,13 +135,15 @@ func (p *greedyParser) next(at, end int) (int, match) {
 		// The longer the search has been in vain, the more it skips.
 		stride, stop := 1+min((at-p.done)>>6, 7), min(at+64, end)
 		var long uint32
-		if at, refused, long = p.scan(at, stop, stride, refused); at >= stop {
+		at, refused, long = p.scan(at, stop, stride, refused)
+		if at >= stop {
 			continue
 		}
 		var best match
 		p.try(&best, at, int(p.script.recent[0]))
 		p.tryHints(&best, at, refused, long)
-		if at++; best.gain > 0 {
+		at++
+		if best.gain > 0 {
 			return at, best
 		}
 	}
@@ -160,10 +164,8 @@ func (p *greedyParser) try(best *match, at, distance int) {
 	if distance == 0 || distance > at || distance == best.distance || [4]byte(p.src[at:]) != [4]byte(p.src[at-distance:]) {
 		return
 	}
-	src, start, length := p.src, at, matchLength(p.src, at, distance)
-	for start > max(p.done, distance) && length < maxLength && src[start-1] == src[start-1-distance] {
-		start, length = start-1, length+1
-	}
+	src := p.src
+	start, length := extendBack(src, at, matchLength(src, at, distance), distance, p.done)
 	const priced = 24 // bytes; any more are taken to cost 2 bits each
 	gain := price(max(length-priced, 0)) * 2 * bit
 	text := src[start-1 : start+min(length, priced)]
@@ -188,7 +190,7 @@ func (p *greedyParser) take(at int, m match) int {
 			break
 		}
 		key := (*[longKey]byte)(p.src[at:])
-		p.tryHints(&m, at, p.swapShort(key, at), p.swapLong(key, at))
+		p.tryHints(&m, at, p.insertShort(key, at), p.insertLong(key, at))
 		at++
 	}
 	p.script.addBytes(p.src[p.done:m.start])
@@ -196,8 +198,8 @@ func (p *greedyParser) take(at int, m match) int {
 	p.done = m.start + m.length
 	for stride, end := 3+m.length>>4, min(p.done, last); at < end; at += stride {
 		key := (*[longKey]byte)(p.src[at:])
-		p.swapShort(key, at)
-		p.swapLong(key, at)
+		p.insertShort(key, at)
+		p.insertLong(key, at)
 	}
 	return p.done
 }

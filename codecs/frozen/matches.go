@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"github.com/antidictionary/dcar/codecs/internal/prefix"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
@@ -17,7 +18,7 @@ const (
 	prime     = 0x9e3779b185ebca87
 )
 
-// An index holds for each hash its latest position, above checkBits more bits of the hash.
+// An index is a hash table. An entry is the latest position<<checkBits, plus checkBits more bits of its hash.
 type index struct {
 	latest []uint32
 	shift  uint8
@@ -179,16 +180,13 @@ func matchLength(src []byte, at, distance int) int {
 	if distance > at {
 		return 0
 	}
-	b := src[at:min(at+maxLength, len(src))]
-	a := src[at-distance:][:len(b)]
-	n := 0
-	for ; n+8 <= len(b); n += 8 {
-		if x := binary.LittleEndian.Uint64(a[n:]) ^ binary.LittleEndian.Uint64(b[n:]); x != 0 {
-			return n + bits.TrailingZeros64(x)/8
-		}
+	return prefix.Common(src[at-distance:], src[at:min(at+maxLength, len(src))])
+}
+
+// extendBack returns the start and length of a match with the equal bytes before it, back to floor.
+func extendBack(src []byte, start, length, distance, floor int) (int, int) {
+	for start > max(floor, distance) && length < maxLength && src[start-1] == src[start-1-distance] {
+		start, length = start-1, length+1
 	}
-	for n < len(b) && a[n] == b[n] {
-		n++
-	}
-	return n
+	return start, length
 }

@@ -49,7 +49,8 @@ type topic struct {
 // open sets the contexts for the next fact. A topic learns quickly at first and then settles.
 func (t *topic) open(a, b, c uint8) {
 	t.a, t.b, t.c = &t.tables[0][a], &t.tables[1][b], &t.tables[2][c]
-	if t.opened++; t.opened&(t.opened-1) == 0 {
+	t.opened++
+	if t.opened&(t.opened-1) == 0 {
 		t.rate = int32(min(max(768-44*bits.Len32(t.opened), 64), 504))
 	}
 }

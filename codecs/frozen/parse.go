@@ -46,7 +46,7 @@ type step struct {
 // A knownMatch spares the work of trying a distance again at each position of a match.
 type knownMatch struct {
 	distance uint32
-	start    price // the lowest at which it has been offered
+	start    price // the lowest price of an arrival and a mark from which it has been offered
 	end      int
 }
 
@@ -70,7 +70,7 @@ type parser struct {
 	known    [256]knownMatch
 	long     struct {
 		step
-		net price // less what its length is worth
+		net price // the price up to its distance, less one unit for each byte of its length
 	}
 }
 
@@ -128,7 +128,8 @@ func (p *parser) plan(from, end int) {
 	at := from
 	p.long.length = 0
 	for at < end {
-		if p.offerCopies(at); p.long.length > 0 {
+		p.offerCopies(at)
+		if p.long.length > 0 {
 			break
 		}
 		p.advance(at)
@@ -168,7 +169,8 @@ func (p *parser) advance(at int) {
 	if from := p.base + at - int(copied.recent[0]); copied.price < unreachable && from >= 0 {
 		changed = copied.price + prices.following[changeMark] + prices.changes[b-p.src[from]]
 	}
-	switch copied.price = min(changed, p.ahead[at+1]); {
+	copied.price = min(changed, p.ahead[at+1])
+	switch {
 	case copied.price >= literal.price+landingSlack:
 		copied.price = unreachable
 	case copied.price < p.ahead[at+1]:

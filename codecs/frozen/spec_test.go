@@ -28,7 +28,8 @@ func TestSpecExampleIsTrue(t *testing.T) {
 	}
 	block := codecs.Block{Antidictionary: unhex(t, fields[1]), Payload: unhex(t, fields[2])}
 	got := make([]byte, len(text))
-	if check(t, codec{}.Decode(t.Context(), got, block, nil)); string(got) != text {
+	check(t, codec{}.Decode(t.Context(), got, block, nil))
+	if string(got) != text {
 		t.Errorf("the example decodes to %q", got)
 	}
 	h, stream, err := readHeader(block, len(text))

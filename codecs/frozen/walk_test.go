@@ -76,8 +76,8 @@ func TestWriteEqualsItsTwin(t *testing.T) {
 			write(w, values, path)
 			return w.words[w.at:], values
 		}
-		wantWords, wantValues := written((*walkWriter).write)
-		if words, values := written((*walkWriter).writeQuickly); !slices.Equal(words, wantWords) || !slices.Equal(values, wantValues) {
+		wantWords, wantValues := written((*walkWriter).writePortable)
+		if words, values := written((*walkWriter).write); !slices.Equal(words, wantWords) || !slices.Equal(values, wantValues) {
 			t.Fatalf("the twins differ on %d strands", strands)
 		}
 	}

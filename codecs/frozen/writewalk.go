@@ -28,8 +28,8 @@ func writeWalk(arena *offheap.Arena, path []uint32, shares []share, strandLength
 	w.at = len(w.words)
 	// The last strand may end before the others do.
 	withAll := strands * (len(path) - (strands-1)*strandLength)
-	w.write(values[:strands-1], path[withAll:])
-	w.writeQuickly(values, path[:withAll])
+	w.writePortable(values[:strands-1], path[withAll:])
+	w.write(values, path[:withAll])
 	payload := make([]byte, 0, strands*valueBytes+len(w.words)-w.at+len(extra))
 	for _, value := range values {
 		payload = append(binary.LittleEndian.AppendUint32(payload, uint32(value)), byte(value>>32))
@@ -37,8 +37,8 @@ func writeWalk(arena *offheap.Arena, path []uint32, shares []share, strandLength
 	return append(append(payload, w.words[w.at:]...), extra...)
 }
 
-// write codes whole steps of the strands that have the given values.
-func (w *walkWriter) write(values []uint64, path []uint32) {
+// writePortable codes whole steps of the strands that have the given values.
+func (w *walkWriter) writePortable(values []uint64, path []uint32) {
 	words, at := w.words, w.at
 	for ; len(path) > 0; path = path[:len(path)-len(values)] {
 		var row [maxStrands]share

@@ -19,11 +19,11 @@ var dueWords = func() (shuffles [1 << lanes][16]byte) {
 	return shuffles
 }()
 
-// writeQuickly is the twin of [walkWriter.write]. It divides in floating point, which is
+// write is the twin of [walkWriter.writePortable]. It divides in floating point, which is
 // exact because a value has only 40 bits.
-func (w *walkWriter) writeQuickly(values []uint64, path []uint32) {
+func (w *walkWriter) write(values []uint64, path []uint32) {
 	if !hasVectors || len(values)%lanes != 0 {
-		w.write(values, path)
+		w.writePortable(values, path)
 		return
 	}
 	var floats [maxStrands]float64

@@ -2,4 +2,4 @@
 
 package frozen
 
-func (w *walkWriter) writeQuickly(values []uint64, path []uint32) { w.write(values, path) }
+func (w *walkWriter) write(values []uint64, path []uint32) { w.writePortable(values, path) }

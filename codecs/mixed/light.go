@@ -53,7 +53,7 @@ func (p *predictor) evidence(lane int, inside uint64, count byte) uint32 {
 		uint32((p.counts[lane]-inside)>>63)
 }
 
-func (p *predictor) offerLightly(symbol, candidate, tried uint32) uint32 {
+func (p *predictor) offerLight(symbol, candidate, tried uint32) uint32 {
 	cells, phase := p.cells, min(tried, laterCandidate)
 	alive := uint32(-p.counts[0]>>63*2 + -p.counts[1]>>63)
 	says := p.matchAnswer(0xFF, candidate)
@@ -79,8 +79,8 @@ func (p *predictor) offerLightly(symbol, candidate, tried uint32) uint32 {
 	return answer
 }
 
-// codeNibbleLightly codes the low four bits of nibble by the direct lanes alone.
-func (p *predictor) codeNibbleLightly(nibble, firstCell uint32) uint32 {
+// codeNibbleLight codes the low four bits of nibble by the direct lanes alone.
+func (p *predictor) codeNibbleLight(nibble, firstCell uint32) uint32 {
 	first := (*[nibbleCells]cell)(p.cells[p.firstCell[lightFirstLane]+firstCell:])
 	second := (*[nibbleCells]cell)(p.cells[p.firstCell[lightFirstLane+1]+firstCell:])
 	node := uint32(1)

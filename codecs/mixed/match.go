@@ -22,7 +22,7 @@ const (
 // is hashed after one, its table entry is read after the next, and the place
 // that it names is compared after the third.
 type matcher struct {
-	// table entries are a position under check bits from the key's hash.
+	// A table entry has a position in its low bits, and check bits from the key's hash above.
 	table        []uint32
 	indexShift   uint
 	positionMask uint32
@@ -108,8 +108,7 @@ func (m *matcher) advance(data []byte, at int) {
 	m.expect(data)
 }
 
-// hashKey returns 0 for a key that is passed over, and otherwise starts its
-// entry on the way from memory.
+// hashKey returns 0 for a key that is passed over, and otherwise prefetches its entry.
 func (m *matcher) hashKey(key uint64) uint64 {
 	hash := (key^key>>32)*hashA | 1
 	if hash&m.sparsityMask != 0 {
@@ -119,8 +118,7 @@ func (m *matcher) hashKey(key uint64) uint64 {
 	return hash
 }
 
-// lookUp returns the position that was inserted under hash, or 0, and starts
-// the bytes there on their way from memory.
+// lookUp returns the position that was inserted under hash, or 0, and prefetches the bytes there.
 func (m *matcher) lookUp(data []byte, hash uint64) int {
 	position := m.table[hash>>(m.indexShift&63)] ^ uint32(hash)&^m.positionMask
 	if position == 0 || position > m.positionMask {

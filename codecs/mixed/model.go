@@ -180,7 +180,7 @@ func (m *model) codeByContexts(at int, symbol, ruledOut uint32) uint32 {
 	}
 	questions.symbol = symbol
 
-	// The next byte's slots are sent for as soon as this one is known.
+	// The next byte's slots are prefetched as soon as this one is known.
 	if m.coder.Decoding() {
 		symbol = p.noteResult(p.codeSymbol(&questions))
 		m.lookAhead(at, byte(symbol))
@@ -212,7 +212,7 @@ func (m *model) lookAhead(at int, b byte) {
 	}
 }
 
-// hashContexts hashes the contexts of the byte at a position, and starts their slots on their way from memory.
+// hashContexts hashes the contexts of the byte at a position, and prefetches their slots.
 func (m *model) hashContexts(at int) {
 	p, f := m.predictor, &m.facts
 	stride := 0

@@ -2,9 +2,9 @@ package mixed
 
 import (
 	"context"
-	"encoding/binary"
 	"math/bits"
 
+	"github.com/antidictionary/dcar/codecs/internal/prefix"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
@@ -61,25 +61,11 @@ func findRepeats(ctx context.Context, data []byte, minLength int) []span {
 		for behind < source && at-behind > covered && data[source-behind-1] == data[at-behind-1] {
 			behind++
 		}
-		if length := behind + commonPrefix(data[source:], data[at:]); length >= minLength {
+		if length := behind + prefix.Common(data[source:], data[at:]); length >= minLength {
 			s := span{kind: copied, start: at - behind, length: length, distance: at - source}
 			repeats = append(repeats, s)
 			at, covered = s.end(), s.end()
 		}
 	}
 	return repeats
-}
-
-// commonPrefix counts the equal bytes at the start of a and b, which is no longer than a.
-func commonPrefix(a, b []byte) int {
-	n := 0
-	for ; n+8 <= len(b); n += 8 {
-		if differ := binary.LittleEndian.Uint64(a[n:]) ^ binary.LittleEndian.Uint64(b[n:]); differ != 0 {
-			return n + bits.TrailingZeros64(differ)/8
-		}
-	}
-	for n < len(b) && a[n] == b[n] {
-		n++
-	}
-	return n
 }

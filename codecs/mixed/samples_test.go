@@ -48,8 +48,10 @@ func table(rng *rand.Rand, n, stride int) []byte {
 	for i := range data {
 		if i < stride {
 			data[i] &= 0x3F
-		} else if data[i] = data[i-stride]; rng.IntN(6) == 0 {
+		} else if rng.IntN(6) == 0 {
 			data[i] = byte(rng.IntN(64))
+		} else {
+			data[i] = data[i-stride]
 		}
 	}
 	return data

@@ -47,8 +47,7 @@ func sumBytes(word uint64) uint32 {
 	return uint32((word&evenBytes + word>>8&evenBytes) * 0x0001000100010001 >> 48)
 }
 
-// hashContextsPortable hashes each lane's context. The assembly also starts the
-// buckets on their way from memory.
+// hashContextsPortable hashes each lane's context. The assembly also prefetches the buckets.
 func (p *laneSet) hashContextsPortable(f *factValues) {
 	for lane := range p.lanes {
 		s := &p.selectors[lane]

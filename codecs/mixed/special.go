@@ -19,7 +19,7 @@ type specialty struct {
 	recipe *recipe
 	// binary, if it is set, is the recipe for the records of a block that is so cut.
 	binary *recipe
-	// Those of these that are 0 are the level's. A table that is named here has at most
+	// A field that is 0 keeps the level's value. A table whose size is set here has at most
 	// four entries for each byte, since clearing more takes longer than it gains.
 	minRepeat, slotBits, matchBits, directBits int
 	// long, if it is set, takes over from an eighth of the level's block size up.

@@ -3,7 +3,7 @@ package mixed
 import "github.com/antidictionary/dcar/codecs/internal/content"
 
 // specialties has each kind's specialty at each level. A kind that has none is cut into spans
-// like any block. A long block has size to spare, and spends it on slots that stay in the CPU's cache.
+// like any block. A long block shrinks better anyway, so it gets fewer slots, which stay in the CPU's cache.
 var specialties = [content.Kinds][len(levels)]specialty{
 	content.Unknown: {
 		{long: &specialty{binary: &fastBinary, minRepeat: 64, slotBits: 15, matchBits: 18, directBits: 12}},

@@ -101,7 +101,7 @@ func (p *predictor) nextCandidate() uint32 {
 // offer asks whether symbol is candidate, after tried others.
 func (p *predictor) offer(symbol, candidate, tried uint32) bool {
 	if p.recipe.light {
-		return p.offerLightly(symbol, candidate, tried) != 0
+		return p.offerLight(symbol, candidate, tried) != 0
 	}
 	phase := min(tried, laterCandidate)
 	return p.ask(symbol, 0xFF, candidate, tried, phase, phase*laterCandidateCells+candidate) != 0
@@ -115,7 +115,7 @@ func (p *predictor) codeBits(symbol uint32) uint32 {
 // codeNibble codes the four bits of symbol from bit lowest+3 down.
 func (p *predictor) codeNibble(symbol, lowest, firstCell uint32) uint32 {
 	if p.recipe.light {
-		return p.codeNibbleLightly(symbol>>lowest, firstCell)
+		return p.codeNibbleLight(symbol>>lowest, firstCell)
 	}
 	node := uint32(1)
 	for bit := lowest + 3; node < nibbleCells; bit-- {

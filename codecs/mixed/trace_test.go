@@ -62,7 +62,8 @@ func (tr *tracer) encode(at int, symbol uint32) {
 	for tried := uint32(0); tried < uint32(tr.recipe.candidates) && tr.nextCandidate() != noSymbol; tried++ {
 		candidate := tr.nextCandidate()
 		hit := tr.offer(symbol, candidate, tried)
-		if tr.observe(at, isZero(symbol^candidate)); hit {
+		tr.observe(at, isZero(symbol^candidate))
+		if hit {
 			return
 		}
 	}

@@ -17,18 +17,18 @@ const maxSearched = min(1<<27, math.MaxInt/128)
 
 // A finder is the [twopass.Source] that finds an antidictionary in the block.
 type finder struct {
-	hopes  hopes
-	prices graph.Prices
+	estimates estimates
+	prices    graph.Prices
 }
 
 var finders = [...]finder{
 	coderAdaptive: {
-		hopes:  hopes{step: hopeBit / 4, fork: hopeBit * 9 / 4, word: hopeBit * 9 / 4},
-		prices: graph.Prices{Forced: graph.Bit / 4, Open: graph.Bit * 5 / 2, Chain: graph.Bit, WordsOnly: true},
+		estimates: estimates{step: estimateBit / 4, fork: estimateBit * 9 / 4, word: estimateBit * 9 / 4},
+		prices:    graph.Prices{Forced: graph.Bit / 4, Open: graph.Bit * 5 / 2, Chain: graph.Bit, WordsOnly: true},
 	},
 	coderErase: {
-		hopes:  hopes{step: hopeBit / 8, fork: hopeBit * 7 / 4, word: hopeBit},
-		prices: graph.Prices{Forced: graph.Bit / 8, Open: graph.Bit * 9 / 4, Chain: graph.Bit * 7 / 16, WordsOnly: true, Erase: true},
+		estimates: estimates{step: estimateBit / 8, fork: estimateBit * 7 / 4, word: estimateBit},
+		prices:    graph.Prices{Forced: graph.Bit / 8, Open: graph.Bit * 9 / 4, Chain: graph.Bit * 7 / 16, WordsOnly: true, Erase: true},
 	},
 }
 
@@ -58,7 +58,7 @@ func (f finder) Outline(ctx context.Context, arena *offheap.Arena, src []byte, r
 	var scratch offheap.Arena
 	defer scratch.Free()
 	limit := searchLimit(len(src))
-	s, root, err := findPrefixes(&scratch, src, f.hopes, prefixLimit(limit), report.Within(0, 75))
+	s, root, err := findPrefixes(&scratch, src, f.estimates, prefixLimit(limit), report.Within(0, 75))
 	if err != nil {
 		return nil, err
 	}

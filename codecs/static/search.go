@@ -14,9 +14,9 @@ import (
 // can prune the tries of the words 0w and of the words 1w as it goes, and only
 // what promises a gain is ever built. The time goes into the suffix array.
 type search struct {
-	hopes    hopes
-	minCount uint32 // the fewest occurrences at which a word is considered
-	bits     []byte // one a byte
+	estimates estimates
+	minCount  uint32 // the fewest occurrences at which a word is considered
+	bits      []byte // one a byte
 	// found holds the two tries, children first, by the bit a. Index 0 stands for none.
 	found [2][]prefix
 	open  []subtree
@@ -45,27 +45,27 @@ type side struct {
 	count uint32
 	root  uint32 // its last prefix in found, or 0
 	size  uint32 // its number of prefixes in found
-	gain  int32  // in units of 1/hopeBit
+	gain  int32  // in units of 1/estimateBit
 }
 
-// hopes are the prices of states before it is known which others are kept.
-type hopes struct {
+// estimates are the prices of states before it is known which others are kept.
+type estimates struct {
 	step int64 // with one follower, because of a shorter word
 	fork int64 // with two
 	word int64 // with one, because of a word of its own
 }
 
 const (
-	hopeBit = 16
+	estimateBit = 16
 	// maxDepth is where the tree is cut off, which bounds the open nodes.
 	maxDepth = 1 << 20
 )
 
 // findPrefixes returns the search's result and the empty word's node.
-func findPrefixes(arena *offheap.Arena, src []byte, hopes hopes, most int, report twopass.Reporter) (*search, prefix, error) {
+func findPrefixes(arena *offheap.Arena, src []byte, estimates estimates, most int, report twopass.Reporter) (*search, prefix, error) {
 	var scratch offheap.Arena
 	defer scratch.Free()
-	s := &search{hopes: hopes, bits: offheap.Make[byte](arena, 8*len(src))}
+	s := &search{estimates: estimates, bits: offheap.Make[byte](arena, 8*len(src))}
 	// A larger block has enough frequent words to do without the rarest.
 	s.minCount = uint32(min(4+len(src)>>20*2, 12))
 	for i := range s.bits {
@@ -184,11 +184,11 @@ func (s *search) closeNode(last *subtree, next int32) {
 // states with one follower.
 func (s *search) judge(first int, node *subtree, branches *[2][2]side, depth, steps int32, forks bool) {
 	zero, one := branches[0][first], branches[1][first]
-	gain := int64(zero.gain) + int64(one.gain) - int64(steps)*s.hopes.step
+	gain := int64(zero.gain) + int64(one.gain) - int64(steps)*s.estimates.step
 	if forks && min(zero.count, one.count) == 0 {
-		gain += int64(zero.count+one.count)*hopeBit - s.hopes.word
+		gain += int64(zero.count+one.count)*estimateBit - s.estimates.word
 	} else {
-		gain -= s.hopes.fork
+		gain -= s.estimates.fork
 	}
 	found, kept := s.found[first], &node.sides[first]
 	// A new leaf must leave room for its ancestors, so that none of those is ever lost.

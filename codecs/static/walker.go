@@ -94,7 +94,8 @@ func (w *walk) take(s *stop, way uint32) (run uint16, length uint) {
 // emit adds a run to the block being decoded.
 func (w *walk) emit(block []byte, run uint16, length uint) {
 	w.pending = (w.pending^1)<<(length&15) ^ uint64(run)
-	if w.held += length; w.held >= 48 {
+	w.held += length
+	if w.held >= 48 {
 		// Bits past the end come from the last run only, so these 32 are all real.
 		w.held -= 32
 		binary.BigEndian.PutUint32(block[w.written:], uint32(w.pending>>w.held))

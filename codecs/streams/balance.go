@@ -24,7 +24,7 @@ func (p *planner) balance() {
 		total += leaf.effort()
 	}
 	longest := slices.MaxFunc(p.leaves, func(a, b *draft) int { return cmp.Compare(a.effort(), b.effort()) })
-	if longest.effort() > total-total/3 && longest.bearsHalving() {
+	if longest.effort() > total-total/3 && longest.canBeHalved() {
 		longest.code = longest.code.thorough()
 		p.cutLeaf(longest, 2)
 	}
@@ -35,7 +35,7 @@ func (e *encoder) halves(n int) bool {
 	return !e.frozenOnly && e.level != bestLevel && n >= minHalved
 }
 
-func (d *draft) bearsHalving() bool {
+func (d *draft) canBeHalved() bool {
 	const phraseBytes, phraseBases, littleOverlap = 13, 32, 0.08
 	switch d.kind {
 	case content.Noise:

@@ -191,7 +191,8 @@ var kindNames = [content.Kinds]string{
 }
 
 func (p *planner) planUnstructured(d *draft, kind content.Kind, regions []survey.Region) {
-	switch d.named(kindNames[kind]); kind {
+	d.named(kindNames[kind])
+	switch kind {
 	case content.Text, content.Numeric:
 		p.planText(d, kind)
 	case content.Bases:

@@ -47,8 +47,8 @@ func (p *planner) planFASTA(d *draft, alphabet survey.Alphabet) {
 	p.planNames(parts[headers].named("sequence headers"))
 }
 
-// glance returns enough of the start of data to tell its alphabet.
-func glance(data []byte) []byte { return data[:min(len(data), 64<<10)] }
+// headOf returns enough of the start of data to tell its alphabet.
+func headOf(data []byte) []byte { return data[:min(len(data), 64<<10)] }
 
 func countAmong(data []byte, among string) (count int) {
 	for i := range len(among) {
@@ -59,7 +59,7 @@ func countAmong(data []byte, among string) (count int) {
 
 // isDNA reports whether data is lines of bases, and not of single letters.
 func isDNA(data []byte) bool {
-	return survey.AlphabetOf(data) == survey.DNA && countAmong(glance(data), "\n")*4 < len(glance(data))
+	return survey.AlphabetOf(data) == survey.DNA && countAmong(headOf(data), "\n")*4 < len(headOf(data))
 }
 
 // swapsFor returns the swaps that spell RNA as DNA.
@@ -73,14 +73,15 @@ func swapsFor(alphabet survey.Alphabet) [][2]byte {
 // planSequence takes the line ends out of a sequence that is wrapped at one width.
 func (p *planner) planSequence(d *draft, kind content.Kind) {
 	lines, even, last := 0, 0, 0
-	for line := range bytes.Lines(glance(d.data)) {
-		if lines++; len(line) == last {
+	for line := range bytes.Lines(headOf(d.data)) {
+		lines++
+		if len(line) == last {
 			even++
 		}
 		last = len(line)
 	}
-	if even*3 > lines && len(glance(d.data)) > lines*16 {
-		parts := p.split(d, steps.Lines{CRLF: bytes.Contains(glance(d.data), []byte("\r\n"))})
+	if even*3 > lines && len(headOf(d.data)) > lines*16 {
+		parts := p.split(d, steps.Lines{CRLF: bytes.Contains(headOf(d.data), []byte("\r\n"))})
 		p.leaf(parts[1].suffixed("line lengths"), content.Unknown)
 		d = parts[0]
 	}
@@ -89,7 +90,7 @@ func (p *planner) planSequence(d *draft, kind content.Kind) {
 
 // planNames splits names that are made of fields.
 func (p *planner) planNames(d *draft) {
-	if table, _ := survey.TableAt(glance(d.data), ": _|/"); table.Format == survey.Table {
+	if table, _ := survey.TableAt(headOf(d.data), ": _|/"); table.Format == survey.Table {
 		if fields := p.chooseColumns(d.data, table); fields != nil {
 			p.planColumns(d, fields)
 			return

@@ -21,7 +21,7 @@ func (p *planner) freezeStationary() {
 	if p.level == quickLevel {
 		return
 	}
-	raced := slices.DeleteFunc(slices.Clone(p.leaves), func(d *draft) bool { return !d.isWorthARace() })
+	raced := slices.DeleteFunc(slices.Clone(p.leaves), func(d *draft) bool { return !d.mayBeStationary() })
 	won := tryEach(p, raced, p.isStationary)
 	for i, d := range raced {
 		pieces := (d.length-1)/p.stationaryPiece(p.blockLength) + 1
@@ -33,8 +33,8 @@ func (p *planner) freezeStationary() {
 	}
 }
 
-// isWorthARace leaves out the kinds whose codes gain most by matches, or by knowing a format.
-func (d *draft) isWorthARace() bool {
+// mayBeStationary leaves out the kinds whose codes gain most by matches, or by knowing a format.
+func (d *draft) mayBeStationary() bool {
 	switch d.kind {
 	case content.Qualities:
 		return d.length >= minRacedQualities
@@ -63,7 +63,7 @@ func (p *planner) isStationary(d *draft) bool {
 		return false
 	}
 	limit := p.cost(d.code, sample)
-	if p.level == defaultLevel && !p.frozenOnly { // here two thirds of the time are at stake
+	if p.level == defaultLevel && !p.frozenOnly { // the stationary code saves two thirds of the time here, which is worth 1/64 of the size
 		limit += limit / 64
 	}
 	if cost > limit {

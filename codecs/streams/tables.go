@@ -181,7 +181,8 @@ func (p *planner) planColumns(d *draft, fields steps.Fields) {
 		return pays
 	})
 	for i, part := range parts {
-		switch part.suffixed(fmt.Sprintf("part %d", i+1)); {
+		part.suffixed(fmt.Sprintf("part %d", i+1))
+		switch {
 		case deltas[i]:
 			p.leaf(p.split(part, steps.Deltas{})[0].suffixed("differences"), content.Unknown)
 		case part.length < minApart:
@@ -199,7 +200,7 @@ func (p *planner) planColumns(d *draft, fields steps.Fields) {
 // isQualities reports whether data is long lines of printing characters without
 // spaces, of which many are neither letters nor digits or repeat the one before.
 func isQualities(data []byte) bool {
-	data = glance(data)
+	data = headOf(data)
 	marks := countAmong(data, "!\"#$%&'()*+<>?@")
 	for i := 1; i < len(data); i++ {
 		if data[i] == data[i-1] {

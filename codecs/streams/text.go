@@ -37,15 +37,15 @@ func (p *planner) cleanText(d *draft) *draft {
 	if wide != nil {
 		d = p.split(d, &steps.Text{Pieces: wide})[0]
 	}
-	if lines := survey.LineEnds(d.data); lines != nil && (wide != nil || costsMuch(d.data, lines)) {
+	if lines := survey.LineEnds(d.data); lines != nil && (wide != nil || lineEndsMatter(d.data, lines)) {
 		d = p.split(d, &steps.Text{Pieces: lines})[0]
 	}
 	return d
 }
 
-// costsMuch reports whether some line ends are reason enough for the newer number. CR LF is
+// lineEndsMatter reports whether some line ends are reason enough for the newer number. CR LF is
 // common, and costs little as it is unless the lines are short.
-func costsMuch(data []byte, lines []steps.Piece) bool {
+func lineEndsMatter(data []byte, lines []steps.Piece) bool {
 	const shortLine = 32
 	return slices.ContainsFunc(lines, func(p steps.Piece) bool { return p.Form == steps.CR }) ||
 		bytes.Count(data, []byte("\r")) > len(data)/shortLine

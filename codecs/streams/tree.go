@@ -14,7 +14,8 @@ import (
 // The limits of spec/streams.md, which keep a decoder's work in proportion to the block.
 const (
 	maxStreams = 2048
-	maxDepth   = 8
+	// The encoder's longest chain reaches this: text twice, runs, fields twice, words or deltas, and two cuts.
+	maxDepth = 8
 	// All streams but the block itself add up to at most maxGrowth times its length, plus growthSlack.
 	maxGrowth   = 8
 	growthSlack = 1024

@@ -93,7 +93,8 @@ func (c *Candidates) Describe(followers []Follower) bool {
 			// and nor does any word that it begins.
 			f.Extend = f.Extend && f.Count < offered[0].count
 		}
-		if f.Extend = f.Extend && len(c.nodes) < cap(c.nodes); f.Extend {
+		f.Extend = f.Extend && len(c.nodes) < cap(c.nodes)
+		if f.Extend {
 			c.nodes = append(c.nodes, candidate{link: added.next, parent: index})
 			added.next, added.rank = uint32(len(c.nodes)-1), added.rank|childBit
 		}

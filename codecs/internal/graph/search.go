@@ -246,7 +246,8 @@ func (s *searcher[S]) fruitless(level []occurrence) bool {
 	var saved int64
 	for i, count := range s.counts {
 		start := end
-		if end += int(count); start/stride == end/stride {
+		end += int(count)
+		if start/stride == end/stride {
 			continue
 		}
 		saved += s.worth(level[start:end], c.from(c.nodes[int(c.described)+i].link)) * int64(max(stride/int(count), 1))

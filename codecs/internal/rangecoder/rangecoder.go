@@ -155,7 +155,8 @@ func (c *Coder) advance(distance uint64) {
 //go:noinline
 func (c *Coder) carry() {
 	for i := len(c.data) - 1; i >= 0; i-- {
-		if c.data[i]++; c.data[i] != 0 {
+		c.data[i]++
+		if c.data[i] != 0 {
 			return
 		}
 	}

@@ -50,7 +50,8 @@ func TestAgainstComparisonSort(t *testing.T) {
 			for length < len(previous) && previous[length] == suffix[length] && counts[suffix[length]] {
 				length++
 			}
-			if previous = suffix; int(shared[offset]) != length {
+			previous = suffix
+			if int(shared[offset]) != length {
 				t.Fatalf("%v: suffix %d shares %d, want %d", text, offset, shared[offset], length)
 			}
 		}
@@ -63,7 +64,8 @@ func TestSortStopsAtAnError(t *testing.T) {
 	for allowed := range 6 {
 		calls := 0
 		err := Sort(text, make([]int32, len(text)), func(int, int) error {
-			if calls++; calls > allowed {
+			calls++
+			if calls > allowed {
 				return stop
 			}
 			return nil

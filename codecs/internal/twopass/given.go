@@ -88,7 +88,8 @@ func (g *Given) check(src []byte, report Reporter) error {
 			}
 			for _, symbol := range symbols {
 				done++
-				if state = g.automaton.Next(state, symbol); g.automaton.IsSink(state) {
+				state = g.automaton.Next(state, symbol)
+				if g.automaton.IsSink(state) {
 					word := g.automaton.Word(state)
 					return violation.New(g.path, antidict.ForbiddenError{Word: word, Offset: done - int64(len(word))}, g.overBits)
 				}

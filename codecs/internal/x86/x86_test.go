@@ -15,7 +15,8 @@ func TestRewritingIsReversible(t *testing.T) {
 		}
 		filtered, address := bytes.Clone(data), rng.Uint32()
 		MakeAbsolute(filtered, address)
-		if MakeRelative(filtered, address); !bytes.Equal(filtered, data) {
+		MakeRelative(filtered, address)
+		if !bytes.Equal(filtered, data) {
 			t.Fatalf("% x came back as % x", data, filtered)
 		}
 	}

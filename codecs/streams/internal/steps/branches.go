@@ -52,7 +52,7 @@ func (s *Branches) Split(src []byte, room Room) [][]byte {
 func (s *Branches) Join(dst []byte, parts [][]byte) error {
 	copy(dst, parts[0])
 	if len(dst) != len(parts[0]) || !s.rewrite(dst, [...]func([]byte, uint32){X86: x86.MakeRelative, ARM64: makeARM64Relative}[s.Machine]) {
-		return misfit("branches")
+		return mismatch("branches")
 	}
 	return nil
 }

@@ -148,10 +148,11 @@ func (s *Words) Split(src []byte, room Room) [][]byte {
 		}
 	}
 	at, spelled := 0, 0
-	for _, seen := range v.sightings {
+	for _, seen := range v.occurrences {
 		word := &v.terms[seen>>gapBits]
 		start := at + int(seen&maxGap)
-		if at = start + int(word.length); word.codeLength == 0 {
+		at = start + int(word.length)
+		if word.codeLength == 0 {
 			continue
 		}
 		// Most gaps are a few bytes of ASCII, which one move copies with no loop.

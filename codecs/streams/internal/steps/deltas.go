@@ -23,9 +23,10 @@ func (Deltas) Split(src []byte, room Room) [][]byte {
 
 // Join implements [Step].
 func (Deltas) Join(dst []byte, parts [][]byte) error {
-	if copy(dst, parts[0]); len(dst) != len(parts[0]) {
-		return misfit("deltas")
+	if len(dst) != len(parts[0]) {
+		return mismatch("deltas")
 	}
+	copy(dst, parts[0])
 	rewriteNumbers(dst, true)
 	return nil
 }

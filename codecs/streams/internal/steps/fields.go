@@ -108,7 +108,8 @@ func stay(dst, src []byte, edges *[256]edge, state int) (int, int) {
 	src = src[:min(len(src), len(dst))]
 	for i, b := range src {
 		e := edges[b]
-		if dst[i] = e.written; int(e.next) != state {
+		dst[i] = e.written
+		if int(e.next) != state {
 			return i + 1, int(e.next)
 		}
 	}
@@ -141,12 +142,12 @@ func (f Fields) Join(dst []byte, parts [][]byte) error {
 		part := &parts[f[state].Part]
 		n, next := stay(dst, *part, &table[state], state)
 		if n == 0 {
-			return misfit("fields")
+			return mismatch("fields")
 		}
 		dst, *part, state = dst[n:], (*part)[n:], next
 	}
 	if !usedUp(parts) {
-		return misfit("fields")
+		return mismatch("fields")
 	}
 	return nil
 }

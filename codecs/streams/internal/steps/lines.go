@@ -26,7 +26,8 @@ func (s Lines) Split(src []byte, room Room) [][]byte {
 	parts := emptyParts([]int{len(src) - lines*len(ending), lines + len(src)/128}, room)
 	for {
 		line, rest, ended := bytes.Cut(src, ending)
-		if parts[0] = append(parts[0], line...); !ended {
+		parts[0] = append(parts[0], line...)
+		if !ended {
 			return parts
 		}
 		parts[1], src = AppendInts(parts[1], len(line)), rest
@@ -39,14 +40,14 @@ func (s Lines) Join(dst []byte, parts [][]byte) error {
 	for len(lengths.Data) > 0 {
 		n := lengths.Int(min(len(text), len(dst)-len(ending)))
 		if lengths.Bad {
-			return misfit("lines")
+			return mismatch("lines")
 		}
 		copy(dst, text[:n])
 		copy(dst[n:], ending)
 		dst, text = dst[n+len(ending):], text[n:]
 	}
 	if len(text) != len(dst) {
-		return misfit("lines")
+		return mismatch("lines")
 	}
 	copy(dst, text)
 	return nil

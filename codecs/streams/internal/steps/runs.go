@@ -64,13 +64,13 @@ func (s *Runs) Join(dst []byte, parts [][]byte) error {
 	parts = slices.Clone(parts)
 	for part, length := range pairs(s.list) {
 		if length > len(dst) || length > len(parts[part]) {
-			return misfit("runs")
+			return mismatch("runs")
 		}
 		copy(dst, parts[part][:length])
 		dst, parts[part] = dst[length:], parts[part][length:]
 	}
 	if len(dst) > 0 || !usedUp(parts) {
-		return misfit("runs")
+		return mismatch("runs")
 	}
 	return nil
 }

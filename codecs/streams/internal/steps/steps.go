@@ -90,7 +90,7 @@ func JoinMemory(step Step, firstPart int) int64 {
 	return 0
 }
 
-func misfit(step string) error {
+func mismatch(step string) error {
 	return fmt.Errorf("%w: the parts of a %s step do not make its stream", codecs.ErrCorrupt, step)
 }
 
@@ -114,7 +114,8 @@ func (r *Reader) Require(ok bool) {
 // Int reads a varint that is no greater than most.
 func (r *Reader) Int(most int) int {
 	value, n := binary.Uvarint(r.Data)
-	if r.Require(n > 0 && most >= 0 && value <= uint64(most)); r.Bad {
+	r.Require(n > 0 && most >= 0 && value <= uint64(most))
+	if r.Bad {
 		return 0
 	}
 	r.Data = r.Data[n:]
@@ -123,7 +124,8 @@ func (r *Reader) Int(most int) int {
 
 // Bytes reads n bytes. It returns nil if there are fewer.
 func (r *Reader) Bytes(n int) []byte {
-	if r.Require(n <= len(r.Data)); r.Bad {
+	r.Require(n <= len(r.Data))
+	if r.Bad {
 		return nil
 	}
 	taken := r.Data[:n:n]

@@ -166,8 +166,9 @@ func TestMarkingEqualsItsTwin(t *testing.T) {
 				c.text[i] = byte(rng.Uint32() >> (24 + words%2))
 			}
 			want := make([]uint64, words)
-			tokens.markStarts(want, c.text[:])
-			if tokens.markQuickly(c.starts[:words], c.text[:]); !slices.Equal(c.starts[:words], want) {
+			tokens.markStartsPortable(want, c.text[:])
+			tokens.markStarts(c.starts[:words], c.text[:])
+			if !slices.Equal(c.starts[:words], want) {
 				t.Fatalf("the twins differ on %d words", words)
 			}
 		}

@@ -64,16 +64,16 @@ func (s *Text) Join(dst []byte, parts [][]byte) error {
 	part := parts[0]
 	for form, length := range pairs(s.list) {
 		if length > len(part) {
-			return misfit("text")
+			return mismatch("text")
 		}
 		n, ok := Form(form).restore(dst, part[:length])
 		if !ok {
-			return misfit("text")
+			return mismatch("text")
 		}
 		dst, part = dst[n:], part[length:]
 	}
 	if len(dst) > 0 || len(part) > 0 {
-		return misfit("text")
+		return mismatch("text")
 	}
 	return nil
 }
@@ -152,11 +152,13 @@ func (f Form) toUTF8(dst, src []byte) (n int, ok bool) {
 			}
 		}
 		r := f.Unit(src)
-		if src = src[2:]; utf16.IsSurrogate(r) {
+		src = src[2:]
+		if utf16.IsSurrogate(r) {
 			if len(src) < 2 {
 				return 0, false
 			}
-			if r, src = utf16.DecodeRune(r, f.Unit(src)), src[2:]; r == utf8.RuneError {
+			r, src = utf16.DecodeRune(r, f.Unit(src)), src[2:]
+			if r == utf8.RuneError {
 				return 0, false
 			}
 		}

@@ -97,7 +97,7 @@ const stretch = 64
 func (c *cutter) cutChunk(tokens *Tokens, chunk []byte) []cut {
 	clear(c.text[1+copy(c.text[1:], chunk):])
 	words := len(chunk)/stretch + 1
-	tokens.markQuickly(c.starts[:words], c.text[:])
+	tokens.markStarts(c.starts[:words], c.text[:])
 	c.starts[words] = 1
 	count := 0
 	for word, starts := range c.starts[:words] {
@@ -130,8 +130,8 @@ func (c *cutter) cutLongRun(count, start int) int {
 	return count
 }
 
-// markStarts fills starts for the bytes of text but the first. It reads one byte after them.
-func (t *Tokens) markStarts(starts []uint64, text []byte) {
+// markStartsPortable fills starts for the bytes of text but the first. It reads one byte after them.
+func (t *Tokens) markStartsPortable(starts []uint64, text []byte) {
 	classes := uint(t[text[0]])<<classBits | uint(t[text[1]])
 	for word := range starts {
 		var set uint64

@@ -4,11 +4,11 @@ package steps
 
 import "golang.org/x/sys/cpu"
 
-// markQuickly is the twin of [Tokens.markStarts]. It relies on the bytes from 0x80 up being
+// markStarts is the twin of [Tokens.markStartsPortable]. It relies on the bytes from 0x80 up being
 // small letters until the wide leads start at 0xE0.
-func (t *Tokens) markQuickly(starts []uint64, text []byte) {
+func (t *Tokens) markStarts(starts []uint64, text []byte) {
 	if !cpu.X86.HasAVX2 {
-		t.markStarts(starts, text)
+		t.markStartsPortable(starts, text)
 		return
 	}
 	const vector = 32

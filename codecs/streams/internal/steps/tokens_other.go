@@ -2,4 +2,4 @@
 
 package steps
 
-func (t *Tokens) markQuickly(starts []uint64, text []byte) { t.markStarts(starts, text) }
+func (t *Tokens) markStarts(starts []uint64, text []byte) { t.markStartsPortable(starts, text) }

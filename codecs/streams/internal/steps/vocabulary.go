@@ -17,8 +17,8 @@ type term struct {
 	code       [3]byte
 }
 
-// A sighting is the index of a term, above the number of bytes since the last one ended.
-type sighting uint32
+// An occurrence is a term's index<<gapBits, plus the number of bytes since the last occurrence ended.
+type occurrence uint32
 
 const (
 	gapBits = 32 - (maxPlaceBits - 1)
@@ -29,10 +29,10 @@ const (
 // a frequent word has turned up by then.
 type vocabulary struct {
 	terms []term
-	// sightings lists the terms as they occur, so that the text is cut only once.
-	sightings []sighting
-	covered   int      // where the last of them ends
-	places    []uint32 // a hash table of indexes into terms
+	// occurrences lists the terms as they occur, so that the text is cut only once.
+	occurrences []occurrence
+	covered     int      // where the last of them ends
+	places      []uint32 // a hash table of indexes into terms
 	// chosen are the dictionary's terms, in its order.
 	chosen    []*term
 	codedSize int
@@ -44,17 +44,17 @@ func placeBits(n int) int { return min(max(bits.Len(uint(n))-4, 8), maxPlaceBits
 
 // VocabularyMemory returns the most that ChooseWords allocates for n bytes.
 func VocabularyMemory(n int) int64 {
-	return int64(unsafe.Sizeof(cutter{})) + 4*int64(mostSightings(n)) + (4+int64(unsafe.Sizeof(term{}))+32)<<placeBits(n)
+	return int64(unsafe.Sizeof(cutter{})) + 4*int64(mostOccurrences(n)) + (4+int64(unsafe.Sizeof(term{}))+32)<<placeBits(n)
 }
 
-func mostSightings(n int) int { return n/2 + 1 }
+func mostOccurrences(n int) int { return n/2 + 1 }
 
 // maxProbes keeps tokens that were made to collide from taking quadratic time.
 const maxProbes = 32
 
 func countTokens(arena *offheap.Arena, text []byte, tokens *Tokens) *vocabulary {
 	size := 1 << placeBits(len(text))
-	v := &vocabulary{places: offheap.Make[uint32](arena, size), sightings: offheap.Make[sighting](arena, mostSightings(len(text)))[:0]}
+	v := &vocabulary{places: offheap.Make[uint32](arena, size), occurrences: offheap.Make[occurrence](arena, mostOccurrences(len(text)))[:0]}
 	// Term 0 has no bytes, and bridges long gaps.
 	v.terms = offheap.Make[term](arena, size/2)[:1]
 	c := new(cutter)
@@ -80,20 +80,23 @@ func (v *vocabulary) countAll(c *cutter, cuts []cut, first int) {
 		t := c.token(cut)
 		tokens[i%tokensAtOnce], indexes[i%tokensAtOnce] = t, places[t.hash()&uint32(len(places)-1)]
 	}
-	sightings, covered := v.sightings, v.covered-first
+	occurrences, covered := v.occurrences, v.covered-first
 	for i, cut := range cuts {
 		t, index := &tokens[i%tokensAtOnce], indexes[i%tokensAtOnce]
 		if found := &terms[index]; found.token == *t {
 			found.count++
-		} else if index = v.count(*t, int(cut.end-cut.start)); index == 0 {
-			continue
+		} else {
+			index = v.count(*t, int(cut.end-cut.start))
+			if index == 0 {
+				continue
+			}
 		}
 		for ; int(cut.start)-covered > maxGap; covered += maxGap {
-			sightings = append(sightings, maxGap)
+			occurrences = append(occurrences, maxGap)
 		}
-		sightings, covered = append(sightings, sighting(index<<gapBits|uint32(int(cut.start)-covered))), int(cut.end)
+		occurrences, covered = append(occurrences, occurrence(index<<gapBits|uint32(int(cut.start)-covered))), int(cut.end)
 	}
-	v.sightings, v.covered = sightings, first+covered
+	v.occurrences, v.covered = occurrences, first+covered
 }
 
 // count takes note of a token, and returns its term's index, or 0 if there is no room for it.

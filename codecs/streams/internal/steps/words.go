@@ -122,7 +122,7 @@ func (s *Words) Join(dst []byte, parts [][]byte) error {
 	defer arena.Free()
 	words, text, roles := readDictionary(&arena, parts[0]), parts[1], s.roles()
 	if words == nil {
-		return misfit("words")
+		return mismatch("words")
 	}
 	filled := 0
 	for at := 0; at < len(text); at++ {
@@ -131,21 +131,21 @@ func (s *Words) Join(dst []byte, parts [][]byte) error {
 		if role.digits > 0 {
 			var ok bool
 			if number, at, ok = readCode(role, text, at); !ok || int(number) >= len(words) {
-				return misfit("words")
+				return mismatch("words")
 			}
 		} else if int(number) >= len(words) {
-			return misfit("words")
+			return mismatch("words")
 		}
 		word := &words[number]
 		if word.length <= maxTokenBytes && filled+maxTokenBytes <= len(dst) {
 			*(*[maxTokenBytes]byte)(dst[filled : filled+maxTokenBytes]) = [maxTokenBytes]byte(word.bytes[:])
 		} else if copy(dst[filled:], word.bytes[:word.length]) < int(word.length) {
-			return misfit("words")
+			return mismatch("words")
 		}
 		filled += int(word.length)
 	}
 	if filled != len(dst) {
-		return misfit("words")
+		return mismatch("words")
 	}
 	return nil
 }

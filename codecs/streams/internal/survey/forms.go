@@ -93,7 +93,8 @@ func startsAsText(form steps.Form, data []byte) bool {
 		case isSpace(unit):
 			spaces++
 		case unit < ' ' && unit != escape:
-			if controls++; unit == 0 || controls > fewControls {
+			controls++
+			if unit == 0 || controls > fewControls {
 				return false
 			}
 		case unit < utf8.RuneSelf:
@@ -132,7 +133,8 @@ func readUnits(form steps.Form, data []byte, backwards bool) (sure reading) {
 			}
 			sure = r
 		case !utf16.IsSurrogate(unit):
-			if r.growth += utf8.RuneLen(unit) - 2; unit == byteOrderMark {
+			r.growth += utf8.RuneLen(unit) - 2
+			if unit == byteOrderMark {
 				sure = r
 			}
 		case r.length+2 > len(data):
@@ -142,7 +144,8 @@ func readUnits(form steps.Form, data []byte, backwards bool) (sure reading) {
 			if backwards {
 				high, low = low, high
 			}
-			if r.length += 2; utf16.DecodeRune(high, low) == utf8.RuneError {
+			r.length += 2
+			if utf16.DecodeRune(high, low) == utf8.RuneError {
 				return sure
 			}
 		}
@@ -175,9 +178,10 @@ func linesAt(data []byte, start int) (s stretch, lines int) {
 	if bytes.HasPrefix(data[start:], []byte("\r\n")) {
 		s.form, ending = steps.CRLF, []byte("\r\n")
 	}
-	const longestLine, mostCredit = 64 << 10, 8 * strayLines
-	// A line earns credit and each stray LF spends some, so a stretch never grows when it is cleaned.
-	for at, credit := start, 0; credit >= 0; {
+	const longestLine, maxScore = 64 << 10, 8 * strayLines
+	// The score gains 1 for a line with the ending, and loses 2 for each other line end. Cleaning
+	// takes a byte from the first and adds one to the second, so a stretch never grows.
+	for at, score := start, 0; score >= 0; {
 		ahead := data[at:min(at+longestLine, len(data))]
 		length := bytes.IndexByte(ahead, ending[len(ending)-1]) + 1
 		line := ahead[:length]
@@ -191,10 +195,10 @@ func linesAt(data []byte, start int) (s stretch, lines int) {
 			strays++
 		}
 		if strays > 0 {
-			credit -= 2 * strays
+			score -= 2 * strays
 			continue
 		}
-		s.end, lines, credit = at, lines+1, min(credit+1, mostCredit)
+		s.end, lines, score = at, lines+1, min(score+1, maxScore)
 	}
 	return s, lines
 }

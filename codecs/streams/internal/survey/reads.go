@@ -27,7 +27,8 @@ func fastaLength(data []byte) (length int, alphabet Alphabet) {
 	for at := 0; at < len(data) && headers < 4; {
 		end := lineEnd(data, at)
 		line := bytes.TrimRight(data[at:end], "\r\n")
-		switch at = end; {
+		at = end
+		switch {
 		case len(line) == 0 && length > 0:
 		case len(line) > 0 && line[0] == '>':
 			headers++

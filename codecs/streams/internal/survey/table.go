@@ -58,7 +58,8 @@ func fieldsIn(line []byte, delimiter byte) int {
 	fields := 1
 	for quoted := false; len(line) > 0; quoted = !quoted {
 		part := line
-		if line = nil; delimiter != '\t' {
+		line = nil
+		if delimiter != '\t' {
 			part, line, _ = bytes.Cut(part, []byte{'"'})
 		}
 		if !quoted {
@@ -69,19 +70,19 @@ func fieldsIn(line []byte, delimiter byte) int {
 }
 
 func tableLength(data []byte, table Layout) (length int) {
-	// Rows earn credit and other lines spend it faster, so a table ends where rows grow scarce.
-	const price = 2
-	credit := price * strayLines
-	for at := 0; at < len(data) && credit >= 0; {
+	// The score gains 1 for a row and loses penalty for any other line, so a table ends where rows grow scarce.
+	const penalty = 2
+	score := penalty * strayLines
+	for at := 0; at < len(data) && score >= 0; {
 		end := lineEnd(data, at)
 		if bytes.IndexByte(data[at:end], 0) >= 0 {
 			break
 		}
 		fields := fieldsIn(data[at:end], table.Delimiter)
 		if fields == table.Columns || table.Delimiter == '\t' && min(fields, table.Columns) > raggedTabs {
-			length, credit = end, min(credit+1, 4*price*strayLines)
+			length, score = end, min(score+1, 4*penalty*strayLines)
 		} else {
-			credit -= price
+			score -= penalty
 		}
 		at = end
 	}

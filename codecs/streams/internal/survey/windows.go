@@ -161,7 +161,8 @@ func (s *windowSurvey) judge(window []byte, at int) verdict {
 	letters, printed := countLetters(&s.classifier.Histogram)
 	s.letters, s.printed = s.letters+letters-s.letters/memory, s.printed+printed-s.printed/memory
 	// It takes fewer letters to become numeric than to stay so.
-	if s.numeric = fewLetters(s.letters, s.printed) || s.numeric && s.letters*2 < s.printed; s.numeric {
+	s.numeric = fewLetters(s.letters, s.printed) || s.numeric && s.letters*2 < s.printed
+	if s.numeric {
 		return verdict{kind: content.Numeric}
 	}
 	return verdict{kind: content.Text}
@@ -169,7 +170,8 @@ func (s *windowSurvey) judge(window []byte, at int) verdict {
 
 func countLetters(histogram *[256]int) (letters, printed int) {
 	for b := '!'; b < 256; b++ {
-		if printed += histogram[b]; b|0x20 >= 'a' && b|0x20 <= 'z' || b >= 0x80 {
+		printed += histogram[b]
+		if b|0x20 >= 'a' && b|0x20 <= 'z' || b >= 0x80 {
 			letters += histogram[b]
 		}
 	}
