@@ -41,9 +41,10 @@ func pieces(n int, next func(from int) stretch) (list []steps.Piece) {
 // UTF16 cuts data around its text in UTF-16, or returns nil if there is little. Text that is
 // longer as UTF-8, as Chinese may be, is left out. It codes about as well as it is.
 func UTF16(data []byte) []steps.Piece {
+	s := utf16Survey{data: data}
 	return pieces(len(data), func(from int) stretch {
 		for at := from; at+minStretch <= len(data); at += probeGap {
-			best, growth := utf16At(data, from, at)
+			best, growth := s.textAt(from, at)
 			if best.end-best.start >= minStretch && growth <= 0 {
 				return best
 			}
@@ -55,10 +56,21 @@ func UTF16(data []byte) []steps.Piece {
 	})
 }
 
-// utf16At returns the text in UTF-16 that lies around a position but not before from, and
+// A utf16Survey probes data at rising positions.
+type utf16Survey struct {
+	data []byte
+	// ahead has the latest forward reading, by byte order and parity.
+	ahead [2][2]struct {
+		start int
+		reading
+	}
+}
+
+// textAt returns the text in UTF-16 that lies around a position but not before from, and
 // how much longer it is as UTF-8. A block may start at any byte of a file, so both orders are
 // tried at both parities. Two of those read ASCII alike, and the right one finds more of it.
-func utf16At(data []byte, from, at int) (best stretch, growth int) {
+func (s *utf16Survey) textAt(from, at int) (best stretch, growth int) {
+	data := s.data
 	if bytes.IndexByte(data[at:at+minStretch], 0) < 0 {
 		return best, 0
 	}
@@ -72,13 +84,28 @@ func utf16At(data []byte, from, at int) (best stretch, growth int) {
 			for form.Unit(data[start:]) >= utf8.RuneSelf { // what comes first may be some other text
 				start += 2
 			}
-			after, before := readUnits(form, data[start:], false), readUnits(form, data[from:start], true)
+			after, before := s.readFrom(form, start), readUnits(form, data[from:start], true)
 			if score := before.score + after.score; score > bestScore {
 				best, growth, bestScore = stretch{form, start - before.length, start + after.length}, before.growth+after.growth, score
 			}
 		}
 	}
 	return best, growth
+}
+
+// readFrom reads forwards from a unit of ASCII. Within the latest reading it takes off the part
+// before start, since a long reading that loses at every probe would otherwise take quadratic time.
+func (s *utf16Survey) readFrom(form steps.Form, start int) reading {
+	r := &s.ahead[form-steps.UTF16LE][start%2]
+	if start < r.start+r.length {
+		// A reading ends with ASCII, so the part before start is measured with the unit at start.
+		upTo, first := readUnits(form, s.data[r.start:start+2], false), readUnits(form, s.data[start:start+2], false)
+		r.reading = r.minus(upTo.minus(first))
+	} else {
+		r.reading = readUnits(form, s.data[start:], false)
+	}
+	r.start = start
+	return r.reading
 }
 
 func isSpace(unit rune) bool { return unit == ' ' || unit == '\n' || unit == '\r' || unit == '\t' }
@@ -109,6 +136,10 @@ type reading struct {
 	length int
 	growth int // in bytes, as UTF-8
 	score  int // a point for each unit of ASCII, and another if it is a space
+}
+
+func (r reading) minus(part reading) reading {
+	return reading{r.length - part.length, r.growth - part.growth, r.score - part.score}
 }
 
 // readUnits reads text from the start of data, or back from its end. Nearly any two bytes are some
