@@ -82,13 +82,15 @@ func (a *Automaton) notMinimal(index, held int32) error {
 }
 
 func (a *Automaton) checkSymbols() error {
-	member := setOf(a.symbols)
 	var total int64
-	for i, word := range a.words {
+	for _, word := range a.words {
 		total += int64(len(word))
-		if total >= math.MaxInt32 {
-			return fmt.Errorf("the words have more than %d symbols in all", math.MaxInt32-1)
-		}
+	}
+	if total >= math.MaxInt32 {
+		return fmt.Errorf("the words have more than %d symbols in all", math.MaxInt32-1)
+	}
+	member := setOf(a.symbols)
+	for i, word := range a.words {
 		if word == "" {
 			return a.wordError(int32(i), "is empty")
 		}

@@ -111,3 +111,17 @@ func TestOnlyBasesHaveTwoStrands(t *testing.T) {
 	_, err := antidict.Find(t.Context(), []byte("MKV"), antidict.Options{Alphabet: antidict.Protein, BothStrands: true})
 	wantError(t, err, "only DNA and RNA")
 }
+
+func TestProgressMovesInEveryPartOfASearch(t *testing.T) {
+	var last, longest float64
+	f := antidict.Finder{
+		Options:  antidict.Options{Alphabet: antidict.DNA},
+		Progress: func(share float64) { last, longest = share, max(longest, share-last) },
+	}
+	if _, err := io.WriteString(&f, strings.Repeat("GATTACA", 40_000)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := f.Count(t.Context()); err != nil || longest > 0.2 {
+		t.Errorf("it jumps by %v: %v", longest, err)
+	}
+}

@@ -150,3 +150,16 @@ func TestDecodingStopsWhereTheStreamEnds(t *testing.T) {
 		t.Errorf("it went on to byte %d: %v", furthest, err)
 	}
 }
+
+func TestAnOutgrownArrayOfEdgesIsUsedAgain(t *testing.T) {
+	var arena offheap.Arena
+	defer arena.Free()
+	tree := newTree(&arena, params{maxEdges: 100}, make([]byte, 100))
+	for symbol := range byte(5) { // they pass through arrays of 2 and 4
+		tree.addEdge(root, newEdge(symbol, 1))
+	}
+	used := tree.used
+	if two, four, another := tree.allocate(2), tree.allocate(4), tree.allocate(2); two >= used || four >= used || another != used {
+		t.Errorf("with %d cells in use, arrays start at %d, %d and %d", used, two, four, another)
+	}
+}

@@ -81,9 +81,6 @@ func (a *automaton) size() graph.Size {
 // that they are found at the first try.
 func (a *automaton) rehash(edges int) {
 	a.places, a.shift = a.places[:1<<hashBits(edges)], uint8(32-hashBits(edges))
-	if len(a.edges) == 1 {
-		return
-	}
 	clear(a.places)
 	const frequent = 32
 	for _, wanted := range [...]bool{true, false} {

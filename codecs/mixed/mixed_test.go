@@ -148,3 +148,17 @@ func TestAThoroughEncoderIsSmaller(t *testing.T) {
 		}
 	}
 }
+
+func TestDecodingStopsWhereTheStreamEnds(t *testing.T) {
+	src := prose(seeded(7), 8*reportBytes)
+	block, err := encoder{level: 1}.Encode(t.Context(), src, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	block.Payload = block.Payload[:len(block.Payload)/16]
+	reached := 0
+	err = codec{}.Decode(t.Context(), make([]byte, len(src)), block, func(done int) { reached = done })
+	if !errors.Is(err, codecs.ErrCorrupt) || reached > len(src)/4 {
+		t.Errorf("it goes on to byte %d: %v", reached, err)
+	}
+}

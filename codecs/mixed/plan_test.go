@@ -59,3 +59,19 @@ func TestNoiseAmongTextIsStored(t *testing.T) {
 		t.Errorf("the plan is %+v", spans)
 	}
 }
+
+func TestAStrideIsPreferredToAMultipleThatIsLittleBetter(t *testing.T) {
+	const stride = 500
+	random := seeded(6)
+	data := noise(random, pieceBytes)
+	// Rows are copies of the one above, but for an eighth of their bytes, which alternate.
+	for i := 2 * stride; i < len(data); i++ {
+		data[i] = data[i-stride]
+		if i%stride%8 == 0 {
+			data[i] = data[i-2*stride]
+		}
+	}
+	if got := new(strideFinder).find(data, 0, len(data)); got != stride {
+		t.Errorf("got a stride of %d", got)
+	}
+}

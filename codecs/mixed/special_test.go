@@ -3,6 +3,7 @@ package mixed
 import (
 	"bytes"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/antidictionary/dcar/codecs"
@@ -68,6 +69,20 @@ func TestALongBlockGetsTheLongSpecialty(t *testing.T) {
 	for n, want := range map[int]*recipe{e.BlockSize()/8 - 1: &defaultCodes, e.BlockSize() / 8: &defaultLongCodes} {
 		if !reflect.DeepEqual(e.params(n).recipes[text], *want) {
 			t.Errorf("%d bytes get another recipe", n)
+		}
+	}
+}
+
+func TestAThoroughEncoderModelsShorterRepeatsAndHasAGate(t *testing.T) {
+	random := seeded(3)
+	repeat := prose(random, 200)
+	src := slices.Concat(repeat, noise(random, 500), repeat)
+	usual := encoder{level: defaultLevel}.For(content.CodedNumeric).(encoder)
+	for _, e := range []encoder{usual, usual.Thorough().(encoder)} {
+		spans, err := e.plan(t.Context(), src)
+		copies := slices.ContainsFunc(spans, func(s span) bool { return s.kind == copied })
+		if gates := e.params(minSpelledOut).recipes[text].gates; err != nil || copies == e.thorough || len(gates) > 0 != e.thorough {
+			t.Errorf("thorough is %v, the spans are %v, and the gates %v: %v", e.thorough, spans, gates, err)
 		}
 	}
 }

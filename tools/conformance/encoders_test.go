@@ -35,7 +35,14 @@ var trials = []trial{
 	{"a little of everything", func(s sample.Source) []byte { return s.Medley(2500) }, "static static:coder=erase dynamic dynamic:coder=paper " + levels},
 	{"everything", func(s sample.Source) []byte { return s.Medley(12_000) }, "extended mixed:level=1 mixed mixed:level=3 frozen frozen:level=1 frozen:copies=off frozen:copies=long"},
 	{"text", func(s sample.Source) []byte { return s.Text(280_000) }, "streams:level=1 streams streams:code=frozen streams:code=quick"},
-	{"numbers", func(s sample.Source) []byte { return numbers(s, 280_000) }, "streams:level=1 streams:code=quick"},
+	{"numbers", func(s sample.Source) []byte { return numbers(s, 280_000) }, "frozen streams:level=1 streams:code=quick"},
+	{"noise with short repeats", func(s sample.Source) []byte {
+		data := s.Noise(70_000)
+		for at := 1000; at < len(data); at += 1000 {
+			copy(data[at:at+20], data[at-500:])
+		}
+		return data
+	}, "frozen"},
 	{"Base64 and hex", func(s sample.Source) []byte {
 		return slices.Concat(s.Text(9000), base64.StdEncoding.AppendEncode(nil, s.Noise(30_000)), s.Text(9000), hex.AppendEncode(nil, s.Noise(15_000)))
 	}, "streams"},
@@ -79,7 +86,7 @@ var trials = []trial{
 		}
 		return data
 	}, "streams"},
-	{"versions of a file", versions, "store streams:code=quick"},
+	{"versions of a file", versions, "store frozen streams:code=quick"},
 }
 
 // rows returns at least n bytes of lines.

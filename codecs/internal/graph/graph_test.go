@@ -4,9 +4,13 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/antidictionary/dcar/codecs"
+	"github.com/antidictionary/dcar/codecs/internal/rangecoder"
 	"github.com/antidictionary/dcar/internal/offheap"
 )
 
@@ -87,5 +91,74 @@ func TestASearchStaysWithinItsLimit(t *testing.T) {
 			t.Errorf("within %v: %v", limit, err)
 		}
 		arena.Free()
+	}
+}
+
+// endless is the outline in which symbol 0 always leads to a longer state. It claims to have some size.
+type endless struct{ claim Size }
+
+func (e endless) Size() Size                              { return e.claim }
+func (endless) Edge(_ uint32, symbol byte) (bool, uint32) { return true, uint32(1 - symbol) }
+
+// A decoder's builder is bounded by the same checks, whatever a damaged stream says.
+func TestABuilderStaysWithinItsTables(t *testing.T) {
+	var arena offheap.Arena
+	defer arena.Free()
+	for _, claim := range []Size{{States: 3, Edges: 100}, {States: 100, Edges: 5}} {
+		b := newBuilder(&arena, claim, 2)
+		b.outline, b.nodes, b.coder = endless{claim}, make([]uint32, 200), rangecoder.NewEncoder(nil)
+		if fits, err := b.build(t.Context()); fits || err != nil || b.size().States > claim.States || b.size().Edges > claim.Edges {
+			t.Errorf("with room for %v it builds %v: %v, %v", claim, b.size(), fits, err)
+		}
+	}
+}
+
+func TestEachCandidateHasTheFollowersOfItsWord(t *testing.T) {
+	src := []byte(strings.Repeat("the cat sat on the mat, and that is the last of it. ", 20))
+	goOn := func(int, int) error { return nil }
+	for edges := 20; edges < 200; edges++ {
+		var arena offheap.Arena
+		c, err := Find(&arena, src, Search{Depth: 4, MinCount: 2, Limit: Size{States: 100, Edges: edges}}, goOn)
+		if err != nil || c.Prune(Prices{}, goOn) != nil {
+			t.Fatal(err)
+		}
+		var visit func(node uint32, word string)
+		visit = func(node uint32, word string) {
+			kept, followers := slices.Collect(c.Edges(node)), map[uint16]uint32{}
+			for at := range len(src) - len(word) {
+				if string(src[at:][:len(word)]) == word {
+					followers[uint16(src[at+len(word)])]++
+				}
+			}
+			for _, edge := range kept {
+				if count := followers[edge.Symbol]; count == 0 || len(kept) != len(followers) || len(kept) == 1 && edge.Count != count {
+					t.Fatalf("within %d edges %q has %v, want %v", edges, word, kept, followers)
+				}
+				if edge.Child != 0 {
+					visit(edge.Child, word+string(rune(edge.Symbol)))
+				}
+			}
+		}
+		visit(Start, "")
+		arena.Free()
+	}
+}
+
+func TestPruningManyCandidatesCanBeStopped(t *testing.T) {
+	var arena offheap.Arena
+	defer arena.Free()
+	src := make([]byte, 2*statesPerReport)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(src)
+	c, err := Find(&arena, src, Search{Depth: 2, MinCount: 1, Limit: Size{States: len(src), Edges: 3 * len(src)}}, func(int, int) error { return nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	stop, done := errors.New("stop"), 0.0
+	err = c.Prune(Prices{}, func(part, whole int) error {
+		done = float64(part) / float64(whole)
+		return stop
+	})
+	if !errors.Is(err, stop) || done > 0.5 {
+		t.Errorf("it stops at %v of the work: %v", done, err)
 	}
 }

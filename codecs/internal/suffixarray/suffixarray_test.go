@@ -75,3 +75,14 @@ func TestSortStopsAtAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestCommonPrefixesReportsBothOfItsPasses(t *testing.T) {
+	var got [][2]int
+	err := CommonPrefixes([]byte("ab"), []int32{0, 1}, make([]int32, 2), new([256]bool), func(part, whole int) error {
+		got = append(got, [2]int{part, whole})
+		return nil
+	})
+	if err != nil || len(got) != 2 || got[0][0] >= got[1][0] || got[1][0] > got[1][1] {
+		t.Errorf("got %v, %v", got, err)
+	}
+}

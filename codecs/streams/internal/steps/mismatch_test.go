@@ -25,6 +25,9 @@ func TestWordsThatDoNotFit(t *testing.T) {
 	if err := words.Join(make([]byte, 2), [][]byte{[]byte("\x00ab\x00"), {0xfe}}); !errors.Is(err, codecs.ErrCorrupt) {
 		t.Errorf("the second word of a dictionary of one: %v", err)
 	}
+	if err := words.Join(nil, [][]byte{[]byte("\x00ab"), nil}); !errors.Is(err, codecs.ErrCorrupt) {
+		t.Errorf("a dictionary that is cut short, though no word is used: %v", err)
+	}
 	everyByte := make([]byte, 1<<14)
 	for i := range everyByte {
 		everyByte[i] = byte(i * (2*(i>>8) + 1))

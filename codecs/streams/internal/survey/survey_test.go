@@ -105,3 +105,14 @@ func TestShortDataHasNoDrift(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestOnlyAHastySurveyMissesAFewReadsAmongText(t *testing.T) {
+	prose := strings.Repeat("some words on a line\n", 10_000)
+	reads := strings.Repeat("@read\nGATTACAGATTACAGATTACA\n+\nIIIIIIIIIIIIIIIIIIIII\n", 140)
+	for _, hasty := range []bool{false, true} {
+		regions := Regions(t.Context(), []byte(prose+reads+prose), hasty)
+		if found := slices.ContainsFunc(regions, func(r Region) bool { return r.Format == FASTQ }); found == hasty {
+			t.Errorf("hasty is %v, and the regions are %v", hasty, regions)
+		}
+	}
+}
