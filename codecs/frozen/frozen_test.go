@@ -208,3 +208,15 @@ func TestSharesFollowTheCounts(t *testing.T) {
 		t.Errorf("the sizes add up to %d", sum)
 	}
 }
+
+func TestPricesFollowAChangeInTheData(t *testing.T) {
+	counts, prices := make([]uint32, 2), make([]price, 2)
+	// The first symbol is twice as frequent in all, but the second is all that has come lately.
+	for round := range 150 {
+		counts[round/100] += 1000
+		setPrices(prices, counts)
+	}
+	if prices[1] > bit/2 || prices[0] < 4*bit {
+		t.Errorf("the prices are %v, in units of 1/%d bit", prices, bit)
+	}
+}

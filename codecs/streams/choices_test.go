@@ -15,6 +15,7 @@ import (
 	"github.com/antidictionary/dcar/codecs/streams/internal/steps"
 	"github.com/antidictionary/dcar/codecs/streams/internal/survey"
 	"github.com/antidictionary/dcar/internal/offheap"
+	"github.com/antidictionary/dcar/internal/sparethreads"
 )
 
 func newPlanner(t *testing.T, spec string, blockLength int) *planner {
@@ -158,6 +159,22 @@ func TestEncodingStatesTheMemoryOfEachCodeThatItMayUse(t *testing.T) {
 					t.Errorf("%s, %d bytes: a half of kind %d needs %d of %d", spec, n, kind, need, room)
 				}
 			}
+		}
+	}
+}
+
+func TestNoiseIsLittleWorkBesideALeafThatIsHalved(t *testing.T) {
+	data := make([]byte, 100_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	for beside, want := range map[content.Kind]int{content.Noise: 3, content.Text: 2} {
+		p := newPlanner(t, "streams", minHalved)
+		p.ctx = sparethreads.Alone(p.ctx)
+		for _, kind := range []content.Kind{content.Unknown, beside} {
+			p.leaf(&draft{stream: &stream{length: len(data)}, data: data, arena: new(offheap.Arena)}, kind)
+		}
+		p.balance()
+		if len(p.leaves) != want {
+			t.Errorf("beside kind %d there are %d leaves, want %d", beside, len(p.leaves), want)
 		}
 	}
 }

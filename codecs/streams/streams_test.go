@@ -3,6 +3,7 @@ package streams
 import (
 	"bytes"
 	"encoding/hex"
+	"errors"
 	"os"
 	"regexp"
 	"strings"
@@ -68,5 +69,15 @@ func TestTheExampleInTheSpec(t *testing.T) {
 	got := make([]byte, len(want))
 	if err := (codec{Number}).Decode(t.Context(), got, codecs.Block{Params: []byte{2}, Antidictionary: dumps[0], Payload: dumps[1]}, nil); err != nil || string(got) != want {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestAPlanThatIsCutAnywhereIsRefused(t *testing.T) {
+	block := encode(t, "streams", nil)
+	for length := range block.Antidictionary {
+		cut := codecs.Block{Params: block.Params, Antidictionary: block.Antidictionary[:length]}
+		if err := (codec{Number}).Decode(t.Context(), nil, cut, nil); !errors.Is(err, codecs.ErrCorrupt) {
+			t.Errorf("its first %d bytes give %v", length, err)
+		}
 	}
 }

@@ -35,7 +35,7 @@ var trials = []trial{
 	{"a little of everything", func(s sample.Source) []byte { return s.Medley(2500) }, "static static:coder=erase dynamic dynamic:coder=paper " + levels},
 	{"everything", func(s sample.Source) []byte { return s.Medley(12_000) }, "extended mixed:level=1 mixed mixed:level=3 frozen frozen:level=1 frozen:copies=off frozen:copies=long"},
 	{"text", func(s sample.Source) []byte { return s.Text(280_000) }, "streams:level=1 streams streams:code=frozen streams:code=quick"},
-	{"numbers", func(s sample.Source) []byte { return numbers(s, 280_000) }, "frozen streams:level=1 streams:code=quick"},
+	{"numbers", func(s sample.Source) []byte { return numbers(s, 280_000) }, "streams:level=1 streams:code=quick"},
 	{"noise with short repeats", func(s sample.Source) []byte {
 		data := s.Noise(70_000)
 		for at := 1000; at < len(data); at += 1000 {
@@ -86,7 +86,14 @@ var trials = []trial{
 		}
 		return data
 	}, "streams"},
-	{"versions of a file", versions, "store frozen streams:code=quick"},
+	{"versions of a file", versions, "store streams:code=quick"},
+	{"long quotations in text", func(s sample.Source) []byte {
+		data := s.Text(60_000)
+		for at := 2000; at+300 < len(data); at += 500 {
+			copy(data[at:at+300], data[s.IntN(at-300):])
+		}
+		return data
+	}, "frozen"},
 }
 
 // rows returns at least n bytes of lines.

@@ -35,6 +35,7 @@ func TestFormsAreFoundWhereTheyAre(t *testing.T) {
 	}{
 		{"UTF-8 between UTF-16", UTF16, []saved{{steps.UTF16LE, wide}, {steps.AsIs, plain}, {steps.UTF16LE, wide}}},
 		{"Russian after a byte", UTF16, []saved{{steps.AsIs, "x"}, {steps.UTF16BE, russian}, {steps.AsIs, "\x00"}}},
+		{"Russian with a letter that reads as a space", UTF16, []saved{{steps.AsIs, "x"}, {steps.UTF16BE, inUTF16(binary.BigEndian, strings.Repeat(" он из СССР", 100)+" ")}, {steps.AsIs, "\x00"}}},
 		{"a mark before UTF-16", UTF16, []saved{{steps.UTF16LE, "\xff\xfe" + wide}, {steps.AsIs, "\x00"}}},
 		{"UTF-16 that would grow, though its end would not", UTF16, []saved{{steps.AsIs, strings.Repeat(japanese, 4000) + wide}}},
 		{"a little UTF-16", UTF16, []saved{{steps.AsIs, wide[:300] + plain + plain + plain}}},
