@@ -219,3 +219,24 @@ func TestAPipeWhoseStartIsAllThatFitsIsStillReadWhole(t *testing.T) {
 	wantError(t, err, archive.ErrDamaged)
 	wantFiles(t, got, files{"z": content["z"]})
 }
+
+func TestAReferencePastTheEndOfItsSourceLosesItsFile(t *testing.T) {
+	table, _ := format.AppendLinkedTable(nil, []format.Entry{{Path: "b", References: []format.Reference{{Length: 2, Source: format.FirstListedSource, Offset: 1}}}})
+	referring := records.SealCatalog(format.Catalog{Linked: true, Table: storedBlock(string(table))}, []int{0})
+	got, err := walk(t, asPipe(craft(t, unitOf(storedBlock("12"), format.Entry{Path: "a", Length: 2}), []records.Sealed{referring}), archive.Options{}))
+	wantError(t, err, archive.ErrDamaged)
+	wantFiles(t, got, files{"a": "12"})
+}
+
+func TestAFaultyFrameOfAWithdrawnFileIsDamage(t *testing.T) {
+	table, _ := format.AppendFramedTable(nil, []format.Entry{{Path: "gone", Length: 2, Continues: true, Frames: []format.Frame{{Length: 2, Original: 9}}}})
+	unit := unitOf(storedBlock("no"))
+	unit[0] = records.SealCatalog(format.Catalog{Linked: true, Framed: true, Length: 2, Table: storedBlock(string(table))}, nil)
+	data := craft(t, unit, unitOf(format.Block{}, format.Entry{Type: format.TypeWithdrawn, Path: "gone", Continued: true}))
+	bothWays(t, func(t *testing.T, open opener) {
+		var warnings log
+		wantError(t, verify(t, open(data, warnings.options()), false), archive.ErrDamaged)
+		warnings.says(t, "gone: lost: it has an invalid")
+		check(t, verify(t, open(data, archive.Options{}), true))
+	})
+}

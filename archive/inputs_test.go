@@ -123,7 +123,7 @@ func TestNoExcludeTakesTheTopFolder(t *testing.T) {
 
 func TestAnExcludeOfEverythingDoesNotTakeTheTopAsAnInput(t *testing.T) {
 	var warnings log
-	opts := archive.PackOptions{Dir: plant(t, files{"f": ""}), Exclude: []string{"**"}}
+	opts := archive.PackOptions{Dir: plant(t, files{"f": ""}), Exclude: []string{"*"}}
 	opts.Options = warnings.options()
 	must(pack(t, opts, "."))
 	warnings.says(t, "nothing is packed")

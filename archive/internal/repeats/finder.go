@@ -173,9 +173,6 @@ func (f *Finder) scan(limit int) {
 		f.at, f.rolling = f.gather(f.window[:limit], f.at, f.rolling)
 		for _, a := range f.batch {
 			at := int(a.address)
-			if at < f.done {
-				continue // it was stored for a match that could not be confirmed
-			}
 			if address, found := f.index.find(a.key); found && at > refusedTo {
 				m := extend(f.store, f.window, f.done, at, address)
 				if f.take(m) {

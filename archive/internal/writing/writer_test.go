@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/antidictionary/dcar/archive/internal/entry"
 	"github.com/antidictionary/dcar/archive/internal/records"
@@ -149,5 +151,58 @@ func TestAStageNoticesThatItsBytesHaveChanged(t *testing.T) {
 	}
 	if err := s.Carried[0].ReadBody(make([]byte, 7)); err == nil {
 		t.Error("there is no error")
+	}
+}
+
+func TestAFailedFileLeavesTheHistory(t *testing.T) {
+	w := start(t, WriteOptions{Codec: "store"})
+	add(t, w, "kept", "text")
+	if w.Add(entry.Entry{Path: "gone"}, io.MultiReader(strings.NewReader(noise(1, 2<<20)), iotest.ErrReader(fs.ErrPermission))) == nil {
+		t.Fatal("it was added")
+	}
+	if got := w.history.stretches; len(got) != 1 || got[0].length != len("text") {
+		t.Errorf("the stretches are %+v", got)
+	}
+}
+
+func TestASizeOfZeroOrLessIsUnknown(t *testing.T) {
+	w := start(t, WriteOptions{Codec: "store", BlockSize: 4, NoSolid: true})
+	for i, size := range []int64{0, -7} {
+		if err := w.Add(entry.Entry{Path: fmt.Sprint(i), Size: size}, strings.NewReader("text")); err != nil || w.cutter.remaining != entry.UnknownSize {
+			t.Errorf("a size of %d is planned as %d: %v", size, w.cutter.remaining, err)
+		}
+	}
+}
+
+func TestARunThatShrinksKeepsAnEvenNumberOfBlocks(t *testing.T) {
+	c := cutter{most: 100, remaining: 600, blocks: 6}
+	c.forgo(350)
+	if target, _ := c.next(); c.blocks != 4 || target != 63 {
+		t.Errorf("%d blocks of %d bytes", c.blocks, target)
+	}
+}
+
+func TestABlockThatHasToGrowTakesRoomToGoOn(t *testing.T) {
+	w := start(t, WriteOptions{Codec: "store"})
+	w.plan(1000)
+	w.keep(make([]byte, 10))
+	if w.expectMore(500); cap(w.open.data) != 3000 {
+		t.Errorf("it has room for %d bytes", cap(w.open.data))
+	}
+	w.open.data = w.open.data[:0]
+}
+
+func TestACodecThatDoesNotFitIsNotRun(t *testing.T) {
+	c, err := newBlockEncoder("store", false)
+	extended, err2 := newBlockEncoder("extended", false)
+	if err := errors.Join(err, err2); err != nil {
+		t.Fatal(err)
+	}
+	c.candidates = append(c.candidates, extended.candidates...)
+	for spare, stays := range map[int64]bool{0: true, 1 << 30: false} {
+		c.spare = spare
+		if block, err := c.encode(t.Context(), make([]byte, 1000), noProgress); err != nil || (block.Mode == format.ModeStored) != stays {
+			t.Errorf("with %d bytes to spare, the codec is %d: %v", spare, block.Mode, err)
+		}
 	}
 }
