@@ -75,7 +75,7 @@ func TestDamageIsNamedInABlockThatIsOnlyReferredTo(t *testing.T) {
 	at := recordsOf(t, data, format.KindBlock)[0].BodyOffset + 99
 	var warnings log
 	_, err := walk(t, asFile(flipped(data, at), warnings.options()), "x-of-a")
-	if wantError(t, err, archive.ErrDamaged); !warnings.covers(at) {
+	if wantError(t, err, archive.ErrDamaged); !warnings.covers(at) || len(warnings.paths(archive.WarnDamage)) != 1 {
 		t.Errorf("the warnings are %q", warnings)
 	}
 	fsys, err := asFile(flipped(data, at), archive.Options{}).FS(t.Context())
