@@ -27,15 +27,19 @@ DWORDS(half, 0x80000000)
 	VPSUBUSW classBias<>(SB), v, v \
 	VPMINSD  fifteen<>(SB), v, v
 
+// SPLITSTATE gives a state's 22-bit probability, its count, and the shift by which it learns.
+#define SPLITSTATE(state, probability, count, shift) \
+	VPAND     countMask<>(SB), state, count  \
+	VPXOR     half<>(SB), state, probability \
+	VPSRLD    $10, probability, probability  \
+	VPADDD    three<>(SB), count, shift      \
+	VCVTDQ2PS shift, shift                   \
+	VPSRLD    $23, shift, shift              \
+	VPSUBD    floatBias<>(SB), shift, shift
+
 // UPDATESTATE is updatedState, where target has 22 bits of the answer.
 #define UPDATESTATE(state, target, limit, count, shift, move) \
-	VPAND     countMask<>(SB), state, count \
-	VPXOR     half<>(SB), state, state      \
-	VPSRLD    $10, state, state             \
-	VPADDD    three<>(SB), count, shift     \
-	VCVTDQ2PS shift, shift                  \
-	VPSRLD    $23, shift, shift             \
-	VPSUBD    floatBias<>(SB), shift, shift \
+	SPLITSTATE(state, state, count, shift)  \
 	VPSUBD    state, target, move           \
 	VPSRAVD   shift, move, move             \
 	VPADDD    move, state, state            \

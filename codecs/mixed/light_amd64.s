@@ -35,19 +35,7 @@ GLOBL classWeights<>(SB), RODATA|NOPTR, $8
 TEXT ·codeSymbolLightVector(SB), NOSPLIT, $32-20
 	MOVQ    p+0(FP), DI
 	MOVQ    v+8(FP), DX
-	MOVQ    laneSet_cells(DI), SI
-	MOVQ    predictor_coder(DI), R9
-	MOVL    binarization_tried(DX), R14
-	MOVQ    binarization_forced(DX), AX
-	MOVQ    AX, forced
-	MOVL    binarization_symbol(DX), AX
-	MOVL    AX, symbol
-	MOVL    binarization_limit(DX), AX
-	MOVL    AX, limit
-	MOVQ    predictor_recipe(DI), DX
-	MOVWLZX recipe_biasRate(DX), AX
-	MOVL    AX, rate
-	RANKED(DX, ranked)
+	BEGIN(forced, symbol, limit, rate, ranked)
 
 	VPXOR        Y3, Y3, Y3
 	VPBLENDD     $0x3F, laneSet_counts(DI), Y3, Y0

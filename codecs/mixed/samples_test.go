@@ -46,11 +46,12 @@ func prose(rng *rand.Rand, n int) []byte {
 func table(rng *rand.Rand, n, stride int) []byte {
 	data := noise(rng, n)
 	for i := range data {
-		if i < stride {
+		switch {
+		case i < stride:
 			data[i] &= 0x3F
-		} else if rng.IntN(6) == 0 {
+		case rng.IntN(6) == 0:
 			data[i] = byte(rng.IntN(64))
-		} else {
+		default:
 			data[i] = data[i-stride]
 		}
 	}

@@ -23,6 +23,23 @@
 	SHRQ    CX, AX                    \
 	MOVL    AX, mask
 
+// BEGIN takes the predictor in DI and the binarization in DX. It fills SI, R9, R14
+// and the given stack slots, and leaves the recipe in DX.
+#define BEGIN(forced, symbol, limit, rate, ranked) \
+	MOVQ    laneSet_cells(DI), SI       \
+	MOVQ    predictor_coder(DI), R9     \
+	MOVL    binarization_tried(DX), R14 \
+	MOVQ    binarization_forced(DX), AX \
+	MOVQ    AX, forced                  \
+	MOVL    binarization_symbol(DX), AX \
+	MOVL    AX, symbol                  \
+	MOVL    binarization_limit(DX), AX  \
+	MOVL    AX, limit                   \
+	MOVQ    predictor_recipe(DI), DX    \
+	MOVWLZX recipe_biasRate(DX), AX     \
+	MOVL    AX, rate                    \
+	RANKED(DX, ranked)
+
 // NEXTCANDIDATE sets R15 from the forced candidates or else the lanes, or jumps to none.
 #define NEXTCANDIDATE(forced, limit, ranked, none, chosen) \
 	CMPL    R14, limit                     \

@@ -227,13 +227,7 @@ weighed:                                              \
 // UPDATE takes what PREDICT left, the answer in AX and the surprise in BX. It adds to
 // each state the change that updatedState makes, most of which needs no answer.
 #define UPDATE(moved) \
-	VPAND        countMask<>(SB), Y8, Y13                        \
-	VPXOR        half<>(SB), Y8, Y15                             \
-	VPSRLD       $10, Y15, Y15                                   \
-	VPADDD       three<>(SB), Y13, Y14                           \
-	VCVTDQ2PS    Y14, Y14                                        \
-	VPSRLD       $23, Y14, Y14                                   \
-	VPSUBD       floatBias<>(SB), Y14, Y14                       \
+	SPLITSTATE(Y8, Y15, Y13, Y14)                                \
 	VMOVDQU      laneSet_cellLimit(DI), Y12                      \
 	VPSUBD       Y13, Y12, Y13                                   \
 	VPMINSD      one<>(SB), Y13, Y13                             \
@@ -288,20 +282,8 @@ moved:
 TEXT ·codeSymbolVector(SB), NOSPLIT, $80-20
 	MOVQ    p+0(FP), DI
 	MOVQ    v+8(FP), DX
-	MOVQ    laneSet_cells(DI), SI
 	MOVQ    laneSet_weights(DI), R8
-	MOVQ    predictor_coder(DI), R9
-	MOVL    binarization_tried(DX), R14
-	MOVQ    binarization_forced(DX), AX
-	MOVQ    AX, forced
-	MOVL    binarization_symbol(DX), AX
-	MOVL    AX, symbol
-	MOVL    binarization_limit(DX), AX
-	MOVL    AX, limit
-	MOVQ    predictor_recipe(DI), DX
-	MOVWLZX recipe_biasRate(DX), AX
-	MOVL    AX, biasRate
-	RANKED(DX, ranked)
+	BEGIN(forced, symbol, limit, biasRate, ranked)
 	MOVQ    laneSet_slotLanes(DI), AX
 	MOVQ    laneSet_counts(DI)(AX*8), AX
 	NEGQ    AX
