@@ -11,6 +11,8 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/ulikunitz/xz"
+
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/internal/peek"
 )
@@ -109,5 +111,25 @@ func TestWhatIsExcludedLeavesNoTrace(t *testing.T) {
 	o.expect(t, map[string]string{"top/b": "beta"}, nil)
 	if strings.Contains(o.warnings, "(a)") {
 		t.Error(o.warnings)
+	}
+}
+
+func TestTheListOfADcarArchiveIsLeftToTheLibrary(t *testing.T) {
+	packed := toDcar(t, bytes.NewReader(tarOf(file("a", "alpha"), file("b", "beta")))).output
+	if result, err := must(Open(bytes.NewReader(packed), memberCost)).Convert(t.Context(), io.Discard, Options{Target: ToTar}); err != nil || result.Files != 2 {
+		t.Errorf("got %d files and %v", result.Files, err)
+	}
+}
+
+func TestTheWindowOfTheInputLeavesLessForTheOutput(t *testing.T) {
+	const memory, window = 16 << 20, 8 << 20
+	var in bytes.Buffer
+	w := must(xz.WriterConfig{DictCap: window}.NewWriter(&in))
+	must(w.Write(tarOf(file("a", "alpha"))))
+	check(w.Close())
+	options := Options{WriteOptions: archive.WriteOptions{Options: archive.Options{Memory: memory}, Codec: "static", BlockSize: 64 << 20}}
+	_, err := must(Open(&in, memory)).Convert(t.Context(), io.Discard, options)
+	if limit, ok := errors.AsType[*archive.LimitError](err); !ok || limit.Limit > memory-window {
+		t.Error(err)
 	}
 }
