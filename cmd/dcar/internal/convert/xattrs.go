@@ -48,9 +48,10 @@ func xattrsOf(records map[string]string) (list []format.Xattr, complete bool) {
 			name = unescapeKey.Replace(encoded)
 		} else if key == selinuxRecord {
 			name, value = "security.selinux", strings.TrimSuffix(value, "\x00")+"\x00"
-		} else if name == "" {
-			continue
 		} else {
+			if name == "" {
+				continue
+			}
 			value, ok = parseACL(value)
 			if ok && (value == "" || len(value) == plainACLSize && name == accessACL) {
 				continue // it says no more than the mode
