@@ -132,6 +132,7 @@ func blocksAtBounds() []validFrame {
 func rareChoices() []validFrame {
 	storedParts := corrections(lastBlock(stored, false), paddingOf(0), lastBlock(stored, false), paddingOf(31), paddingOf(0))
 	cutAfterABlock := corrections(lastBlock(fixed, true), func(s *script) { s.bit(&s.endless, false) }, lastBlock(stored, true), paddingOf(31), paddingOf(0))
+	headless := plan{literals: code{0: 1, endOfBlock: 1}, headless: true}
 	// The second match starts inside the first.
 	lazyEntersAll := onePiece("-abcde,abcde.cde", lastBlock(fixed, false), newSettings(func(s *settings) { s.enterAll = 0 }), runOf(0), paddingOf(0))
 	var letters []int
@@ -144,6 +145,7 @@ func rareChoices() []validFrame {
 	return []validFrame{
 		{"stored-blocks-cut-and-resumed", table(1, 0, 1, 2, flagCut, 0, 0, 2, flagResumed, 0, 0, 1, 1, 0, storedParts, "ab"), unhex("00 0100 feff 61  f9 0100 feff 62")},
 		{"piece-cut-after-a-whole-block", table(1, 0, 1, 2, flagCut, 0, 0, 1, 0, 0, 0, 0, cutAfterABlock), unhex("02  f9 0000 ffff")},
+		{"headless-dynamic-block", table(1, 0, 1, 1, flagResumed, 0, 0, 0, 1, 0, corrections(headless.script, paddingOf(85))), handMade(1, 1, 85, 7)},
 		{"lazy-matcher-passes-nothing-over", lazyEntersAll,
 			handMade(slices.Concat([]int{1, 1, int(fixed), 2}, letters, []int{3, -7, 4, -5, 1, 1, 0x30 + '.', -8, 1, -7, 3, -5, 0, -7})...)},
 		{"match-of-negative-worth", table(1, 0, 1, 1, flagResumed|flagHidden, 0, 0, 20_001, 1, 0, worthless, "-abc", zeros(19_997), "abc"),

@@ -16,7 +16,7 @@ const (
 
 	lengthClasses = 12
 
-	// New settings fill the matcher's tables again, so they hold for this much content at least.
+	// New settings fill the matcher's tables again, so they hold for at least this many bytes of content.
 	settlingTime = 4096
 )
 
@@ -93,12 +93,8 @@ func (s *segmentCoder) encode(ctx context.Context, pieces []piece, content []byt
 		data, at := content[p.at-p.history:p.end], p.history
 		s.startPiece(data)
 		for j := range p.blocks {
-			b := p.blocks[j]
-			if b.header != nil { // Coding writes to the header, and segments may share one.
-				s.header = *b.header
-				b.header = &s.header
-			}
-			if _, err := s.codeBlock(p, &b, at, j == 0, j == len(p.blocks)-1); err != nil {
+			b := &p.blocks[j]
+			if _, err := s.codeBlock(p, b, at, j == 0, j == len(p.blocks)-1); err != nil {
 				return nil, err
 			}
 			at += b.size

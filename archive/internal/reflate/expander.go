@@ -76,7 +76,7 @@ type Expander struct {
 	input   []byte // what the sink has not yet been given
 	waiting int    // how much of that has not been looked at
 	parsers [MaxDepth]parser
-	work    workshop
+	shared  sharedState
 
 	frame, rebuilt []byte
 	rebuilder      rebuilder
@@ -86,10 +86,10 @@ type Expander struct {
 // NewExpander returns an Expander that needs a call of Reset.
 func NewExpander(options Options) *Expander {
 	e := &Expander{options: options}
-	e.work.stride = min(16<<10, options.maxContent()/8)
-	e.work.segmentSize = min(1<<20, options.maxContent()/4)
+	e.shared.stride = min(16<<10, options.maxContent()/8)
+	e.shared.segmentSize = min(1<<20, options.maxContent()/4)
 	for i := range e.parsers {
-		e.parsers[i].work, e.parsers[i].outermost = &e.work, i == 0
+		e.parsers[i].shared, e.parsers[i].outermost = &e.shared, i == 0
 		if i > 0 {
 			e.parsers[i-1].inner = &e.parsers[i]
 		}
@@ -100,7 +100,7 @@ func NewExpander(options Options) *Expander {
 // Reset begins a file.
 func (e *Expander) Reset(ctx context.Context, sink Sink) {
 	e.ctx, e.sink, e.err = ctx, sink, nil
-	e.input, e.waiting, e.work.credit = e.input[:0], 0, firstCredit
+	e.input, e.waiting, e.shared.credit = e.input[:0], 0, firstCredit
 	e.parsers[0].forget()
 }
 
@@ -128,7 +128,7 @@ func (e *Expander) Close() error {
 
 // expand goes as far as the input allows.
 func (e *Expander) expand(final bool) error {
-	e.work.credit = min(e.work.credit+maxExpansion*int64(e.waiting), maxCredit)
+	e.shared.credit = min(e.shared.credit+maxExpansion*int64(e.waiting), maxCredit)
 	e.waiting = 0
 	p := &e.parsers[0]
 	for more := true; more; {

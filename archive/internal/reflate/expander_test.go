@@ -184,7 +184,7 @@ func TestExpansionIsLimited(t *testing.T) {
 	var ps parts
 	e := NewExpander(Options{})
 	e.Reset(t.Context(), &ps)
-	e.work.credit = credit
+	e.shared.credit = credit
 	writeAndClose(e, file)
 	if got, most := len(ps.tally().content), credit+maxExpansion*len(file); got > most || got < most/2 {
 		t.Errorf("%d bytes of content, where %d are allowed", got, most)

@@ -204,9 +204,6 @@ func (r *tableReader) varint(what string, least, most uint64) uint64 {
 }
 
 func (r *tableReader) number(what string, least, most int) int {
-	if most < least {
-		r.fail(what + " is out of range")
-	}
 	return int(r.varint(what, uint64(least), uint64(most)))
 }
 

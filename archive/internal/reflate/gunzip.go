@@ -56,7 +56,7 @@ func NewGunzip(ctx context.Context, w io.Writer, threads int) *Gunzip {
 
 // Plain takes bytes of the gzip file.
 func (g *Gunzip) Plain(p []byte) error {
-	if len(p) == 0 {
+	if len(p) == 0 { // A cut piece can still be resumed, with no need to rebuild it.
 		return nil
 	}
 	g.resumable = false
@@ -223,7 +223,7 @@ func (g *Gunzip) takePiece(i int, p *piece, content []byte) error {
 	if p.cut {
 		return nil
 	}
-	if p.trailer == gzipTrailer {
+	if p.trailer == gzipTrailer { // It is computed from this content, so it needs no check.
 		g.state = inHeader
 		return nil
 	}

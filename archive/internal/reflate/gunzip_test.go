@@ -95,9 +95,28 @@ func TestGunzipGoesOnBetweenFramesAndPlainBytes(t *testing.T) {
 }
 
 func TestGunzipDoesNotRebuild(t *testing.T) {
-	header := append([]byte(gzipMagic), make([]byte, 7)...)
-	frame := table(1, 0, 1, 1, int(gzipTrailer), 0, header, 0, corrections(lastBlock(3, false)), "content")
-	if got, err := gunzip(t, parts{{frame, 30}}); err != nil || string(got) != "content" {
-		t.Errorf("got %q, %v", got, err)
+	header, unusable := append([]byte(gzipMagic), make([]byte, 7)...), corrections(lastBlock(3, false))
+	trailer := member(nil, []byte("content"))[len(header):]
+	for _, frame := range [][]byte{
+		table(1, 0, 1, 1, int(gzipTrailer), 0, header, 0, unusable, "content"),
+		table(1, 0, 1, 2, flagCut, 0, header, 4, flagResumed, 0, 0, 3, 1, 5, unusable, "content", string(trailer)),
+	} {
+		if got, err := gunzip(t, parts{{frame, 30}}); err != nil || string(got) != "content" {
+			t.Errorf("got %q, %v", got, err)
+		}
+	}
+}
+
+type failingWriter struct{}
+
+func (failingWriter) Write([]byte) (int, error) { return 0, io.ErrClosedPipe }
+
+func TestGunzipWritesOnlyContentAndReturnsTheWritersError(t *testing.T) {
+	g, file := NewGunzip(t.Context(), failingWriter{}, 1), gzipped([]byte("text"), 6)
+	if err := g.Plain(gzipped(nil, 6)); err != nil {
+		t.Errorf("an empty member gives %v", err)
+	}
+	if err := g.Plain(file); !errors.Is(err, io.ErrClosedPipe) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"compress/flate"
+	"errors"
 	"io"
 	"maps"
 	"slices"
@@ -33,11 +34,11 @@ func (c code) word(symbol int) []int {
 	return []int{before >> (16 - c[symbol]), -max(c[symbol], 0)}
 }
 
-// staircase gives the lengths 1 to top to the symbols from first on, and then adds some more.
-func staircase(first, top int, more code) code {
+// staircase gives the lengths 1 to top to the first symbols, and then adds some more.
+func staircase(top int, more code) code {
 	c := maps.Clone(more)
 	for i := range top {
-		c[first+i] = 1 + i
+		c[i] = 1 + i
 	}
 	return c
 }
@@ -165,9 +166,9 @@ func headersAtBounds() []validFrame {
 		valid("codes-of-one-symbol", func(p *plan) { p.literals, p.distances = code{endOfBlock: 1}, code{1: 1} }),
 		valid("no-distance-code", func(p *plan) { p.distances, p.counts[1] = nil, 1 }),
 		valid("longest-code-lengths", func(p *plan) {
-			p.literals, p.distances, p.counts[1] = staircase(0, 15, code{endOfBlock: 15}), staircase(0, 15, code{15: 15}), 16
+			p.literals, p.distances, p.counts[1] = staircase(15, code{endOfBlock: 15}), staircase(15, code{15: 15}), 16
 		}),
-		valid("longest-run-code-lengths", func(p *plan) { p.runCode = staircase(0, 7, code{7: 7}) }),
+		valid("longest-run-code-lengths", func(p *plan) { p.runCode = staircase(7, code{7: 7}) }),
 		valid("most-code-lengths", func(p *plan) { p.counts = [3]int{286, 30, 19} }),
 		valid("shortest-and-longest-runs", func(p *plan) {
 			p.runs = map[int]run{1: {17, 3}, 4: {16, 3}, 7: {16, 6}, 13: {17, 10}, 23: {18, 11}, 34: {18, 138}}
@@ -198,14 +199,14 @@ func codesPastBounds() []invalidFrame {
 		invalidPlan("distance-code-of-one-long-symbol", noCode, func(p *plan) { p.distances = code{0: 2} }),
 		invalidPlan("headless-literal-code-incomplete", noCode, func(p *plan) { p.headless, p.literals[0] = true, 2 }),
 		invalidPlan("headless-distance-code-incomplete", noCode, func(p *plan) { p.headless, p.distances[0] = true, 2 }),
-		invalidPlan("run-code-one-word-short", noCode, func(p *plan) { p.runCode = staircase(0, 7, code{}) }),
-		invalidPlan("run-code-one-word-over", noCode, func(p *plan) { p.runCode = staircase(0, 7, code{7: 7, 8: 7}) }),
+		invalidPlan("run-code-one-word-short", noCode, func(p *plan) { p.runCode = staircase(7, code{}) }),
+		invalidPlan("run-code-one-word-over", noCode, func(p *plan) { p.runCode = staircase(7, code{7: 7, 8: 7}) }),
 
 		// The first of each pair is complete as it is, and the second if its lengths are cut to the limit.
-		invalidPlan("code-lengths-of-16", length, func(p *plan) { p.headless, p.distances = true, staircase(0, 16, code{16: 16}) }),
-		invalidPlan("code-length-of-16-for-15", length, func(p *plan) { p.literals = staircase(0, 15, code{endOfBlock: 16}) }),
-		invalidPlan("run-code-lengths-of-8", length, func(p *plan) { p.runCode = staircase(0, 8, code{8: 8}) }),
-		invalidPlan("run-code-length-of-8-for-7", length, func(p *plan) { p.runCode = staircase(0, 7, code{7: 8}) }),
+		invalidPlan("code-lengths-of-16", length, func(p *plan) { p.headless, p.distances = true, staircase(16, code{16: 16}) }),
+		invalidPlan("code-length-of-16-for-15", length, func(p *plan) { p.literals = staircase(15, code{endOfBlock: 16}) }),
+		invalidPlan("run-code-lengths-of-8", length, func(p *plan) { p.runCode = staircase(8, code{8: 8}) }),
+		invalidPlan("run-code-length-of-8-for-7", length, func(p *plan) { p.runCode = staircase(7, code{7: 8}) }),
 		invalidPlan("code-length-of-minus-1-for-0", length, func(p *plan) { p.literals[5] = -1 }),
 		invalidPlan("end-of-block-without-a-code", length, func(p *plan) { p.literals = code{0: 1, 1: 1} }),
 		invalidPlan("run-symbol-without-a-code", length, func(p *plan) { p.runCode = code{0: 1, 2: 1} }),
@@ -250,6 +251,15 @@ func TestPlannedStreamsAreDeflate(t *testing.T) {
 		stream := slices.Concat([]byte{0, 0x84, 0x03, 0x7b, 0xfc}, text, c.output)
 		if got := expand(t, NewExpander(small), member(stream, text)).tally(); got.plain > 0 {
 			t.Errorf("%s: %d bytes stay plain", c.name, got.plain)
+		}
+	}
+}
+
+func TestAStreamThatSendsTooManyLengthsIsDamaged(t *testing.T) {
+	for _, counts := range [][3]int{{287, 2, 19}, {257, 31, 19}, {288, 32, 19}} {
+		_, stream := planned(func(p *plan) { p.counts = counts })
+		if _, err := gunzip(t, parts{{data: member(stream, nil)}}); !errors.Is(err, ErrGzipDamaged) {
+			t.Errorf("%d: %v", counts, err)
 		}
 	}
 }

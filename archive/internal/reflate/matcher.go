@@ -213,7 +213,7 @@ func (m *matcher) search(p, best, depth int) (found token) {
 	}
 	links, last := &m.main.links, load16(data, p+best-1)
 	for q := p - int(links[uint16(p)]); q >= p-reach && depth > 0; q, depth = q-int(links[uint16(q)]), depth-1 {
-		if load16(data, q+best-1) != last {
+		if load16(data, q+best-1) != last { // It cannot be longer than best.
 			continue
 		}
 		if n := commonLength(data, p, p-q, longest); n > best {
@@ -326,9 +326,6 @@ func (m *matcher) advance(p int, t token) {
 // are longer than any nearer one, and as others the rest.
 func (m *matcher) candidates(p int, records, others []token) (_, _ []token) {
 	longest, reach := m.prepare(p)
-	if longest < minMatch {
-		return records, others
-	}
 	best := 0
 	if d := int(m.three.links[uint16(p)]); m.hash == hashFour && d <= reach && commonLength(m.data, p, d, longest) == minMatch {
 		best, records = minMatch, append(records, match(minMatch, d))

@@ -96,3 +96,27 @@ func TestEveryPairIsFoundAtEveryPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestNoPositionComesBackWhenTheClockGoesRound(t *testing.T) {
+	m := new(matcher)
+	m.reset(&initialSettings, []byte("-abc"))
+	m.prepare(1)
+	for range 1 << 15 { // Each moves the clock by 2^17.
+		m.reset(&initialSettings, []byte("12345abc"))
+	}
+	m.prepare(5)
+	if link := m.main.links[5]; link <= windowSize {
+		t.Errorf("the first abc is linked to a position %d before it", link)
+	}
+}
+
+func TestAfterAGoodMatchAQuarterOfTheChainIsSearched(t *testing.T) {
+	// At the last "a", the match has 4 bytes, and a longer one is the second candidate of the next position.
+	data, m := []byte("-bcdefg abcd.abcdefg"), new(matcher)
+	for good, want := range map[int]token{4: match(4, 5), 5: literal} {
+		m.reset(new(zlibLazy(good, 16, 128, 4)), data)
+		if got, _ := m.guess(13); got != want {
+			t.Errorf("with good at %d, the guess is %x", good, got)
+		}
+	}
+}

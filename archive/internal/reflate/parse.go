@@ -11,7 +11,7 @@ type parser struct {
 	layer
 	stream stream // its out is the content
 	inner  *parser
-	work   *workshop
+	shared *sharedState
 
 	outermost bool
 	origin    int // where in the input the layer's output begins
@@ -30,15 +30,15 @@ type parser struct {
 	segmentAt   int   // in the content
 }
 
-// A workshop is what the parsers of a file share.
-type workshop struct {
+// A sharedState belongs to all the parsers of a file.
+type sharedState struct {
 	prober
-	stride      int   // how much content a step adds
-	segmentSize int   // how much content a segment should have
-	credit      int64 // how much more may be inflated
+	stride      int   // bytes of content that a step adds
+	segmentSize int   // bytes of content that a segment should have
+	credit      int64 // bytes that may still be inflated; below 0, streams stay as they are
 }
 
-// probeCost is what a try costs in credit, besides its content.
+// A probe that finds no stream takes probeCost bytes of credit, and those that it inflated.
 const probeCost = 512
 
 func (p *parser) content() []byte { return p.stream.out }
@@ -69,7 +69,7 @@ func (p *parser) step(input []byte, final bool) bool {
 		return p.seek(input, final)
 	case p.stream.ended():
 		return p.endStream(input, final)
-	case p.work.credit < 0:
+	case p.shared.credit < 0:
 		p.abandon()
 		return true
 	}
@@ -85,22 +85,28 @@ func (p *parser) step(input []byte, final bool) bool {
 
 // seek tries the next opening.
 func (p *parser) seek(input []byte, final bool) bool {
-	w := p.work
+	w := p.shared
 	if w.credit < 0 {
 		p.scanned = max(p.scanned, len(input))
 		return false
 	}
 	o, ok := nextOpening(input, p.scanned, final)
+	again := o.at == p.scanned
 	p.scanned = o.at
 	if !ok {
 		return false
 	}
 	err := w.probe(input, o, final)
+	cost := int64(probeCost + len(w.out))
 	if errors.Is(err, errShort) {
+		// The probe starts over after each step of the outer stream, which may be an empty block of 10 bits.
+		if again {
+			w.credit -= cost
+		}
 		return false
 	}
 	if err != nil {
-		w.credit -= int64(probeCost + len(w.out))
+		w.credit -= cost
 		p.scanned++
 		return true
 	}
@@ -134,11 +140,11 @@ func (p *parser) position(at int) int { return at - p.origin - seamSize*len(p.se
 func (p *parser) inflate(input []byte) error {
 	s := &p.stream
 	bit, at, token, wasOpen := s.bit, len(s.out), len(s.tokens), s.open
-	err := s.advance(input, at+p.work.stride)
+	err := s.advance(input, at+p.shared.stride)
 	if s.bit == bit {
 		return err
 	}
-	p.work.credit -= int64(len(s.out) - at)
+	p.shared.credit -= int64(len(s.out) - at)
 	if p.inPiece && p.segmentIsFull(at, token, wasOpen) {
 		p.cutPiece()
 		p.addSegment(p.position(s.start)+bit/8, at)
@@ -159,9 +165,9 @@ func (p *parser) inflate(input []byte) error {
 // segmentIsFull prefers to end a segment between blocks, where it costs least.
 func (p *parser) segmentIsFull(at, token int, inBlock bool) bool {
 	if !inBlock {
-		return at-p.segmentAt >= p.work.segmentSize
+		return at-p.segmentAt >= p.shared.segmentSize
 	}
-	return at-p.segmentAt >= 2*p.work.segmentSize || token+p.work.stride >= p.firstTokens[len(p.blocks)-1]+maxBlockTokens
+	return at-p.segmentAt >= 2*p.shared.segmentSize || token+p.shared.stride >= p.firstTokens[len(p.blocks)-1]+maxBlockTokens
 }
 
 func (p *parser) addSegment(outputAt, contentAt int) {
@@ -173,7 +179,7 @@ func (p *parser) addSegment(outputAt, contentAt int) {
 func (p *parser) addPiece(bit, at int) {
 	s, next := &p.stream, p.next
 	// A segment had better end before a stream than just after its start.
-	if len(p.segments) == 0 || !next.resumed && at-p.segmentAt >= p.work.segmentSize*7/8 {
+	if len(p.segments) == 0 || !next.resumed && at-p.segmentAt >= p.shared.segmentSize*7/8 {
 		p.addSegment(p.position(p.taken), at)
 	}
 	next.at = at

@@ -87,8 +87,8 @@ type tuner struct {
 	tokens []token
 
 	since  int // tokens since the last block that was tried
-	misses int // of the segment at that block
-	pause  int // how many tokens must pass, because trying has not helped; -1 at first
+	misses int // wrong guesses in the segment before that block
+	pause  int // tokens that must pass before the next try, because trying has not helped; -1 before the first
 }
 
 func (t *tuner) start()   { t.since, t.misses, t.pause = 0, 0, -1 }
@@ -138,7 +138,8 @@ func (t *tuner) search(current settings) (best settings, good bool) {
 		consider(s.fitted(shortest, farthest, end))
 	}
 	for _, tweak := range tweaks {
-		if s := best; least*goodShare > sample {
+		if least*goodShare > sample {
+			s := best
 			tweak(&s)
 			consider(s)
 		}
