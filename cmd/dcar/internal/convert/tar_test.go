@@ -178,13 +178,16 @@ func TestTheDetailsOfALostMemberPassToNoOther(t *testing.T) {
 	toDcar(t, bytes.NewReader(data)).expect(t, twoFiles, archive.ErrDamaged)
 }
 
-func TestImpliedFoldersCountAgainstTheMemory(t *testing.T) {
-	var items []item
-	for i := range 100 {
-		items = append(items, file(fmt.Sprint(i, strings.Repeat("/a", 100)), ""))
-	}
-	source := must(Open(bytes.NewReader(tarOf(items...)), 1<<20))
-	if _, err := source.Convert(t.Context(), io.Discard, Options{Target: ToTar}); !errors.As(err, new(*archive.LimitError)) {
-		t.Error(err)
+func TestEachImpliedFolderCountsOnceAgainstTheMemory(t *testing.T) {
+	deep := strings.Repeat("a/", 100)
+	for pattern, fits := range map[string]bool{"%d/" + deep + "file": false, deep + "%d": true} {
+		var items []item
+		for i := range 100 {
+			items = append(items, file(fmt.Sprintf(pattern, i), ""))
+		}
+		_, err := must(Open(bytes.NewReader(tarOf(items...)), 1<<20)).Convert(t.Context(), io.Discard, Options{Target: ToTar})
+		if fits && err != nil || !fits && !errors.As(err, new(*archive.LimitError)) {
+			t.Errorf("%.9s gives %v", pattern, err)
+		}
 	}
 }
