@@ -247,3 +247,23 @@ func TestGunzipOfANameThatComesTwiceGivesTheFirst(t *testing.T) {
 		t.Errorf("got %q and %v", got, err)
 	}
 }
+
+func TestADeflatedFileOnDiskIsStoredOnceAtAnyDistance(t *testing.T) {
+	text := hexNoise(1, 300_000)
+	// The copied file's frames are partly references themselves.
+	content := files{"a.gz": gzipped(text[:50_000]), "b.gz": gzipped(text), "c.gz": gzipped(hexNoise(2, 200_000))}
+	opts := seeingThrough(70_000)
+	opts.Window = 100_000
+	once := packAll(t, plant(t, content), opts)
+	content["d.gz"] = content["b.gz"]
+	twice := packAll(t, plant(t, content), opts)
+	if len(twice) > len(once)+1000 {
+		t.Errorf("the copy takes %d bytes", len(twice)-len(once))
+	}
+	// A stream declares its window, so there the copy must be stored again.
+	for _, data := range [][]byte{twice, write(t, opts, content)} {
+		bothWays(t, func(t *testing.T, open opener) {
+			wantFiles(t, must(walk(t, open(data, archive.Options{}))), content)
+		})
+	}
+}

@@ -70,12 +70,12 @@ func (w frameSink) Plain(p []byte) error {
 	return w.err
 }
 
-// Frame passes on a frame as if it were a file that cannot be read again.
+// Frame passes on a frame as if it were a file that cannot be read again, unless an equal one is stored already.
 func (w frameSink) Frame(frame []byte, original int) error {
 	if !w.framed {
 		// Most input has no deflate streams, and is not to make do with less for their sake.
 		w.framed = true
-		w.Fail(w.line.Withhold(w.expanding.Memory()))
+		w.Fail(w.line.Withhold(w.expanding.Memory() + w.frameIndexMemory()))
 	}
 	w.drain(true)
 	if w.tableIsFull() {
@@ -87,9 +87,16 @@ func (w frameSink) Frame(frame []byte, original int) error {
 
 	origin, offset := w.origin, w.offset
 	w.origin = nil
-	w.beginFinding()
-	_ = w.Plain(frame) // the error is in w.err
-	w.drain(true)
+	store := func() {
+		w.beginFinding()
+		_ = w.Plain(frame) // the error is in w.err
+		w.drain(true)
+	}
+	if w.findsRepeats() {
+		w.history.storeFrame(frame, store)
+	} else {
+		store()
+	}
 	w.origin, w.offset = origin, offset+int64(original)
 	return w.err
 }

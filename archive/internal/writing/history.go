@@ -33,6 +33,9 @@ type history struct {
 	// recent spares reading again the files that were stored last.
 	recent, window *spill.Buffer
 	rereader
+	// placing, unless it is nil, is where the frame that is being stored has gone so far.
+	frames  frameIndex
+	placing placement
 	fetched []byte
 	warned  bool
 }
@@ -49,6 +52,11 @@ func (p *Policy) indexMemory() int64 {
 	return min(p.AsAsked().Memory/16, p.Memory/8)
 }
 
+// frameIndexMemory is set aside only once there is a frame.
+func (p *Policy) frameIndexMemory() int64 {
+	return p.indexMemory() / 8
+}
+
 // historyMemory is shared by the recent bytes of files, which get two thirds, and the window.
 func (p *Policy) historyMemory() int64 {
 	return min(p.Memory/32, 96<<20)
@@ -58,7 +66,7 @@ func newHistory(w *Writer) *history {
 	h := &history{writer: w, rereader: newRereader(), fetched: make([]byte, repeats.MaxFetch)}
 	h.recent, h.window = spill.NewRing(2*w.historyMemory()/3), spill.New(w.historyMemory()/3, "")
 	h.window.Release(math.MaxInt64)
-	h.finder = repeats.New(h, w.indexMemory())
+	h.finder, h.frames = repeats.New(h, w.indexMemory()), newFrameIndex(w.frameIndexMemory())
 	return h
 }
 
@@ -92,6 +100,7 @@ func (h *history) note(n int, origin Origin, offset int64) {
 // takeBack forgets the bytes that are no longer in the open block.
 func (h *history) takeBack() {
 	_, next := h.Bounds()
+	h.frames.takeBack(next)
 	for last := len(h.stretches) - 1; last >= h.firstOpen && h.stretches[last].end() > next; last-- {
 		if s := &h.stretches[last]; s.address < next {
 			s.length = int(next - s.address)
@@ -228,17 +237,20 @@ func (h *history) Confirm(address int64, p []byte) bool {
 }
 
 func (h *history) Keep(p []byte) {
+	_, next := h.Bounds()
+	h.place(next, len(p))
 	h.writer.keep(p)
 }
 
 // Refer makes a reference for each block that the bytes lie in.
 func (h *history) Refer(address int64, n int) {
 	w := h.writer
+	h.place(address, n)
 	w.offset += int64(n)
 	w.cutter.forgo(int64(n))
 	w.reporter.Advance(int64(n), w.row.Path)
 	for end := address + int64(n); address < end && w.err == nil; {
-		if w.tableIsFull() || w.open.referenced+repeats.MaxWindow > format.MaxReferenced {
+		if w.tableIsFull() || w.open.referenced+end-address > format.MaxReferenced {
 			w.split()
 		}
 		source, start, stop := format.SourceOwnBlock, h.openAt, end

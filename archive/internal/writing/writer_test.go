@@ -206,3 +206,13 @@ func TestACodecThatDoesNotFitIsNotRun(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFramesOfAFailedFileAreNotReferredTo(t *testing.T) {
+	w, file := start(t, WriteOptions{Codec: "store", Recompress: true}), gzipped(t, fmt.Sprintf("%x", noise(1, 3000)))
+	w.rereads = true
+	add(t, w, "kept", gzipped(t, fmt.Sprintf("%x", noise(2, 3000))))
+	failing := io.MultiReader(strings.NewReader(file+noise(3, 1<<20)), iotest.ErrReader(fs.ErrPermission))
+	if err := w.Add(entry.Entry{Path: "gone"}, failing); err == nil || len(w.row.Frames) != 1 || len(w.history.frames.byTag) != 1 {
+		t.Errorf("it had %d frames, and %d are known: %v", len(w.row.Frames), len(w.history.frames.byTag), err)
+	}
+}
