@@ -72,6 +72,10 @@ func (s sampleFrame) validFrames() []scenario {
 			d.add(text("a", s.stored[:zero]))
 			d.frame([]int64{1}, text("b", s.stored[zero+1:]).referring(s.original, refer(0, firstSource, 0, int64(zero)), refer(0, zerosSource, 0, 1)).framing(s.at(0)))
 		}),
+		valid("framed-withdrawn-after", "A file that is withdrawn after a whole frame.", func(d *draft) {
+			d.frame(nil, text("gone", s.stored).framing(s.at(0)).continuing())
+			d.frame(nil, withdrawn("gone"), hello())
+		}),
 		valid("framed-withdrawn", "A file that is withdrawn inside a frame, and then one that is whole.", func(d *draft) {
 			d.frame(nil, text("gone", s.stored[:5]).framing(s.at(0)).continuing())
 			d.frame(nil, withdrawn("gone"), text("a", s.stored).giving([]byte(s.original)).framing(s.at(0)))
@@ -133,6 +137,10 @@ func (s sampleFrame) badFrames() []scenario {
 		invalid("framed-past-the-last-piece", "A frame of an earlier piece ends one byte after its file.", func(d *draft) {
 			d.frame(nil, text("a", s.stored[:5]).framing(s.at(0)).continuing())
 			d.frame(nil, text("a", s.stored[5:n-1]).from(5).grown(s.growth()).withoutSum())
+		}),
+		invalid("framed-withdrawn-faulty", "A frame of a withdrawn file gives one byte too few.", func(d *draft) {
+			d.frame(nil, text("gone", s.stored).framing(format.Frame{Length: n, Original: len(s.original) + 1}).continuing())
+			d.frame(nil, withdrawn("gone"), hello())
 		}),
 		invalid("framed-original-zero", "A frame stands for no bytes.", alone(format.Frame{Length: n})),
 		invalid("framed-original-long", "A frame stands for 2²⁵ + 1 bytes.", alone(format.Frame{Length: n, Original: format.MaxFrame + 1})),
