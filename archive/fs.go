@@ -89,6 +89,7 @@ func newFolderNode(path string) *node {
 // add adds e and the folders above it, unless something else is in the way.
 func (fsys *archiveFS) add(e *reading.Located, first string) {
 	parent, names := fsys.root, strings.Split(e.Path, "/")
+	start := 0 // of name in the path, which the folders share so that a deep one takes little memory
 	for i, name := range names {
 		child := parent.children[name]
 		switch last := i == len(names)-1; {
@@ -97,9 +98,10 @@ func (fsys *archiveFS) add(e *reading.Located, first string) {
 		case child == nil && last && e.Type != TypeDir:
 			child = &node{Located: e, first: first}
 		case child == nil:
-			child = newFolderNode(strings.Join(names[:i+1], "/"))
+			child = newFolderNode(e.Path[:start+len(name)])
 		}
 		parent.children[name], parent = child, child
+		start += len(name) + 1
 	}
 	if parent.Type == TypeDir && e.Type == TypeDir {
 		parent.Located = e

@@ -267,3 +267,15 @@ func TestListKnowsANewerCatalogFromDamage(t *testing.T) {
 		}
 	})
 }
+
+func TestADeepPathTakesTheFileSystemLittleMemory(t *testing.T) {
+	data := craft(t, unitOf(format.Block{}, format.Entry{Path: strings.Repeat("d/", 8000) + "f"}))
+	before := liveHeap()
+	fsys := must(asFile(data, archive.Options{}).FS(t.Context()))
+	if grown := liveHeap() - before; grown > 16<<20 {
+		t.Errorf("it takes %d bytes", grown)
+	}
+	if info := must(fs.Stat(fsys, "d/d/d")); info.Name() != "d" || !info.IsDir() {
+		t.Errorf("got %v", info)
+	}
+}

@@ -130,6 +130,9 @@ func (v *verifier) check(ctx context.Context, name string) (verdict, error) {
 			return err
 		})
 	})
+	if _, misplaced := errors.AsType[misplacedError](err); misplaced && report.Recovery == archive.RecoveryInsufficient {
+		report.Recovery = archive.RecoveryPresent // repair puts the parts in order first
+	}
 	result.Recovery = report.Recovery.String()
 	if !v.verify.Quick {
 		result.Files, result.Size = &report.Files, &report.Size
