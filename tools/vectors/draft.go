@@ -109,7 +109,8 @@ func (d *draft) unit(items ...item) unit {
 }
 
 func (d *draft) write(u unit) {
-	if d.catalog(u.catalog); u.block.Length > 0 {
+	d.catalog(u.catalog)
+	if u.block.Length > 0 {
 		d.record(format.KindBlock, bodyOf(u.block))
 	}
 }
@@ -128,7 +129,8 @@ func (d *draft) addBlock(block format.Block, content []byte) {
 func (d *draft) encode(spec string, data []byte, words ...string) format.Block {
 	if len(words) > 0 {
 		list, err := os.CreateTemp("", "antidict")
-		if d.check(err); err != nil {
+		d.check(err)
+		if err != nil {
 			return format.Block{}
 		}
 		defer os.Remove(list.Name())
@@ -137,7 +139,8 @@ func (d *draft) encode(spec string, data []byte, words ...string) format.Block {
 		spec += list.Name()
 	}
 	codec, encoder, err := codecs.Parse(spec)
-	if d.check(err); err != nil {
+	d.check(err)
+	if err != nil {
 		return format.Block{}
 	}
 	coded, err := encoder.Encode(context.Background(), data, nil)
@@ -160,7 +163,8 @@ func (d *draft) pack(opts archive.WriteOptions, items ...item) { d.packWithXattr
 func (d *draft) packWithXattrs(opts archive.WriteOptions, rows []format.XattrRow, items ...item) {
 	var out bytes.Buffer
 	w, err := archive.NewWriter(context.Background(), &out, opts)
-	if d.check(err); err != nil {
+	d.check(err)
+	if err != nil {
 		return
 	}
 	byPath := map[string][]format.Xattr{}

@@ -81,7 +81,8 @@ func add(dir string, s scenario) (manifest.Vector, error) {
 		return manifest.Vector{}, fs.ErrExist
 	}
 	d := newDraft(s.name)
-	if s.build(d); !d.ended {
+	s.build(d)
+	if !d.ended {
 		d.finish()
 	}
 	if d.err != nil {

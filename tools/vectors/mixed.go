@@ -30,7 +30,8 @@ func spanStream(spans ...span) []byte {
 	for _, s := range spans {
 		kinds[last].write(e, 3, s.kind)
 		lengths[s.kind].writeNumber(e, s.length)
-		switch last = s.kind; s.kind {
+		last = s.kind
+		switch s.kind {
 		case copySpan:
 			distances.writeNumber(e, s.argument)
 		case recordsSpan:

@@ -25,7 +25,8 @@ func withWrappingSums(d *draft) {
 	paramsLength, m := binary.Uvarint(wrapBlock[n:])
 	parts := codecs.Block{Params: wrapBlock[n+m:][:paramsLength], Payload: wrapBlock[n+m:][paramsLength:]}
 	codec, err := codecs.ByNumber(mixedMode)
-	if d.check(err); err != nil {
+	d.check(err)
+	if err != nil {
 		return
 	}
 	content := make([]byte, length)

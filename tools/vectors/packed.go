@@ -66,7 +66,8 @@ func packedAndEdited(d *draft) {
 	d.pack(archive.WriteOptions{Recovery: 7}, kept, file("report1.txt", old))
 
 	dir, err := os.MkdirTemp("", "edited")
-	if d.check(err); err != nil {
+	d.check(err)
+	if err != nil {
 		return
 	}
 	defer os.RemoveAll(dir)

@@ -17,17 +17,20 @@ func newRangeEncoder() *rangeEncoder { return &rangeEncoder{width: math.MaxUint6
 // carry adds 1 to a big-endian number.
 func carry(number []byte) {
 	for i := len(number) - 1; i >= 0; i-- {
-		if number[i]++; number[i] != 0 {
+		number[i]++
+		if number[i] != 0 {
 			return
 		}
 	}
 }
 
 func (e *rangeEncoder) narrow(skip, width uint64) {
-	if e.low += skip; e.low < skip {
+	e.low += skip
+	if e.low < skip {
 		carry(e.out)
 	}
-	if e.width = width; width < 1<<32 {
+	e.width = width
+	if width < 1<<32 {
 		e.out = binary.BigEndian.AppendUint32(e.out, uint32(e.low>>32))
 		e.low, e.width = e.low<<32, width<<32
 	}
