@@ -1,6 +1,7 @@
 // Command mutate measures how well the tests catch mistakes. It switches off one condition
-// at a time, runs the tests, and prints the conditions that they did not miss. Some of those are
-// harmless, such as a shortcut for speed, so read them. It changes no file. Run it from the module's root:
+// at a time, runs the tests, and prints whether they caught that or missed it. Some misses are
+// harmless, such as a shortcut for speed, so read them. It changes no source file, but the tests then run
+// without one of the guards, so use a container or a spare account. Run it from the module's root:
 //
 //	go run ./tools/mutate -n 100 -seed 7
 //	go run ./tools/mutate -in spec/refdecoder -test "./tools/conformance -run RefdecoderVectors"
