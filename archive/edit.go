@@ -57,7 +57,7 @@ func (p *packPlan) addTo(ctx context.Context, old *oldArchive, opts PackOptions)
 	}
 	var vanished func(path string, folder bool) bool
 	if opts.Sync {
-		vanished = p.finder.Vanished()
+		vanished = p.finder.Vanished(old.editor.Packing)
 	}
 	if old.editor.Packing != nil {
 		p.finder.Describe(old.editor.Packing)
@@ -65,6 +65,9 @@ func (p *packPlan) addTo(ctx context.Context, old *oldArchive, opts PackOptions)
 	addition, err := old.editor.Compare(ctx, p.found, attributes, p.policy, vanished)
 	if err != nil {
 		return err
+	}
+	if opts.Sync {
+		p.finder.ReportExcludes()
 	}
 	for _, e := range addition.Vanished {
 		if opts.Removed != nil {

@@ -25,11 +25,15 @@ func HasFiles(inputs []*Input) bool {
 }
 
 // Vanished returns the test of whether a path of the archive is known to be gone from
-// the disk: the walk would have found it if it were there.
-func (f *Finder) Vanished() func(stored string, folder bool) bool {
+// the disk: the walk would have found it if it were there. What the archive has behind a
+// symlink may still be there, if the link was named or if packing says that links were followed.
+func (f *Finder) Vanished(packing *format.Packing) func(stored string, folder bool) bool {
 	found, roots := make(map[string]bool, len(f.found)), map[string]*root{}
 	for _, in := range f.found {
 		found[in.path] = true
+		if in.kind == entry.Symlink && (in.path == in.root.path || packing != nil && packing.Followed && !f.opts.Dereference) {
+			f.passedOver[in.path] = true
+		}
 	}
 	for _, r := range f.named {
 		roots[r.path] = r

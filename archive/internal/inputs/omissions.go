@@ -48,13 +48,17 @@ func (f *Finder) reportOmissions() {
 	}
 	f.caution(f.linksToContent(), "these inputs are symlinks, and only the links are stored; --dereference stores what they lead to")
 	f.caution(&o.fifos, `these inputs are FIFOs, and nothing is read from them; pass one as standard input, "-", to store its data`)
-	f.reportPatterns()
+	if !f.opts.Sync {
+		f.ReportExcludes()
+	}
 	if len(f.found) == 0 && len(f.opts.Exclude) > 0 {
 		f.reporter.Warn(report.Notice, "", report.Important(errors.New("nothing is packed, since every input is excluded")))
 	}
 }
 
-func (f *Finder) reportPatterns() {
+// ReportExcludes tells of those that are likely to be mistakes. Find calls it, except under
+// Sync, where an exclude also does its job by keeping an entry from [Finder.Vanished].
+func (f *Finder) ReportExcludes() {
 	var starred, mistaken, idle quote.List
 	starred.Add(f.exclude.stored.StarredNames()...)
 	for _, pattern := range f.exclude.unused() {

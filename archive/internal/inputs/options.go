@@ -40,8 +40,10 @@ type PackOptions struct {
 	Overwrite bool
 
 	// Sync has Add remove the entries at or below the paths that are no longer on disk,
-	// but none that is excluded or lies in a folder that was not listed.
+	// but none that is excluded or lies in a folder that was not listed. Nor does it remove
+	// what lies behind a symlink that is one of the paths, or that Dereference may have followed before.
 	Sync bool
-	// Removed, unless it is nil, is called for each of them.
+	// Removed, unless it is nil, is called for each entry that Sync removes, in a dry run too.
+	// That is before the archive is replaced, which may yet fail.
 	Removed func(entry.Entry)
 }

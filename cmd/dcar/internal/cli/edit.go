@@ -74,13 +74,11 @@ func (p *editor) add(c *cli.Context) error {
 		return err
 	}
 	var removed int64
+	p.pack.Removed = func(gone archive.Entry) {
+		removed++
+		p.listLine("removing " + archive.Escape(gone.Path))
+	}
 	summary, err := p.edit(c, func(ctx context.Context) (archive.Summary, error) {
-		p.pack.Removed = func(gone archive.Entry) {
-			removed++
-			if name := p.pack.Visit; name != nil {
-				name(archive.Entry{Path: "removing " + gone.Path})
-			}
-		}
 		return archive.Add(ctx, name, paths, p.pack)
 	})
 	if err != nil && exitCode(err) != exitSkipped {

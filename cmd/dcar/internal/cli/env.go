@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"os"
@@ -29,11 +30,12 @@ type env struct {
 
 	command       string
 	writesArchive bool
-	decrypted     bool         // an input was encrypted
-	readDcar      bool         // an input was a dcar archive
-	parts         *partedInput // nil unless the input that is being read is in parts
-	bar           *bar         // nil unless one is showing
-	interruption  os.Signal    // the signal that stopped the work, if one did
+	decrypted     bool          // an input was encrypted
+	readDcar      bool          // an input was a dcar archive
+	parts         *partedInput  // nil unless the input that is being read is in parts
+	bar           *bar          // nil unless one is showing
+	dryRunList    *bufio.Writer // nil unless this is a dry run
+	interruption  os.Signal     // the signal that stopped the work, if one did
 }
 
 // sayf writes a line to standard error, above the bar if there is one. Whatever
@@ -65,7 +67,7 @@ func (e *env) options() archive.Options {
 		e.bar.update(p)
 	}
 	if e.verbose {
-		options.Visit = func(entry archive.Entry) { e.sayf("%s", archive.Escape(entry.Path)) }
+		options.Visit = e.listEntry
 	}
 	return options
 }
