@@ -83,7 +83,9 @@ func (p *packer) run(c *cli.Context) error {
 		return err
 	}
 	if p.volumeSize > 0 {
-		p.leaveOutOldParts(name, paths)
+		if err := p.leaveOutOldParts(name, paths); err != nil {
+			return err
+		}
 	}
 	end := p.rehearseIf(p.pack.DryRun, &p.pack.Options)
 	var summary archive.Summary

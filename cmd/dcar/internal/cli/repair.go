@@ -77,6 +77,7 @@ func (r *repairer) run(c *cli.Context) error {
 	default:
 		r.notef("%s is not damaged; copied it to %s", from, to)
 	}
+	r.noteOlderWhole(r.output)
 	return nil
 }
 

@@ -42,7 +42,9 @@ func (e *env) isNamedLikeOutput(name string) bool {
 	if target, err := filepath.EvalSymlinks(name); err == nil {
 		name = target
 	}
-	name, _, _ = disk.SplitVolumeName(name)
+	if e.volumeSize > 0 { // otherwise one part would be replaced, and the archive lost
+		name, _, _ = disk.SplitVolumeName(name)
+	}
 	if _, known := convert.TargetOf(name); known && e.command == "convert" {
 		return true
 	}
@@ -58,5 +60,5 @@ func (e *env) holdsArchive(name string) bool {
 	}
 	defer file.Close()
 	head, _ := io.ReadAll(io.LimitReader(file, 64))
-	return peek.IsDcar(head) || (e.keys.Encrypts() || e.keys.PassphraseFile != "") && peek.IsAge(head)
+	return peek.IsDcar(head) || (e.decrypted || e.keys.Encrypts() || e.keys.PassphraseFile != "") && peek.IsAge(head)
 }

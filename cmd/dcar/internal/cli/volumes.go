@@ -42,12 +42,20 @@ func (e *env) checkVolumes(name string, force bool) error {
 	if name == "-" {
 		return usageErrorf("parts need a name, so --volume-size cannot write to standard output")
 	}
-	old := disk.Volumes(name)
-	if len(old) == 0 {
-		return nil
+	if name == "" {
+		return usageErrorf("parts need a name, and this one is empty")
 	}
-	if err := e.checkReplaceable(old[0].Name); err != nil || force {
-		return err
+	old := disk.Volumes(name)
+	for i, part := range old {
+		// A file after a gap in the numbers may be no part at all, but repair is there for gaps.
+		if i == 0 || part.Number != old[i-1].Number+1 && e.command != "repair" {
+			if err := e.checkReplaceable(part.Name); err != nil {
+				return err
+			}
+		}
+	}
+	if len(old) == 0 || force {
+		return nil
 	}
 	return hinted{withName(archive.Escape(old[0].Name), fs.ErrExist), "use -f to replace all the parts"}
 }
@@ -59,6 +67,7 @@ func (e *env) noteVolumes(name string, recovery float64) {
 		return
 	}
 	e.notef("wrote %s, from %s on", plural(int64(len(parts)), "part", "parts"), archive.Escape(parts[0].Name))
+	e.noteOlderWhole(name)
 	var total int64
 	for _, part := range parts {
 		total += part.Size
@@ -66,6 +75,13 @@ func (e *env) noteVolumes(name string, recovery float64) {
 	// Parity mends a little less than its own size.
 	if lost := 1.05 * float64(e.volumeSize); recovery > 0 && len(parts) > 2 && lost > float64(total)*recovery/(100+recovery) {
 		e.notef("dcar: the recovery data is too little to rebuild a whole part; use more of it, or smaller parts")
+	}
+}
+
+// noteOlderWhole warns of a file that a reader would open in place of the parts that have been written.
+func (e *env) noteOlderWhole(name string) {
+	if _, err := os.Stat(name); err == nil && e.volumeSize > 0 {
+		e.sayf("dcar: %s is left as it was, and that name opens it rather than the new parts", archive.Escape(name))
 	}
 }
 
@@ -82,8 +98,9 @@ func partsAsPatterns(name string, folders []string) (patterns []string) {
 	return patterns
 }
 
-// leaveOutOldParts keeps the parts that are to be replaced from being packed.
-func (p *packer) leaveOutOldParts(name string, paths []string) {
+// leaveOutOldParts keeps the parts that are to be replaced from being packed. If they
+// are all that is named, it refuses to put an empty archive in their place.
+func (p *packer) leaveOutOldParts(name string, paths []string) error {
 	var roots []string
 	for _, path := range paths {
 		if !filepath.IsAbs(path) {
@@ -93,10 +110,23 @@ func (p *packer) leaveOutOldParts(name string, paths []string) {
 			roots = append(roots, root)
 		}
 	}
-	if patterns := partsAsPatterns(name, roots); len(patterns) > 0 {
-		p.notef("dcar: the old parts of %s are left out, as they are the archive itself", archive.Escape(name))
-		p.pack.Exclude = append(p.pack.Exclude, patterns...)
+	patterns := partsAsPatterns(name, roots)
+	if len(patterns) == 0 {
+		return nil
 	}
+	if !slices.ContainsFunc(roots, func(root string) bool { return !isPartOf(root, name) }) {
+		return usageErrorf("the inputs are the parts of %q itself, which would be lost", name)
+	}
+	p.notef("dcar: the old parts of %s are left out, as they are the archive itself", archive.Escape(name))
+	p.pack.Exclude = append(p.pack.Exclude, patterns...)
+	return nil
+}
+
+// isPartOf reports whether an absolute path has the name of a part of the named archive.
+func isPartOf(path, name string) bool {
+	stem, _, numbered := disk.SplitVolumeName(path)
+	whole, _ := filepath.Abs(name)
+	return numbered && stem == whole
 }
 
 // gatherParts takes out of normalized arguments each operand that names one more
