@@ -139,6 +139,37 @@ func TestCloseEndsAReaderWhoseInputStalls(t *testing.T) {
 	}
 }
 
+type panicking struct{}
+
+func (panicking) Read([]byte) (int, error)  { panic("given up") }
+func (panicking) Write([]byte) (int, error) { panic("given up") }
+
+func TestAPanicReachesTheCaller(t *testing.T) {
+	panics := func(name string, call func()) {
+		defer func() {
+			if got := recover(); got != "given up" {
+				t.Errorf("%s: recovered %v", name, got)
+			}
+		}()
+		call()
+	}
+	w := filter.NewWriter(panicking{})
+	panics("Close", func() { w.Close() })
+	if w.Close() == nil {
+		t.Error("a second Close calls the output whole")
+	}
+	w = filter.NewWriterOptions(t.Context(), panicking{}, small)
+	defer w.Close()
+	panics("Write", func() { _, _ = io.Copy(w, rand.NewChaCha8([32]byte{})) })
+
+	r, err := filter.NewReader(io.MultiReader(bytes.NewReader(compress(t, noise(50_000))[:40_000]), panicking{}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	panics("Read", func() { _, _ = io.ReadAll(r) })
+}
+
 func TestWriterReportsFailure(t *testing.T) {
 	if err := filter.NewWriterOptions(t.Context(), io.Discard, archive.WriteOptions{Codec: "none"}).Close(); !errors.Is(err, archive.ErrOption) {
 		t.Errorf("an unknown codec gives %v", err)

@@ -27,11 +27,12 @@ var (
 //
 // Each block is checked before any of it is handed out, but the content is known to be
 // whole only once Read has returned [io.EOF]. Damage gives [archive.ErrDamaged].
+// Its methods must not be called from two goroutines at once.
 type Reader struct {
 	content *bufio.Reader
 	pipe    *io.PipeReader
 	cancel  context.CancelFunc
-	done    chan struct{}
+	worker  *worker
 }
 
 // NewReader returns a Reader of r, with the default options. The caller must call Close.
@@ -51,11 +52,8 @@ func NewReaderOptions(ctx context.Context, r io.Reader, opts archive.Options) (*
 	}
 	signed := peek.IsDcar(head)
 	content, out := io.Pipe()
-	z := &Reader{content: bufio.NewReader(content), pipe: content, cancel: cancel, done: make(chan struct{})}
-	go func() {
-		defer close(z.done)
-		out.CloseWithError(decompress(ctx, out, in, opts))
-	}()
+	z := &Reader{content: bufio.NewReader(content), pipe: content, cancel: cancel}
+	z.worker = startWorker(func() error { return decompress(ctx, out, in, opts) }, out.CloseWithError)
 	if signed {
 		return z, nil
 	}
@@ -67,14 +65,23 @@ func NewReaderOptions(ctx context.Context, r io.Reader, opts archive.Options) (*
 	return z, nil
 }
 
-func (z *Reader) Read(p []byte) (int, error) { return z.content.Read(p) }
+// Read gives the content. Once it has failed, it keeps failing.
+func (z *Reader) Read(p []byte) (int, error) {
+	n, err := z.content.Read(p)
+	if err != nil {
+		_ = z.worker.wait() // the pipe has passed on its outcome
+	}
+	return n, err
+}
 
-// Close stops the work and gives back its memory. It does not close the underlying reader.
+// Close stops the work and gives back its memory. It does not close the underlying reader,
+// and it waits for a read of that which cannot be cut short (see package archive): close
+// the body of an HTTP response first.
 func (z *Reader) Close() error {
 	z.cancel()
 	z.pipe.Close()
-	<-z.done
 	z.content.Reset(peek.Ended{Err: fs.ErrClosed})
+	_ = z.worker.wait() // only Read tells of failures
 	return nil
 }
 

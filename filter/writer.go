@@ -3,6 +3,10 @@
 //
 // Repeats are found within [archive.WriteOptions.Window], and that is also the most
 // scratch space that either side takes.
+//
+// Unlike those of compress/gzip, a Reader and a Writer work in the background: they use
+// the underlying reader or writer, and call the options' callbacks, at any time until
+// Close has returned. A panic in one of those is raised again by Read, Write or Close.
 package filter
 
 import (
@@ -19,9 +23,7 @@ import (
 type Writer struct {
 	buffer *bufio.Writer
 	pipe   *io.PipeWriter
-	// err is what Pack returned, once done is closed.
-	done   chan struct{}
-	err    error
+	worker *worker
 	closed bool
 }
 
@@ -34,13 +36,11 @@ func NewWriter(w io.Writer) *Writer {
 // To give up, so that the output can never pass for whole, cancel ctx before calling Close.
 func NewWriterOptions(ctx context.Context, w io.Writer, opts archive.WriteOptions) *Writer {
 	content, pipe := io.Pipe()
-	z := &Writer{buffer: bufio.NewWriterSize(pipe, 64<<10), pipe: pipe, done: make(chan struct{})}
-	go func() {
-		defer close(z.done)
-		_, z.err = archive.Pack(ctx, w, []string{"-"}, archive.PackOptions{WriteOptions: opts, Stdin: content})
-		content.CloseWithError(z.err)
-	}()
-	return z
+	pack := func() error {
+		_, err := archive.Pack(ctx, w, []string{"-"}, archive.PackOptions{WriteOptions: opts, Stdin: content})
+		return err
+	}
+	return &Writer{buffer: bufio.NewWriterSize(pipe, 64<<10), pipe: pipe, worker: startWorker(pack, content.CloseWithError)}
 }
 
 // Write may return before p has been coded, so a failure can show only in a later call.
@@ -48,14 +48,17 @@ func (z *Writer) Write(p []byte) (int, error) {
 	if z.closed {
 		return 0, fs.ErrClosed
 	}
-	return z.buffer.Write(p)
+	n, err := z.buffer.Write(p)
+	if err != nil {
+		_ = z.worker.wait() // err is its outcome
+	}
+	return n, err
 }
 
 // Close writes all that is left. The output is whole only if it returns nil. It does
-// not close the underlying writer.
+// not close the underlying writer. A second call gives the same result.
 func (z *Writer) Close() error {
 	z.closed = true
 	z.pipe.CloseWithError(z.buffer.Flush())
-	<-z.done
-	return z.err
+	return z.worker.wait()
 }

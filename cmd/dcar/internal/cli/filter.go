@@ -2,13 +2,11 @@ package cli
 
 import (
 	"context"
-	"io"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/antidictionary/dcar/filter"
-	"github.com/antidictionary/dcar/internal/ctxio"
+	"github.com/antidictionary/dcar/archive"
 )
 
 func filterCommand(e *env) *cli.Command {
@@ -47,14 +45,8 @@ func (p *packer) filter(ctx context.Context) error {
 		return err
 	}
 	return p.trackIfAsked(ctx, func(ctx context.Context) error {
-		ctx, giveUp := context.WithCancel(ctx)
-		defer giveUp()
-		out := filter.NewWriterOptions(ctx, p.stdout, p.pack.WriteOptions)
-		if _, err := io.CopyBuffer(out, ctxio.NewReader(ctx, p.stdin), make([]byte, 256<<10)); err != nil {
-			giveUp()
-			_ = out.Close() // it can only repeat that
-			return err
-		}
-		return out.Close()
+		// Unlike a copy to a filter.Writer, this checks the options and prompts before it waits for input.
+		_, err := archive.Pack(ctx, p.stdout, []string{"-"}, p.pack)
+		return err
 	})
 }
