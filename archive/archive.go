@@ -5,6 +5,9 @@
 // archive in a file or a pipe, and can present a file's as an [io/fs.FS]. [Add] and
 // [Remove] change an archive in a file.
 //
+// The types of options and results are aliases, and each names the type that documents
+// its fields: for [PackOptions], run "go doc inputs.PackOptions".
+//
 // Blocks are coded in parallel within a memory budget. The same input and options
 // give the same bytes, whatever the number of threads. The built-in codecs are
 // registered by importing this package; see package codecs to add another.

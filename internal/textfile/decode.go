@@ -23,11 +23,14 @@ func decoded(r io.Reader, hasLines bool) io.Reader {
 	return r
 }
 
-// wideEncodingOf tells UTF-16 and UTF-32 by a byte-order mark, and UTF-16 by a newline too.
+// wideEncodingOf tells UTF-16 and UTF-32 by a byte-order mark, and UTF-16 by a line's end too.
 func wideEncodingOf(head []byte, hasLines bool) encoding.Encoding {
 	newline := -1
 	if hasLines && len(head)%2 == 0 {
 		newline = bytes.IndexByte(head, '\n')
+		if newline < 0 {
+			newline = bytes.IndexByte(head, '\r')
+		}
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(head, []byte("\x00\x00\xfe\xff")):

@@ -20,6 +20,7 @@ func TestLines(t *testing.T) {
 		"UTF-16":                 "\xff\xfe\xe9\x00 \x00\n\x00\n\x00b\x00",
 		"UTF-16 without a mark":  "\xe9\x00 \x00\n\x00\n\x00b\x00",
 		"the same, in big order": "\x00\xe9\x00 \x00\n\x00\n\x00b",
+		"the same, with CR":      "\x00\xe9\x00 \x00\r\x00\r\x00b",
 		"UTF-32":                 "\xff\xfe\x00\x00\xe9\x00\x00\x00 \x00\x00\x00\n\x00\x00\x00\n\x00\x00\x00b\x00\x00\x00",
 	} {
 		if got, err := Lines([]byte(text)); err != nil || !slices.Equal(got, want) {

@@ -116,6 +116,9 @@ func (f *generateFlags) source(e *env) (*antidict.Source, error) {
 		if err != nil {
 			return nil, err
 		}
+		if len(weights) == 0 {
+			e.sayf("dcar: %s has no weights, so every edge weighs 1", displayName(f.weightFile, "standard input"))
+		}
 	}
 	source, err := antidict.NewSource(automaton, weights)
 	if err != nil {
@@ -154,6 +157,9 @@ func (f *generateFlags) automaton(e *env) (automaton *antidict.Automaton, err er
 			automaton, err = antidict.ReadWords(file, f.alphabet)
 			return err
 		})
+		if err == nil && automaton.Len() == 1 {
+			e.sayf("dcar: %s has no words, so nothing is forbidden", displayName(f.wordsFile, "standard input"))
+		}
 	}
 	return automaton, err
 }
