@@ -46,6 +46,14 @@ func (e *env) checkVolumes(name string, force bool) error {
 		return usageErrorf("parts need a name, and this one is empty")
 	}
 	old := disk.Volumes(name)
+	if err := e.checkAreParts(old); err != nil || len(old) == 0 || force {
+		return err
+	}
+	return hinted{withName(archive.Escape(old[0].Name), fs.ErrExist), "use -f to replace all the parts"}
+}
+
+// checkAreParts refuses, with or without -f, to replace files that merely have numbers.
+func (e *env) checkAreParts(old []disk.Volume) error {
 	for i, part := range old {
 		// A file after a gap in the numbers may be no part at all, but repair is there for gaps.
 		if i == 0 || part.Number != old[i-1].Number+1 && e.command != "repair" {
@@ -54,10 +62,11 @@ func (e *env) checkVolumes(name string, force bool) error {
 			}
 		}
 	}
-	if len(old) == 0 || force {
-		return nil
+	if len(old) > 1 && volume.Find(old[0].Name, nil, startsFile) == nil {
+		return hinted{fmt.Errorf("%q and %q are separate files, not parts of one, so they are not replaced", old[0].Name, old[1].Name),
+			"name an output that is new, or remove them first"}
 	}
-	return hinted{withName(archive.Escape(old[0].Name), fs.ErrExist), "use -f to replace all the parts"}
+	return nil
 }
 
 // noteVolumes tells of the parts that have been written, and whether their recovery data covers the loss of one.
