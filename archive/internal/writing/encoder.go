@@ -20,6 +20,8 @@ const (
 	defaultBlockSize = 32 << 20
 	// minShrunkBlock is as far as the default is halved to fit the memory budget.
 	minShrunkBlock = 64 << 10
+	// minFeasibleBlock is as far as it is halved where the work would fail otherwise.
+	minFeasibleBlock = 8 << 10
 )
 
 // DefaultCodec is the spec of the codec that is used when none is named.

@@ -55,6 +55,7 @@ func NewPolicy(opts WriteOptions, settled report.Limits) (p *Policy, err error) 
 	for p.tableLimit > minShrunkBlock && p.catalog.memory(p.tableLimit) > p.Budget()/2 {
 		p.tableLimit /= 2
 	}
+	p.tableLimit = p.feasible(p.catalog, p.tableLimit)
 	return p, p.addEncoders()
 }
 
@@ -105,6 +106,18 @@ func (p *Policy) fitBlockSize(c *blockEncoder) {
 		}
 		c.blockSize /= 2
 	}
+	c.blockSize = p.feasible(c, c.blockSize)
+}
+
+// feasible returns n, unless c would be refused that many bytes and can do with fewer. A
+// codec may need several times less memory just below minShrunkBlock.
+func (p *Policy) feasible(c *blockEncoder, n int) int {
+	for shorter := n; shorter >= minFeasibleBlock; shorter /= 2 {
+		if int64(shorter)+c.memory(shorter) <= p.Memory {
+			return shorter
+		}
+	}
+	return n
 }
 
 // CheckRules returns an error if a rule's pattern is no valid glob, and no path

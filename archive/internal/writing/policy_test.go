@@ -71,3 +71,12 @@ func TestAFrameHoldsNoMoreThanABlock(t *testing.T) {
 		t.Errorf("it holds %d bytes", n)
 	}
 }
+
+func TestBlocksAndTablesShrinkUntilTheyCanBeCoded(t *testing.T) {
+	for _, memory := range []int64{8 << 20, 16 << 20, 24 << 20} {
+		w := start(t, WriteOptions{Options: report.Options{Memory: memory}, Codec: "streams:code=quick"})
+		if block, table := w.encoder.memory(w.encoder.blockSize), w.catalog.memory(w.tableLimit); max(block, table) > memory {
+			t.Errorf("of %d bytes, a block needs %d and a table %d", memory, block, table)
+		}
+	}
+}
