@@ -26,7 +26,10 @@ type comparer struct {
 	Self     fs.FileInfo
 	reporter *report.Reporter
 	exclude  glob.Set
-	buffer   []byte
+	// excludePlaces holds the absolute patterns, which go by place, and location is the place of Against.
+	excludePlaces glob.Set
+	location      string
+	buffer        []byte
 	// seen holds the types of the entries so far, and folders those that are folders on disk too.
 	seen    map[string]entry.Type
 	folders []string
@@ -49,6 +52,7 @@ func Against(ctx context.Context, a *reading.Archive, reporter *report.Reporter,
 	if err := selection.AddFilters(&c.exclude, opts.Exempt.Patterns...); err != nil {
 		return found, err
 	}
+	c.findExcludedPlaces()
 	if c.Prefix, err = entry.CleanPrefix(opts.Prefix); err != nil {
 		return found, fmt.Errorf("%w: %w", report.ErrOption, err)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/antidictionary/dcar/archive/internal/selection"
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/internal/disk"
+	"github.com/antidictionary/dcar/internal/glob"
 	"github.com/antidictionary/dcar/internal/quote"
 )
 
@@ -110,11 +111,31 @@ func (c *comparer) straysIn(folder string) (strays []stray) {
 			continue
 		}
 		info, err := disk.Lstat(c.onDisk(path))
-		if c.exclude.Match(c.unprefixed(path), err != nil || info.IsDir()) < 0 && (err != nil || !c.isSelf(info)) {
+		if !c.isExcluded(c.unprefixed(path), err != nil || info.IsDir()) && (err != nil || !c.isSelf(info)) {
 			strays = append(strays, stray{path, info, disk.Cause(err)})
 		}
 	}
 	return strays
+}
+
+// findExcludedPlaces lets an absolute pattern take what is at that place, as it does in packing.
+// One that would take the whole folder, such as "/tmp", can only mean a name at its top.
+func (c *comparer) findExcludedPlaces() {
+	location, err := filepath.Abs(c.Against)
+	if err != nil {
+		return
+	}
+	c.location = strings.TrimSuffix(filepath.ToSlash(location[len(filepath.VolumeName(location)):]), "/")
+	for _, pattern := range c.Exempt.Patterns {
+		var alone glob.Set
+		if filepath.IsAbs(pattern) && alone.AddFilter(pattern) == nil && alone.Match(c.location, true) < 0 {
+			_ = c.excludePlaces.AddFilter(pattern) // it has been added once
+		}
+	}
+}
+
+func (c *comparer) isExcluded(path string, folder bool) bool {
+	return c.exclude.Match(path, folder) >= 0 || c.excludePlaces.Match(c.location+"/"+path, folder) >= 0
 }
 
 // isSelf knows an archive that comes through a pipe by its size and name.
