@@ -41,7 +41,7 @@ func (d *tarDirectory) preview(visit func(member) error) error {
 		if err != nil {
 			return err
 		}
-		r.in, r.file = d.buffered(again.content), nil
+		r.in, r.file = bufio.NewReaderSize(d.watched(again.content), bufferSize), nil
 	}
 	return d.walk(r, func(m member) error {
 		if err := r.skipData(); err != nil { // a member that is cut short replaces no other
@@ -51,17 +51,30 @@ func (d *tarDirectory) preview(visit func(member) error) error {
 	}, func(string) {})
 }
 
-// buffered repeats an error, which a bufio.Reader alone gives only once.
-func (d *tarDirectory) buffered(content io.Reader) *bufio.Reader {
-	return bufio.NewReaderSize(&watchedReader{Reader: ctxio.NewReader(d.ctx, content)}, bufferSize)
+// watched repeats an error, which a bufio.Reader alone gives only once.
+func (d *tarDirectory) watched(content io.Reader) *watchedReader {
+	return &watchedReader{Reader: ctxio.NewReader(d.ctx, content)}
+}
+
+// doubt returns what the failure of a layer means for the files before it, or "". A decoder
+// may go on for long after a wrong bit, or take a tail of zeros for data, and never come to its checksum.
+func (d *tarDirectory) doubt(failure error) string {
+	switch {
+	case d.source.Layer == nil, !errors.Is(blame(failure), archive.ErrDamaged), errors.Is(failure, decompress.ErrLeftovers):
+		return ""
+	case errors.Is(failure, io.ErrUnexpectedEOF):
+		return "no checksum vouches for the last files"
+	}
+	return "any of the files may be wrong"
 }
 
 func (d *tarDirectory) each(visit func(member) error) error {
-	r := &tarReader{in: d.buffered(d.source.content), memory: d.source.memory}
+	content := d.watched(d.source.content)
+	r := &tarReader{in: bufio.NewReaderSize(content, bufferSize), memory: d.source.memory}
 	err := d.walk(r, visit, func(what string) { d.note(what, "") })
-	switch {
-	case errors.Is(err, decompress.ErrChecksum):
-		return fmt.Errorf("%w, so any of the files may be wrong", err)
+	switch doubt := d.doubt(content.err); {
+	case doubt != "" && errors.Is(err, archive.ErrDamaged):
+		return fmt.Errorf("%w, so %s", err, doubt)
 	case r.hasMore:
 		d.lose("", errors.New("there are more members after the end of the tar file, which are left out; 'tar -i' reads tar files that were joined"))
 	case r.hasLeftovers:

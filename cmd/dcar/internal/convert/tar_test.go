@@ -191,3 +191,16 @@ func TestEachImpliedFolderCountsOnceAgainstTheMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestAStreamThatGoesWrongCastsDoubtOnTheFilesBefore(t *testing.T) {
+	data := tarOf(file("a", "alpha"), file("b", "beta"))[:4*tarBlock]
+	// A gzip header, and a stored block that is not the last.
+	start := append([]byte("\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\xff\xf7"), data...)
+	for rest, doubt := range map[string]string{"\xff\xff\xff\xff": "may be wrong", "": "no checksum vouches"} {
+		o := toDcar(t, bytes.NewReader(slices.Concat(start, []byte(rest))))
+		o.expect(t, twoFiles, archive.ErrDamaged)
+		if !strings.Contains(o.err.Error(), doubt) {
+			t.Errorf("with %q after them, got %v", rest, o.err)
+		}
+	}
+}

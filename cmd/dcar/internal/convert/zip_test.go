@@ -206,3 +206,10 @@ func TestASymlinkThatCannotBeMadeReachesNoTar(t *testing.T) {
 		}
 	}
 }
+
+func TestAZipWhoseEndIsWipedIsNotEmpty(t *testing.T) {
+	wiped := patched(zipOfTwo(), endMark, len(endMark), make([]byte, endSize-len(endMark))...)
+	if o := toDcar(t, bytes.NewReader(wiped)); !errors.Is(o.err, archive.ErrDamaged) {
+		t.Errorf("got %v", o.err)
+	}
+}

@@ -57,7 +57,9 @@ func findZipEnd(file *io.SectionReader) (zipEnd, error) {
 		}
 		end.isInDcar = at < lastSync
 		end.widen(file)
-		if end.directoryPart < end.lastPart || end.count == 0 && end.size == 0 && (end.at == 0 || end.isLast) || len(end.directoryStarts(file)) > 0 {
+		// An end record that was wiped with zeros looks like that of an empty zip file, but follows a directory.
+		isEmpty := end.count == 0 && end.size == 0 && (end.at == 0 || end.isLast && !bytes.Contains(tail[:at], []byte(centralMark)))
+		if end.directoryPart < end.lastPart || isEmpty || len(end.directoryStarts(file)) > 0 {
 			return end, nil
 		}
 	}
