@@ -12,6 +12,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/archive/internal/records"
+	"github.com/antidictionary/dcar/codecs"
 	"github.com/antidictionary/dcar/format"
 )
 
@@ -171,5 +172,25 @@ func TestAnEditJoinsHolesThatTouch(t *testing.T) {
 	check(t, remove(t, name, "gone"))
 	if got := rowsOf(t, bytesOf(t, name)); !slices.Equal(got[0].Holes, []format.Hole{{Length: 5}}) {
 		t.Errorf("the row is %+v", got[0])
+	}
+}
+
+func TestARecodedBlockTakesNoLaterNumber(t *testing.T) {
+	utf16 := strings.Join(strings.Split(prose(1, 5000), ""), "\x00") + "\x00"
+	_, encoder, err := codecs.Parse(archive.FastCodec)
+	check(t, err)
+	coded := must(encoder.Encode(t.Context(), []byte("go"+utf16), nil))
+	block := storedBlock("go" + utf16)
+	block.Mode, block.Params, block.Antidictionary, block.Payload = 5, coded.Params, coded.Antidictionary, coded.Payload
+	for want, data := range map[uint16][]byte{
+		5: craft(t, unitOf(block, format.Entry{Path: "a", Length: 2}, format.Entry{Path: "b", Length: len(utf16)})),
+		7: write(t, archive.WriteOptions{Codec: archive.FastCodec}, files{"a": "go", "b": utf16}),
+	} {
+		name := onDisk(t, data)
+		check(t, remove(t, name, "a"))
+		wantArchive(t, name, files{"b": utf16})
+		if got := must(format.ParseBlock(firstBlock(t, bytesOf(t, name)))).Mode; got != want {
+			t.Errorf("codec %d has become %d", want, got)
+		}
 	}
 }

@@ -32,7 +32,8 @@ type Layout struct {
 	Whole []string
 }
 
-// A Setting is how an archive was packed, in the terms of WriteOptions.
+// A Setting is how an archive was packed, in the terms of WriteOptions. Codec is "" if the
+// archive does not say, and BlockSize is 0 if the codec chose.
 type Setting struct {
 	Codec             string
 	BlockSize, Window int64

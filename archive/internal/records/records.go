@@ -26,13 +26,14 @@ type DamageError struct {
 	// equal where bytes are missing between sound records.
 	Start, End int64
 	Reason     string
-	// Truncated says that the archive stops before its end record.
-	Truncated bool
+
+	// truncated says that the archive stops before its end record.
+	truncated bool
 }
 
 func (e *DamageError) Error() string {
 	switch {
-	case e.Truncated:
+	case e.truncated:
 		return fmt.Sprintf("%v at byte %d: %s", ErrTruncated, e.End, e.Reason)
 	case e.Start == e.End:
 		return fmt.Sprintf("%v at byte %d: %s", ErrDamaged, e.Start, e.Reason)
@@ -42,7 +43,7 @@ func (e *DamageError) Error() string {
 
 // Is makes the error work with [errors.Is].
 func (e *DamageError) Is(target error) bool {
-	return target == ErrDamaged || target == ErrTruncated && e.Truncated
+	return target == ErrDamaged || target == ErrTruncated && e.truncated
 }
 
 // IsCatalog reports whether a record of this kind is a catalog.

@@ -166,7 +166,7 @@ func (s *Scanner) discardAll() {
 
 func (s *Scanner) cutShort(start int64) error {
 	s.discardAll()
-	return &DamageError{Start: start, End: s.offset, Reason: "the end record is missing", Truncated: true}
+	return &DamageError{Start: start, End: s.offset, Reason: "the end record is missing", truncated: true}
 }
 
 // skipDamage moves to the next sound header, and returns the range from start to it.

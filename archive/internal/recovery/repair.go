@@ -42,7 +42,7 @@ func (r *Repair) Run(ctx context.Context, w io.Writer) error {
 		_, err := scanner.Next(true)
 		damage, damaged := errors.AsType[*records.DamageError](err)
 		switch {
-		case damaged && damage.Truncated && damage.Start == damage.End:
+		case damaged && errors.Is(damage, records.ErrTruncated) && damage.Start == damage.End:
 			_, err := w.Write(scanner.EndRecord())
 			return err
 		case damaged, err == io.EOF, errors.Is(err, records.ErrNotArchive): //nolint:errorlint // a wrapped EOF is a failure

@@ -79,7 +79,7 @@ func (r *Reporter) Damage(d *records.DamageError) {
 	if r.damaged[*d] {
 		return
 	}
-	r.damaged[*d], r.truncated = true, r.truncated || d.Truncated
+	r.damaged[*d], r.truncated = true, r.truncated || errors.Is(d, records.ErrTruncated)
 	r.Warn(Damage, "", d)
 }
 

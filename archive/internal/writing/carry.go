@@ -184,5 +184,8 @@ func (w *Writer) encoderLike(block format.Block) (*blockEncoder, error) {
 	if err != nil {
 		return newBlockEncoder(DefaultCodec, check) // the codec cannot work without settings
 	}
+	if first, err := codecs.ByName(codec.Info().Name); err == nil && first.Info().Number == codecs.Number(block.Mode) {
+		encoder = struct{ codecs.Encoder }{encoder} // it is no renumberer, so whoever could read the block still can
+	}
 	return &blockEncoder{name: codec.Info().Name, candidates: []numberedEncoder{{encoder, block.Mode}}, check: check}, nil
 }

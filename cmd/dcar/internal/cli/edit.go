@@ -172,7 +172,7 @@ func (p *editor) checkEditable(c *cli.Context, name string) error {
 	}
 	if parts := volume.Find(name, p.moreParts[name], startsFile); parts != nil && !parts.IsOneFile() {
 		return hinted{fmt.Errorf("%q is in parts, which cannot be changed", parts.Stem),
-			fmt.Sprintf("join them first: cat %s.[0-9]* >%[1]s", archive.Escape(parts.Stem))}
+			"join them first: " + joinCommand(archive.Escape(parts.Stem), len(disk.Volumes(parts.Stem)))}
 	}
 	info, err := os.Stat(name)
 	if err != nil {

@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -95,6 +97,9 @@ func (r *repairer) repair(ctx context.Context, in io.Reader) (report archive.Rep
 			report, err = damaged.Repair(ctx, r.stdout)
 		} else {
 			report, err = damaged.RepairFile(ctx, r.output, r.force)
+			if _, fromSystem := errors.AsType[syscall.Errno](err); fromSystem {
+				err = fmt.Errorf("repairing it as %s: %w", archive.Escape(r.output), err)
+			}
 		}
 		return err
 	})

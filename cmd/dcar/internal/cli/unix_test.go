@@ -5,6 +5,7 @@ package cli
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -96,5 +97,14 @@ func TestAwkwardNamesAreKeptAndShownEscaped(t *testing.T) {
 	}
 	if len(names) > 0 {
 		t.Errorf("not listed: %v", names)
+	}
+}
+
+func TestTheHintJoinsPartsInTheirOrder(t *testing.T) {
+	for _, count := range []int{3, 1001} {
+		script := fmt.Sprintf("for ((i = 1; i <= %d; i++)); do printf -v name a.%%03d $i; echo $i >$name; done; %s; seq %[1]d | cmp - a && echo same", count, joinCommand("a", count))
+		if got := shell(t, t.TempDir(), script); got != "same\n" {
+			t.Errorf("%d parts: %s", count, got)
+		}
 	}
 }

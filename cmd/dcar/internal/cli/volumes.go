@@ -94,6 +94,14 @@ func (e *env) noteOlderWhole(name string) {
 	}
 }
 
+// joinCommand returns the shell's command that joins count parts.
+func joinCommand(stem string, count int) string {
+	if count > 999 { // a glob would put 1000 before 101
+		return fmt.Sprintf("cat $(seq -f %s.%%03.0f %d) >%[1]s", stem, count)
+	}
+	return fmt.Sprintf("cat %s.[0-9]* >%[1]s", stem)
+}
+
 // partsAsPatterns returns patterns for the parts of the named archive that are in or
 // below one of the folders, which are absolute.
 func partsAsPatterns(name string, folders []string) (patterns []string) {
