@@ -123,3 +123,17 @@ func TestAWithdrawnFileIsAbsent(t *testing.T) {
 		t.Error("the pieces are still stored")
 	}
 }
+
+// An index that held on to all of the stream would have thinned its anchors, and miss half of such short repeats.
+func TestALongStreamLeavesTheIndexRoomForItsWindow(t *testing.T) {
+	const length, count = 3000, 20
+	stream := []byte(noise(1, 16<<20))
+	for i := range count {
+		stream = append(append(stream, stream[16<<20-(i+1)*2*length:][:length]...), noise(byte(i+2), 100)...)
+	}
+	opts := stored(100_000)
+	opts.Memory, opts.Window = 4<<20, 300_000
+	if n := repeated(t, write(t, opts, files{"f": string(stream)})); n < length*count*4/5 {
+		t.Errorf("%d bytes are repeats", n)
+	}
+}
