@@ -7,6 +7,7 @@ import (
 
 	"github.com/antidictionary/dcar/format"
 	"github.com/antidictionary/dcar/tools/internal/manifest"
+	"github.com/cespare/xxhash/v2"
 )
 
 // A table holds the bytes of each column.
@@ -136,7 +137,16 @@ func badChains() []scenario {
 		invalid("file-sum-empty", "An empty file's checksum is wrong.", holding(text("a", "").giving([]byte("other")))),
 		invalid("file-sum-last-piece", "A file's checksum covers only its last piece.", chain(first, text("a", "34").from(2))),
 		invalid("file-sum-no-holes", "A file's checksum leaves out its holes.", holding(hello().withHoles(hole(2, 10)))),
-		invalid("file-sum-huge-holes", "A file with 2³⁴ + 1 bytes of holes has sum.", holding(hello().withHoles(hole(6, format.MaxSummedHoles+1)))))
+		invalid("file-sum-huge-holes", "A file with 2³⁴ + 1 bytes of holes has sum.", holding(hello().withHoles(hole(6, format.MaxSummedHoles+1)))),
+		invalid("file-sum-huge-holes-right", "A file with 2³⁴ + 1 bytes of holes has sum, and the checksum is that of its content.", func(d *draft) {
+			it, digest, run := hello().withHoles(hole(6, format.MaxSummedHoles+1)), xxhash.New(), make([]byte, 1<<20)
+			_, _ = digest.WriteString("hello\n\x00") // never fails
+			for range format.MaxSummedHoles / (1 << 20) {
+				_, _ = digest.Write(run)
+			}
+			it.Sum = digest.Sum64()
+			holding(it)(d)
+		}))
 }
 
 func unsafeEntries() []scenario {
