@@ -10,6 +10,7 @@ import (
 
 	"github.com/antidictionary/dcar/archive"
 	"github.com/antidictionary/dcar/internal/peek"
+	"github.com/antidictionary/dcar/internal/unwind"
 )
 
 var (
@@ -32,7 +33,7 @@ type Reader struct {
 	content *bufio.Reader
 	pipe    *io.PipeReader
 	cancel  context.CancelFunc
-	worker  *worker
+	worker  *unwind.Call
 }
 
 // NewReader returns a Reader of r, with the default options. The caller must call Close.
@@ -53,7 +54,7 @@ func NewReaderOptions(ctx context.Context, r io.Reader, opts archive.Options) (*
 	signed := peek.IsDcar(head)
 	content, out := io.Pipe()
 	z := &Reader{content: bufio.NewReader(content), pipe: content, cancel: cancel}
-	z.worker = startWorker(func() error { return decompress(ctx, out, in, opts) }, out.CloseWithError)
+	z.worker = unwind.Go(func() error { return decompress(ctx, out, in, opts) }, out.CloseWithError)
 	if signed {
 		return z, nil
 	}
@@ -69,7 +70,7 @@ func NewReaderOptions(ctx context.Context, r io.Reader, opts archive.Options) (*
 func (z *Reader) Read(p []byte) (int, error) {
 	n, err := z.content.Read(p)
 	if err != nil {
-		_ = z.worker.wait() // the pipe has passed on its outcome
+		_ = z.worker.Wait() // the pipe has passed on its outcome
 	}
 	return n, err
 }
@@ -81,7 +82,7 @@ func (z *Reader) Close() error {
 	z.cancel()
 	z.pipe.Close()
 	z.content.Reset(peek.Ended{Err: fs.ErrClosed})
-	_ = z.worker.wait() // only Read tells of failures
+	_ = z.worker.Wait() // only Read tells of failures
 	return nil
 }
 

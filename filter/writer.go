@@ -16,6 +16,7 @@ import (
 	"io/fs"
 
 	"github.com/antidictionary/dcar/archive"
+	"github.com/antidictionary/dcar/internal/unwind"
 )
 
 // A Writer compresses what is written to it. It has no Flush, since a block is coded
@@ -23,7 +24,7 @@ import (
 type Writer struct {
 	buffer *bufio.Writer
 	pipe   *io.PipeWriter
-	worker *worker
+	worker *unwind.Call
 	closed bool
 }
 
@@ -40,7 +41,7 @@ func NewWriterOptions(ctx context.Context, w io.Writer, opts archive.WriteOption
 		_, err := archive.Pack(ctx, w, []string{"-"}, archive.PackOptions{WriteOptions: opts, Stdin: content})
 		return err
 	}
-	return &Writer{buffer: bufio.NewWriterSize(pipe, 64<<10), pipe: pipe, worker: startWorker(pack, content.CloseWithError)}
+	return &Writer{buffer: bufio.NewWriterSize(pipe, 64<<10), pipe: pipe, worker: unwind.Go(pack, content.CloseWithError)}
 }
 
 // Write may return before p has been coded, so a failure can show only in a later call.
@@ -50,7 +51,7 @@ func (z *Writer) Write(p []byte) (int, error) {
 	}
 	n, err := z.buffer.Write(p)
 	if err != nil {
-		_ = z.worker.wait() // err is its outcome
+		_ = z.worker.Wait() // err is its outcome
 	}
 	return n, err
 }
@@ -60,5 +61,5 @@ func (z *Writer) Write(p []byte) (int, error) {
 func (z *Writer) Close() error {
 	z.closed = true
 	z.pipe.CloseWithError(z.buffer.Flush())
-	return z.worker.wait()
+	return z.worker.Wait()
 }

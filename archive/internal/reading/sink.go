@@ -74,37 +74,20 @@ func (fn WalkSink) Put(_ context.Context, e entry.Entry, content []byte) error {
 // Open implements [Sink].
 func (fn WalkSink) Open(ctx context.Context, e entry.Entry) (Stream, error) {
 	r, w := io.Pipe()
-	s := &walkStream{ctx: ctx, pipe: w, done: make(chan struct{})}
-	go func() {
-		defer r.Close()
-		defer close(s.done)
-		unwind.Catch(func() { s.err = fn(e, r) }, func(exit *unwind.Exit) { s.exit = exit })
-	}()
-	return s, nil
+	call := unwind.Go(func() error { return fn(e, r) }, func(error) error { return r.Close() })
+	return &walkStream{ctx: ctx, pipe: w, call: call}, nil
 }
 
 // A walkStream feeds a call of the function that runs in another goroutine.
 type walkStream struct {
 	ctx  context.Context
 	pipe *io.PipeWriter
-	done chan struct{}
-	// err and exit say how the call ended, once it is done.
-	err  error
-	exit *unwind.Exit
-}
-
-// result waits for the call to end. If that did not return, nor does the first call of result.
-func (s *walkStream) result() error {
-	<-s.done
-	exit := s.exit
-	s.exit = nil
-	exit.Resume()
-	return s.err
+	call *unwind.Call
 }
 
 func (s *walkStream) Write(p []byte) error {
 	if _, err := s.pipe.Write(p); err != nil {
-		return s.result()
+		return s.call.Wait()
 	}
 	return nil
 }
@@ -115,20 +98,20 @@ func (s *walkStream) Skip(n int64) error {
 		return err
 	})
 	if errors.Is(err, io.ErrClosedPipe) {
-		return s.result()
+		return s.call.Wait()
 	}
 	return err
 }
 
 func (s *walkStream) Commit(entry.Entry) error {
 	_ = s.pipe.Close() // never fails
-	return s.result()
+	return s.call.Wait()
 }
 
 // Abort lets the walk go on if the call only hands back the cause.
 func (s *walkStream) Abort(cause error) error {
 	_ = s.pipe.CloseWithError(cause) // never fails
-	if err := s.result(); !errors.Is(err, cause) {
+	if err := s.call.Wait(); !errors.Is(err, cause) {
 		return err
 	}
 	return nil
