@@ -4,8 +4,8 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/antidictionary/dcar/codecs/internal/prefix"
 	"github.com/antidictionary/dcar/internal/offheap"
+	"github.com/antidictionary/dcar/internal/prefix"
 )
 
 const (

@@ -2,8 +2,8 @@ package repeats
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
+
+	"github.com/antidictionary/dcar/internal/prefix"
 )
 
 // A match says that length bytes of the window, from start, are stored at address.
@@ -44,20 +44,13 @@ func extend(store Store, window []byte, floor, at int, address int64) match {
 	return match{start, end - start, address - int64(at-start)}
 }
 
-// commonPrefix counts the equal bytes at the start of a and b, which is no shorter.
-func commonPrefix(a, b []byte) (n int) {
+// commonPrefix counts the equal bytes at the start of a and b, which is no shorter. Most often
+// all are equal, which bytes.Equal finds sooner.
+func commonPrefix(a, b []byte) int {
 	if bytes.Equal(a, b[:len(a)]) {
 		return len(a)
 	}
-	for ; n+8 <= len(a); n += 8 {
-		if differ := binary.LittleEndian.Uint64(a[n:]) ^ binary.LittleEndian.Uint64(b[n:]); differ != 0 {
-			return n + bits.TrailingZeros64(differ)/8
-		}
-	}
-	for a[n] == b[n] {
-		n++
-	}
-	return n
+	return prefix.Common(b, a)
 }
 
 // commonSuffix counts the equal bytes at the end of a and b, which is no shorter.
