@@ -33,8 +33,8 @@ type history struct {
 	// recent spares reading again the files that were stored last.
 	recent, window *spill.Buffer
 	rereader
+	frames frameIndex
 	// placing, unless it is nil, is where the frame that is being stored has gone so far.
-	frames  frameIndex
 	placing placement
 	fetched []byte
 	warned  bool

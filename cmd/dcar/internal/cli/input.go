@@ -86,13 +86,11 @@ func (e *env) withDecryption(err error, plain *crypt.Plain) error {
 	if e.parts != nil && !e.parts.IsOneFile() {
 		damage = fmt.Errorf("%w (in %s)", damage, e.parts.Span(plain.Failed()))
 	}
-	switch {
-	case errors.Is(err, archive.ErrDamaged):
-		e.sayf("dcar: %s", damage)
-		return err
-	default:
+	if !errors.Is(err, archive.ErrDamaged) {
 		return damage
 	}
+	e.sayf("dcar: %s", damage)
+	return err
 }
 
 // withArchive is withPlainInput for a dcar archive.

@@ -71,8 +71,11 @@ func (e *env) checkAreParts(old []disk.Volume) error {
 
 // noteVolumes tells of the parts that have been written, and whether their recovery data covers the loss of one.
 func (e *env) noteVolumes(name string, recovery float64) {
+	if e.volumeSize == 0 {
+		return
+	}
 	parts := disk.Volumes(name)
-	if e.volumeSize == 0 || len(parts) == 0 {
+	if len(parts) == 0 {
 		return
 	}
 	e.notef("wrote %s, from %s on", plural(int64(len(parts)), "part", "parts"), archive.Escape(parts[0].Name))
