@@ -133,7 +133,13 @@ func moduleVersion(build *debug.BuildInfo) string {
 func formatsLine() string {
 	var names []string
 	for _, codec := range codecs.All() {
-		names = append(names, fmt.Sprintf("%s (%d)", codec.Info().Name, codec.Info().Number))
+		numbers := []string{fmt.Sprint(codec.Info().Number)}
+		if revised, ok := codec.(interface{ Revisions() []codecs.Codec }); ok {
+			for _, later := range revised.Revisions() {
+				numbers = append(numbers, fmt.Sprint(later.Info().Number))
+			}
+		}
+		names = append(names, fmt.Sprintf("%s (%s)", codec.Info().Name, strings.Join(numbers, " and ")))
 	}
 	return fmt.Sprintf("reads format version %d, with linked and framed catalogs, and the codecs %s", format.Version, strings.Join(names, ", "))
 }
